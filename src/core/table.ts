@@ -1,0 +1,80 @@
+/** Finite numbers, with NaN for a missing value. A timestamp is its wall time, as milliseconds from 1970. */
+export interface NumberColumn {
+  kind: 'number' | 'timestamp';
+  values: Float64Array;
+}
+
+/**
+ * Indexes into `levels`, with -1 for a missing value. Booleans have the levels "false" and "true".
+ * A column may hold levels that no row uses, and several spellings of one level: compare levels by `levelKey`.
+ */
+export interface CategoryColumn {
+  kind: 'category';
+  codes: Int32Array;
+  levels: string[];
+}
+
+export type Column = NumberColumn | CategoryColumn;
+
+export interface Table {
+  length: number;
+  columns: Map<string, Column>;
+}
+
+/** A column that models may read. */
+export interface Feature {
+  name: string;
+  kind: 'number' | 'category';
+}
+
+// Users' names cannot start with "$", so these never collide with one.
+export const labelColumn = (target: string): string => `$label:${target}`;
+export const weightColumn = (target: string): string => `$weight:${target}`;
+
+export function columnOf(table: Table, name: string): Column {
+  const column = table.columns.get(name);
+  if (!column) throw new Error(`The table has no column "${name}".`);
+  return column;
+}
+
+export function numbersOf(table: Table, name: string): Float64Array {
+  const column = columnOf(table, name);
+  if (column.kind === 'category') throw new Error(`Column "${name}" holds categories, not numbers.`);
+  return column.values;
+}
+
+export function categoriesOf(table: Table, name: string): CategoryColumn {
+  const column = columnOf(table, name);
+  if (column.kind !== 'category') throw new Error(`Column "${name}" holds numbers, not categories.`);
+  return column;
+}
+
+export function allRows(length: number): Uint32Array {
+  const rows = new Uint32Array(length);
+  for (let row = 0; row < length; row++) rows[row] = row;
+  return rows;
+}
+
+export function rowsWhere(length: number, keep: (row: number) => boolean): Uint32Array {
+  const rows = new Uint32Array(length);
+  let count = 0;
+  for (let row = 0; row < length; row++) if (keep(row)) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+export function gather<T extends Float64Array | Int32Array | Uint32Array>(values: T, rows: Uint32Array): T {
+  const taken = new (values.constructor as new (length: number) => T)(rows.length);
+  for (let i = 0; i < rows.length; i++) taken[i] = values[rows[i]];
+  return taken;
+}
+
+export function takeColumn(column: Column, rows: Uint32Array): Column {
+  return column.kind === 'category'
+    ? { ...column, codes: gather(column.codes, rows) }
+    : { ...column, values: gather(column.values, rows) };
+}
+
+export function takeRows(table: Table, rows: Uint32Array): Table {
+  const columns = new Map([...table.columns].map(([name, column]) => [name, takeColumn(column, rows)]));
+  return { length: rows.length, columns };
+}

@@ -1,0 +1,40 @@
+import { closest, distance } from 'fastest-levenshtein';
+
+/** Column names match whatever their case, spaces, underscores and hyphens. */
+export function nameKey(name: string): string {
+  return name
+    .normalize('NFC')
+    .toLowerCase()
+    .replace(/[\s_-]+/g, '');
+}
+
+/** Two spellings of a category are one level when their keys are equal. */
+export function levelKey(level: string): string {
+  return level.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
+}
+
+/** Order by code unit, which unlike `localeCompare` is the same on every machine. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** A sentence that follows "unknown name": the nearest known one, and the whole list when none is near. */
+export function suggest(name: string, known: readonly string[]): string {
+  if (known.length === 0) return 'None is known.';
+  const nearest = closest(name, known);
+  if (distance(nameKey(name), nameKey(nearest)) <= Math.max(2, name.length / 3)) return `Did you mean "${nearest}"?`;
+  return `The nearest is "${nearest}"; known are ${listOf(known, 30)}.`;
+}
+
+export function listOf(items: readonly string[], most = 5): string {
+  const shown = items.slice(0, most).map((item) => `"${item}"`);
+  return items.length > most ? `${shown.join(', ')} and ${items.length - most} more` : shown.join(', ');
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,39 @@
+import type { CategoryColumn } from '../core/table.ts';
+import { compareText, levelKey } from '../core/text.ts';
+
+export const UNSEEN = -2;
+
+export interface LevelCount {
+  level: string;
+  count: number;
+}
+
+/** Merges the spellings of each level under its commonest one, and orders levels by frequency, ties by text. */
+export function rankLevels(spellings: Iterable<LevelCount>): LevelCount[] {
+  const byFrequency = (a: LevelCount, b: LevelCount): number => b.count - a.count || compareText(a.level, b.level);
+  const merged = new Map<string, LevelCount>();
+  for (const { level, count } of [...spellings].filter(({ count }) => count > 0).sort(byFrequency)) {
+    const key = levelKey(level);
+    const first = merged.get(key);
+    if (first) first.count += count;
+    else merged.set(key, { level, count });
+  }
+  return [...merged.values()].sort(byFrequency);
+}
+
+/** The levels that these rows use (by default all rows), commonest first. */
+export function fitLevels({ codes, levels }: CategoryColumn, rows?: Uint32Array): LevelCount[] {
+  const counts = new Uint32Array(levels.length + 1);
+  if (rows) for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
+  else for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
+  return rankLevels(levels.map((level, code) => ({ level, count: counts[code + 1] })));
+}
+
+const indexes = new WeakMap<readonly string[], Map<string, number>>();
+
+/** For each of a column's own codes, its position among the `fitted` levels, or UNSEEN. */
+export function matchLevels(column: CategoryColumn, fitted: readonly string[]): Int32Array {
+  const index = indexes.get(fitted) ?? new Map(fitted.map((level, position) => [levelKey(level), position]));
+  indexes.set(fitted, index);
+  return Int32Array.from(column.levels, (level) => index.get(levelKey(level)) ?? UNSEEN);
+}
