@@ -1,0 +1,168 @@
+import { InputError } from '../../core/errors.ts';
+import { categoriesOf, numbersOf, type Table } from '../../core/table.ts';
+import { formatCount } from '../../core/text.ts';
+import { fitLevels } from '../../features/levels.ts';
+import {
+  cellCount,
+  type Encoding,
+  factorsOf,
+  findCombinations,
+  type Term,
+  type TermReader,
+  termReader,
+} from '../../features/terms.ts';
+import { outputWidth } from '../../model/output.ts';
+import type { TrainingSet } from '../learner.ts';
+import { cellMoments, cellShares, columnReader, type Moments, momentsOf, type Sample, sampleOf } from './moments.ts';
+
+/** The optimiser keeps some 30 vectors of this length. */
+export const MOST_COEFFICIENTS = 1_000_000;
+
+/**
+ * One column of the design matrix. Learners work on (x - mean) / deviation, which they get without making a one-hot
+ * column dense as `factor` times what the term's reader gives, less `shift`. Both are 0 for a constant column.
+ */
+export interface DesignColumn extends Moments {
+  /** The share of the weight in this column's cell. */
+  share: number;
+  factor: number;
+  shift: number;
+}
+
+export interface DesignTerm {
+  term: Term;
+  /** A `dense` term has one column; the values of a `one-hot` term are all 1; `slopes` has a number for each cell. */
+  shape: 'dense' | 'one-hot' | 'slopes';
+  /** The index of its first column. */
+  first: number;
+  columns: DesignColumn[];
+  /** Gives values of modest size: centred and scaled when dense, scaled for slopes. */
+  read: TermReader;
+}
+
+/** The encodings and moments of a training set, shared by every candidate of a grid. */
+export interface Design {
+  sample: Sample;
+  features: Encoding[];
+  terms: DesignTerm[];
+  columns: DesignColumn[];
+  classCount: number;
+  /** Reads the label less `label.mean`, over `label.deviation`. Class indexes are left as they are. */
+  readLabel(block: Uint32Array): Float64Array;
+  label: Moments;
+}
+
+export function designOf(set: TrainingSet): Design {
+  const sample = sampleOf(set.rows, set.weight);
+  if (sample.rows.length === 0) throw new InputError('No training row has a weight above zero. Check "weight".');
+  const named = set.terms ?? set.features.map(({ name }) => [name]);
+  const used = new Set(named.flat());
+  const fitted = set.features.filter(({ name }) => used.has(name)).map((f) => fitFeature(f, set.table, sample));
+  const features = fitted.map(({ encoding }) => encoding);
+  const indexOf = new Map(features.map(({ name }, index) => [name, index]));
+
+  const terms: DesignTerm[] = [];
+  const most = Math.floor(MOST_COEFFICIENTS / outputWidth(set.classCount));
+  let first = 0;
+  for (const names of named) {
+    const term: Term = { features: names.map((name) => indexOf.get(name) as number) };
+    const { categories } = factorsOf(term, features);
+    if (categories.length > 1) term.combinations = findCombinations(categories, set.table, sample.rows, most - first);
+    if (first + cellCount(term, features) > most) throw tooWide(names);
+    const described = describeTerm(term, fitted, set.table, sample);
+    for (const column of described.columns) requireFinite(column, `"${names.join(':')}"`);
+    terms.push({ term, first, ...described });
+    first += described.columns.length;
+  }
+  const columns = terms.flatMap((term) => term.columns);
+  return { sample, features, terms, columns, classCount: set.classCount, ...describeLabel(set, sample) };
+}
+
+function tooWide(names: string[]): InputError {
+  return new InputError(
+    `"${names.join(':')}" takes a linear model past ${formatCount(MOST_COEFFICIENTS)} coefficients. ` +
+      'Leave it out with a formula, or group its levels in "derive".',
+    'too-large',
+  );
+}
+
+function requireFinite({ mean, deviation }: Moments, subject: string): void {
+  if (Number.isFinite(mean) && Number.isFinite(deviation)) return;
+  throw new InputError(`The values of ${subject} are too large to add up. Scale them down in "derive".`);
+}
+
+interface FittedFeature {
+  encoding: Encoding;
+  moments?: Moments;
+}
+
+function fitFeature({ name, kind }: TrainingSet['features'][number], table: Table, sample: Sample): FittedFeature {
+  if (kind === 'number') {
+    const moments = momentsOf(sample, columnReader(numbersOf(table, name)));
+    return { encoding: { name, kind, mean: moments.mean + 0 }, moments };
+  }
+  const counts = fitLevels(categoriesOf(table, name), sample.rows);
+  const present = counts.reduce((sum, { count }) => sum + count, 0);
+  return { encoding: { name, kind, levels: counts.map(({ level }) => level), missing: present < sample.rows.length } };
+}
+
+function describeTerm(
+  term: Term,
+  fitted: FittedFeature[],
+  table: Table,
+  sample: Sample,
+): Pick<DesignTerm, 'shape' | 'columns' | 'read'> {
+  const encodings = fitted.map(({ encoding }) => encoding);
+  const read = termReader(term, encodings, table);
+  const width = cellCount(term, encodings);
+  if (factorsOf(term, encodings).numbers.length === 0) {
+    const columns = Array.from(cellShares(sample, read, width), (share) => {
+      const deviation = width === 1 ? 0 : Math.sqrt(share * Math.max(0, 1 - share));
+      return sparseColumn({ mean: share, deviation }, share, 1);
+    });
+    return { shape: 'one-hot', columns, read };
+  }
+  const known = term.features.length === 1 ? fitted[term.features[0]].moments : undefined;
+  const moments = known ?? momentsOf(sample, (block) => read(block).values);
+  if (width === 1) {
+    const column = { ...moments, share: 1, factor: moments.deviation > 0 ? 1 : 0, shift: 0 };
+    return { shape: 'dense', columns: [column], read: rescaled(read, moments.mean, moments.deviation) };
+  }
+  const scale = Math.hypot(moments.mean, moments.deviation) || 1;
+  const shares = cellShares(sample, read, width);
+  const columns = cellMoments(sample, read, width, scale).map((cell, j) => sparseColumn(cell, shares[j], scale));
+  return { shape: 'slopes', columns, read: rescaled(read, 0, scale) };
+}
+
+function sparseColumn({ mean, deviation }: Moments, share: number, scale: number): DesignColumn {
+  const varies = deviation > 0;
+  return { mean, deviation, share, factor: varies ? scale / deviation : 0, shift: varies ? mean / deviation : 0 };
+}
+
+function rescaled(read: TermReader, centre: number, scale: number): TermReader {
+  return (rows) => {
+    const block = read(rows);
+    rescale(block.values, rows.length, centre, scale);
+    return block;
+  };
+}
+
+function rescale(values: Float64Array, count: number, centre: number, scale: number): Float64Array {
+  const inverse = scale > 0 ? 1 / scale : 0;
+  for (let i = 0; i < count; i++) values[i] = (values[i] - centre) * inverse;
+  return values;
+}
+
+function describeLabel(set: TrainingSet, sample: Sample): Pick<Design, 'label' | 'readLabel'> {
+  const read = columnReader(set.label);
+  if (set.classCount > 0) return { label: { mean: 0, deviation: 1 }, readLabel: read };
+  const moments = momentsOf(sample, read);
+  requireFinite(moments, 'the label');
+  const label = { mean: moments.mean, deviation: moments.deviation || Math.abs(moments.mean) || 1 };
+  return { label, readLabel: (block) => rescale(read(block), block.length, label.mean, label.deviation) };
+}
+
+/** How many deviations a column's mean lies from zero. */
+export function offsetOf({ mean, deviation }: Moments): number {
+  return deviation > 0 ? mean / deviation : 0;
+}

@@ -1,0 +1,115 @@
+import { mix, seededRandom } from '../../core/random.ts';
+import type { LinearModel } from '../../model/linear.ts';
+import { penaltyOf, type SgdParams } from '../../spec/linear-params.ts';
+import type { Learner } from '../learner.ts';
+import { type Design, offsetOf } from './design.ts';
+import { gramLoss, gramOf, MOST_GRAM_COLUMNS } from './gram.ts';
+import { workingBytesOf } from './memory.ts';
+import { rowLoss } from './row-loss.ts';
+import { type Loss, modelOf, type Solution } from './solution.ts';
+import { type Outcome, pathKey, type Solver, type Stop, sweep } from './sweep.ts';
+import { dot, norm } from './vectors.ts';
+
+/** Linear regression by the update rule of MLlib's LinearRegressionWithSGD, on features scaled but not centred. */
+export const sgd: Learner<SgdParams, LinearModel> = {
+  shareKey: (params) => (params.miniBatchFraction === 1 ? 'gram' : pathKey(params)),
+  fit: (set, candidates) => sweep(set, candidates, (design) => solverFor(design, set.seed)),
+  workingBytes: (size) => workingBytesOf(size),
+};
+
+interface Descent {
+  design: Design;
+  seed: number;
+  /** Over all the rows. */
+  loss: Loss;
+  /** The mean of each scaled column, and 1 for the intercept. */
+  means: Float64Array;
+}
+
+function solverFor(design: Design, seed: number): Solver<SgdParams> {
+  const { columns, sample } = design;
+  const loss = columns.length <= MOST_GRAM_COLUMNS ? gramLoss(gramOf(design)) : rowLoss(design, { family: 'squares' });
+  const means = Float64Array.from([...columns.map((column) => offsetOf(column) / sample.bessel), 1]);
+  return { path: (params) => stepsOf({ design, seed, loss, means }, params) };
+}
+
+/** `weights` holds a coefficient for each scaled column, then the intercept, which starts at 1. */
+function* stepsOf(descent: Descent, params: SgdParams): Generator<Stop> {
+  const { design, seed, means } = descent;
+  const weights = new Float64Array(means.length);
+  if (params.fitIntercept) weights[weights.length - 1] = 1;
+  const gradient = new Float64Array(means.length);
+  const startLoss = descent.loss(solutionOf(descent, weights), gradient);
+  const outcome = (): Outcome => outcomeOf(descent, params, solutionOf(descent, weights), startLoss);
+  let unrest = Number.POSITIVE_INFINITY;
+  for (let iteration = 0; ; ) {
+    yield { iteration, unrest, outcome };
+    iteration++;
+    const whole = params.miniBatchFraction === 1;
+    const rows = whole ? design.sample.rows : drawBatch(design.sample.rows, params, mix(seed, iteration));
+    if (rows.length === 0) continue;
+    const loss = whole ? descent.loss : rowLoss(design, { family: 'squares' }, rows);
+    loss(solutionOf(descent, weights), gradient);
+    const moved = update(descent, params, weights, gradient, params.step / Math.sqrt(iteration));
+    const length = norm(weights);
+    // Overflow ends the path, and its outcome is the error. As in MLlib, the first step is never the last.
+    if (!Number.isFinite(length)) unrest = 0;
+    else if (iteration > 1) unrest = moved / Math.max(length, 1);
+  }
+}
+
+/** Takes each row with the given chance, leaping over the rows between. */
+function drawBatch(rows: Uint32Array, { miniBatchFraction }: SgdParams, seed: number): Uint32Array {
+  const random = seededRandom(seed);
+  const logMiss = Math.log1p(-miniBatchFraction);
+  const gap = (): number => Math.floor(Math.log1p(-random()) / logMiss);
+  const batch = new Uint32Array(rows.length);
+  let count = 0;
+  for (let at = gap(); at < rows.length; at += 1 + gap()) batch[count++] = rows[at];
+  return batch.subarray(0, count);
+}
+
+function solutionOf({ design, means }: Descent, weights: Float64Array): Solution {
+  const { label, sample } = design;
+  const solution = weights.map((weight) => weight / (sample.bessel * label.deviation));
+  solution[solution.length - 1] = (dot(weights, means) - label.mean) / label.deviation;
+  return solution;
+}
+
+/** Steps down a solution's gradient, shrinks for L2 and thresholds for L1. Returns the distance moved. */
+function update(
+  { design, means }: Descent,
+  params: SgdParams,
+  weights: Float64Array,
+  gradient: Float64Array,
+  rate: number,
+): number {
+  const { l1, l2 } = penaltyOf(params);
+  const width = design.columns.length;
+  let squares = 0;
+  for (let j = 0; j < width + (params.fitIntercept ? 1 : 0); j++) {
+    const centredPart = j < width ? gradient[j] / design.sample.bessel : 0;
+    const slope = design.label.deviation * (centredPart + gradient[width] * means[j]);
+    const stepped = (1 - rate * l2) * weights[j] - rate * slope;
+    const next = Math.sign(stepped) * Math.max(0, Math.abs(stepped) - rate * l1);
+    squares += (next - weights[j]) ** 2;
+    weights[j] = next;
+  }
+  return Math.sqrt(squares);
+}
+
+/** Early steps may overshoot and recover, so divergence is judged where a candidate stops. */
+function outcomeOf(descent: Descent, params: SgdParams, solution: Solution, startLoss: number): Outcome {
+  const { design, means, loss } = descent;
+  const zeroLoss = (1 + offsetOf(design.label) ** 2) / 2;
+  if (loss(solution, new Float64Array(solution.length)) <= 2 * Math.max(startLoss, zeroLoss)) {
+    return { model: modelOf(design, solution, params.fitIntercept), warnings: [] };
+  }
+  // The trace of the Hessian bounds its largest eigenvalue.
+  const safeStep = 1 / (design.columns.length + dot(means, means) + penaltyOf(params).l2);
+  return {
+    error:
+      `Diverged with step ${params.step}. Try a step of ${Number(safeStep.toPrecision(1))}, ` +
+      'or the "linear" algorithm, which needs none.',
+  };
+}

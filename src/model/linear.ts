@@ -1,0 +1,143 @@
+import { allRows, type Table } from '../core/table.ts';
+import { UNSEEN } from '../features/levels.ts';
+import { type Encoding, forEachBlock, type Term, type TermBlock, termReader } from '../features/terms.ts';
+import { type Explanation, outputWidth } from './output.ts';
+
+/** A term's part in one output, in the features' original units. */
+export interface TermWeights {
+  /** One for each of the term's cells. */
+  coefficients: number[];
+  /** The coefficient of a cell that training never saw: the mean over the training rows. */
+  unseen: number;
+  /** What the term adds to a training row, on average. Explanations are measured from it. */
+  average: number;
+}
+
+export interface LinearTerm extends Term {
+  outputs: TermWeights[];
+}
+
+export interface LinearModel {
+  kind: 'linear';
+  /** 0 for regression. */
+  classCount: number;
+  features: Encoding[];
+  terms: LinearTerm[];
+  /** One for each output. */
+  intercepts: number[];
+}
+
+/** Holding each term within this keeps their sum finite, whatever a row holds. */
+const LARGEST_PART = 1e304;
+
+/** The model's output for these rows (by default all), in their order. */
+export function predictLinear(model: LinearModel, table: Table, rows = allRows(table.length)): Float64Array {
+  const width = outputWidth(model.classCount);
+  const scores = new Float64Array(rows.length * width);
+  for (let k = 0; k < width; k++) {
+    for (let at = k; at < scores.length; at += width) scores[at] = model.intercepts[k];
+  }
+  forEachTermBlock(model, table, rows, (term, block, start, count) => {
+    for (let k = 0; k < width; k++) addTerm(term.outputs[k], block, count, scores, start * width + k, width);
+  });
+  if (model.classCount > 2) softmax(scores, width);
+  else if (model.classCount > 0) sigmoid(scores);
+  return scores;
+}
+
+/** Each term's distance from its training average. An interaction is shared equally among its features. */
+export function explainLinear(model: LinearModel, table: Table, rows = allRows(table.length)): Explanation {
+  const width = outputWidth(model.classCount);
+  const featureCount = model.features.length;
+  const contributions = new Float64Array(rows.length * width * featureCount);
+  forEachTermBlock(model, table, rows, (term, block, start, count) => {
+    for (const [k, weights] of term.outputs.entries()) {
+      for (let i = 0; i < count; i++) {
+        const share = (partOf(weights, block.cells[i], block.values[i]) - weights.average) / term.features.length;
+        for (const feature of term.features) contributions[((start + i) * width + k) * featureCount + feature] += share;
+      }
+    }
+  });
+  return {
+    scale: model.classCount === 0 ? 'value' : 'log-odds',
+    features: model.features.map(({ name }) => name),
+    base: model.intercepts.map((intercept, k) => model.terms.reduce((sum, t) => sum + t.outputs[k].average, intercept)),
+    contributions,
+  };
+}
+
+/** For each output, its coefficients under names such as `age`, `sex=Male` and `sex=Male:age`. */
+export function coefficientsOf(model: LinearModel): { intercept: number; coefficients: Record<string, number> }[] {
+  const names = distinct(model.terms.flatMap((term) => cellNames(term, model.features)));
+  return model.intercepts.map((intercept, k) => {
+    const values = model.terms.flatMap((term) => term.outputs[k].coefficients);
+    return { intercept, coefficients: Object.fromEntries(names.map((name, j) => [name, values[j]])) };
+  });
+}
+
+function forEachTermBlock(
+  model: LinearModel,
+  table: Table,
+  rows: Uint32Array,
+  visit: (term: LinearTerm, block: TermBlock, start: number, count: number) => void,
+): void {
+  for (const term of model.terms) {
+    const read = termReader(term, model.features, table);
+    forEachBlock(rows, (block, start) => visit(term, read(block), start, block.length));
+  }
+}
+
+function partOf(weights: TermWeights, cell: number, value: number): number {
+  const part = value * (cell === UNSEEN ? weights.unseen : weights.coefficients[cell]);
+  return Math.abs(part) > LARGEST_PART ? Math.sign(part) * LARGEST_PART : part;
+}
+
+function addTerm(
+  weights: TermWeights,
+  { cells, values }: TermBlock,
+  count: number,
+  scores: Float64Array,
+  first: number,
+  stride: number,
+): void {
+  for (let i = 0; i < count; i++) scores[first + i * stride] += partOf(weights, cells[i], values[i]);
+}
+
+function sigmoid(scores: Float64Array): void {
+  for (let i = 0; i < scores.length; i++) scores[i] = 1 / (1 + Math.exp(-scores[i]));
+}
+
+function softmax(scores: Float64Array, width: number): void {
+  for (let start = 0; start < scores.length; start += width) {
+    const end = start + width;
+    let largest = scores[start];
+    for (let at = start + 1; at < end; at++) largest = Math.max(largest, scores[at]);
+    let total = 0;
+    for (let at = start; at < end; at++) {
+      scores[at] = Math.exp(scores[at] - largest);
+      total += scores[at];
+    }
+    for (let at = start; at < end; at++) scores[at] /= total;
+  }
+}
+
+function cellNames(term: LinearTerm, encodings: Encoding[]): string[] {
+  return term.outputs[0].coefficients.map((_, cell) => {
+    const positions = term.combinations?.[cell] ?? [cell];
+    let category = 0;
+    const nameOf = (factor: Encoding): string =>
+      factor.kind === 'number' ? factor.name : `${factor.name}=${factor.levels[positions[category++]] ?? '(missing)'}`;
+    return term.features.map((feature) => nameOf(encodings[feature])).join(':');
+  });
+}
+
+/** Users' names may hold ":" and "=" themselves, so two columns can spell the same. */
+function distinct(names: string[]): string[] {
+  const taken = new Set<string>();
+  for (const name of names) {
+    let free = name;
+    for (let copy = 2; taken.has(free); copy++) free = `${name} (${copy})`;
+    taken.add(free);
+  }
+  return [...taken];
+}
