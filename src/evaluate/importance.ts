@@ -1,4 +1,4 @@
-import { seededRandom } from '../core/random.ts';
+import { mixText, seededRandom } from '../core/random.ts';
 import { allRows, columnOf, type Table, takeColumn, takeRows } from '../core/table.ts';
 import type { MetricName } from '../spec/schema.ts';
 import { rounded } from './figures.ts';
@@ -49,7 +49,7 @@ export function permutationImportance({ table, features, outcomes, metric, predi
 
 /** The first `count` rows of a random order. */
 function shuffledRows(length: number, count: number, seed: number): Uint32Array {
-  const random = seededRandom(100 + seed);
+  const random = seededRandom(mixText(seed, 'shuffle'));
   const rows = allRows(length);
   for (let i = 0; i < count; i++) {
     const j = i + Math.floor(random() * (length - i));

@@ -1,4 +1,4 @@
-import { seededRandom } from '../core/random.ts';
+import { mixText, seededRandom } from '../core/random.ts';
 import { outputWidth } from '../model/output.ts';
 import type { MetricName } from '../spec/schema.ts';
 import { measureOne } from './metrics.ts';
@@ -32,7 +32,7 @@ export function standardError(
   const swing = sample.chance.map(Math.sqrt);
   const weight = new Float64Array(swing.length);
   const replicate = { ...sample.outcomes, weight };
-  const random = seededRandom(2);
+  const random = seededRandom(mixText(0, 'bootstrap'));
   const figures: number[] = [];
   for (let round = 0; round < REPLICATES; round++) {
     for (let i = 0; i < weight.length; i++) {

@@ -130,7 +130,7 @@ function summariseNumbers(values: Float64Array): Distribution {
   let sum = 0;
   let count = 0;
   for (let row = 0; row < values.length; row++) {
-    const value = values[row];
+    const value = values[row] + 0;
     if (Number.isNaN(value)) continue;
     if (value < least) least = value;
     if (value > greatest) greatest = value;

@@ -1,7 +1,7 @@
 import { sampleRows } from '../core/random.ts';
 import { type Column, gather, rowsWhere } from '../core/table.ts';
 import type { Point } from './diagnostics.ts';
-import { clip, rounded } from './figures.ts';
+import { clip, orNull, rounded } from './figures.ts';
 import { type Groups, groupByEdges, groupByLevel, takeLevels } from './groups.ts';
 import { type Outcomes, weightedMean } from './outcomes.ts';
 import { quantile, quantileEdges, sortedSample } from './quantiles.ts';
@@ -55,7 +55,7 @@ export function groupFeature(feature: string, column: Column, rows: Uint32Array)
   const distinct = sorted.filter((value, i) => value !== sorted[i - 1]);
   if (distinct.length <= MOST_WHOLE_NUMBERS && distinct.every(Number.isInteger)) {
     const groups = groupByEdges(values, [...distinct]);
-    return { feature, by: 'levels', members: membersOf(groups, (group) => distinct[group] ?? '(missing)') };
+    return { feature, by: 'levels', members: membersOf(groups, (group) => orNull(distinct[group]) ?? '(missing)') };
   }
   const stretches = Math.min(MOST_STRETCHES, Math.max(2, Math.floor(sorted.length / ROWS_PER_STRETCH)));
   const groups = groupByEdges(values, quantileEdges(sorted, stretches));

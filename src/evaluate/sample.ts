@@ -1,4 +1,4 @@
-import { seededRandom } from '../core/random.ts';
+import { mixText, seededRandom } from '../core/random.ts';
 import { allRows } from '../core/table.ts';
 import { classWeights, type Outcomes, takeOutcomes } from './outcomes.ts';
 
@@ -18,7 +18,7 @@ export function drawSample(outcomes: Outcomes, most: number, emphasis?: (row: nu
   const { length } = outcomes.label;
   if (length <= most) return { rows: allRows(length), chance: new Float64Array(length).fill(1), outcomes };
   const chanceOf = chances(outcomes, most, emphasis);
-  const random = seededRandom(1);
+  const random = seededRandom(mixText(0, 'sample'));
   const drawn: number[] = [];
   for (let row = 0; row < length; row++) if (random() < chanceOf(row)) drawn.push(row);
   const rows = Uint32Array.from(drawn);
