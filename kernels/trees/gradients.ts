@@ -1,0 +1,113 @@
+// These take four rows at a time, so they read and write up to three rows past `end`, which add nothing to the loss.
+import { exp, log, log1p } from './math';
+
+function weightsAt(weights: usize, row: u32): v128 {
+  return weights ? v128.load(weights + (row << 2)) : f32x4.splat(1);
+}
+
+function storePairs(at: usize, hessians: v128, descents: v128): void {
+  v128.store(at, v128.shuffle<f32>(hessians, descents, 0, 4, 1, 5));
+  v128.store(at, v128.shuffle<f32>(hessians, descents, 2, 6, 3, 7), 16);
+}
+
+function addLosses(sums: v128, losses: v128, rowsLeft: u32): v128 {
+  const kept = rowsLeft >= 4 ? losses : v128.and(losses, i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(rowsLeft)));
+  return f64x2.add(sums, f64x2.promote_low_f32x4(f32x4.add(kept, v128.shuffle<f32>(kept, kept, 2, 3, 2, 3))));
+}
+
+function total(sums: v128): f64 {
+  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+}
+
+export function squaredGradients(
+  pairs: usize,
+  scores: usize,
+  labels: usize,
+  weights: usize,
+  start: u32,
+  end: u32,
+): f64 {
+  let sums = f64x2.splat(0);
+  for (let row = start; row < end; row += 4) {
+    const weight = weightsAt(weights, row);
+    const residual = f32x4.sub(v128.load(labels + (row << 2)), v128.load(scores + (row << 2)));
+    const descent = f32x4.mul(weight, residual);
+    storePairs(pairs + (row << 3), weight, descent);
+    sums = addLosses(sums, f32x4.mul(descent, residual), end - row);
+  }
+  return total(sums);
+}
+
+export function logisticGradients(
+  pairs: usize,
+  scores: usize,
+  labels: usize,
+  weights: usize,
+  start: u32,
+  end: u32,
+): f64 {
+  let sums = f64x2.splat(0);
+  for (let row = start; row < end; row += 4) {
+    const weight = weightsAt(weights, row);
+    // Negative rows have their signs flipped, so that neither class loses digits to 1 - p.
+    const flip = i32x4.shl(i32x4.eq(v128.load(labels + (row << 2)), i32x4.splat(0)), 31);
+    const margin = v128.xor(v128.load(scores + (row << 2)), flip);
+    const isWrong = i32x4.shr_s(margin, 31);
+    const odds = exp(f32x4.neg(f32x4.abs(margin)));
+    const likely = f32x4.div(f32x4.splat(1), f32x4.add(odds, f32x4.splat(1)));
+    const unlikely = f32x4.mul(odds, likely);
+    const descent = v128.xor(f32x4.mul(weight, v128.bitselect(likely, unlikely, isWrong)), flip);
+    storePairs(pairs + (row << 3), f32x4.mul(weight, f32x4.mul(likely, unlikely)), descent);
+    sums = addLosses(sums, f32x4.mul(weight, f32x4.sub(log1p(odds), v128.and(margin, isWrong))), end - row);
+  }
+  return total(sums);
+}
+
+export function softmaxNormalizers(
+  normalizers: usize,
+  scores: usize,
+  labels: usize,
+  weights: usize,
+  start: u32,
+  end: u32,
+  classCount: u32,
+  classBytes: usize,
+): f64 {
+  let sums = f64x2.splat(0);
+  for (let row = start; row < end; row += 4) {
+    const first = scores + (row << 2);
+    const label = v128.load(labels + (row << 2));
+    let top = v128.load(first);
+    for (let k: u32 = 1; k < classCount; k++) top = f32x4.pmax(top, v128.load(first + k * classBytes));
+    let sum = f32x4.splat(0);
+    let own = top;
+    for (let k: u32 = 0; k < classCount; k++) {
+      const score = v128.load(first + k * classBytes);
+      sum = f32x4.add(sum, exp(f32x4.sub(score, top)));
+      own = v128.bitselect(score, own, f32x4.eq(label, f32x4.splat(f32(k))));
+    }
+    const normalizer = f32x4.add(top, log(sum));
+    v128.store(normalizers + (row << 2), normalizer);
+    sums = addLosses(sums, f32x4.mul(weightsAt(weights, row), f32x4.sub(normalizer, own)), end - row);
+  }
+  return total(sums);
+}
+
+export function softmaxGradients(
+  pairs: usize,
+  scores: usize,
+  labels: usize,
+  weights: usize,
+  end: u32,
+  normalizers: usize,
+  ownClass: f32,
+  damping: f32,
+): void {
+  for (let row: u32 = 0; row < end; row += 4) {
+    const weight = weightsAt(weights, row);
+    const p = exp(f32x4.sub(v128.load(scores + (row << 2)), v128.load(normalizers + (row << 2))));
+    const isOwn = v128.and(f32x4.eq(v128.load(labels + (row << 2)), f32x4.splat(ownClass)), f32x4.splat(1));
+    const hessian = f32x4.mul(f32x4.mul(p, f32x4.sub(f32x4.splat(1), p)), f32x4.splat(damping));
+    storePairs(pairs + (row << 3), f32x4.mul(weight, hessian), f32x4.mul(weight, f32x4.sub(isOwn, p)));
+  }
+}

@@ -1,0 +1,48 @@
+import { allRows, type Table } from '../core/table.ts';
+import { sumLeavesInBlocks } from './tree-blocks.ts';
+import { firstOutput, leafFor, leafWidth, rowReader, type TreeModel } from './tree-format.ts';
+
+export type { TreeModel } from './tree-format.ts';
+
+/** Fewer rows than this do not repay compiling the model. Both ways add the same numbers in the same order. */
+const FEWEST_FOR_BLOCKS = 64;
+
+/** The model's output for these rows (by default all), in their order. */
+export function predictTrees(model: TreeModel, table: Table, rows: Uint32Array = allRows(table.length)): Float64Array {
+  const output = (rows.length < FEWEST_FOR_BLOCKS ? sumLeaves : sumLeavesInBlocks)(model, table, rows);
+  const width = model.base.length;
+  const divisor = model.ensemble === 'forest' ? model.trees.length : 1;
+  for (let k = 0; k < width; k++) {
+    for (let at = k; at < output.length; at += width) output[at] = model.base[k] + output[at] / divisor;
+  }
+  if (model.ensemble === 'forest' || model.classCount === 0) return output;
+  if (width === 1) for (let at = 0; at < output.length; at++) output[at] = 1 / (1 + Math.exp(-output[at]));
+  else for (let at = 0; at < output.length; at += width) softmax(output, at, at + width);
+  return output;
+}
+
+function sumLeaves(model: TreeModel, table: Table, rows: Uint32Array): Float64Array {
+  const width = model.base.length;
+  const perLeaf = leafWidth(model);
+  const sums = new Float64Array(rows.length * width);
+  const read = rowReader(model.features, table);
+  rows.forEach((row, i) => {
+    const values = read(row);
+    model.trees.forEach((tree, t) => {
+      const leaf = tree.next[leafFor(model.features, tree, values)];
+      for (let k = 0; k < perLeaf; k++) sums[i * width + firstOutput(model, t) + k] += tree.values[leaf + k];
+    });
+  });
+  return sums;
+}
+
+function softmax(scores: Float64Array, start: number, end: number): void {
+  let top = scores[start];
+  for (let at = start + 1; at < end; at++) top = Math.max(top, scores[at]);
+  let sum = 0;
+  for (let at = start; at < end; at++) {
+    scores[at] = Math.exp(scores[at] - top);
+    sum += scores[at];
+  }
+  for (let at = start; at < end; at++) scores[at] /= sum;
+}
