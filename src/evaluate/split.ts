@@ -1,0 +1,74 @@
+import { mix, mixText, unit } from '../core/random.ts';
+import type { Column } from '../core/table.ts';
+import { levelKey } from '../core/text.ts';
+import type { Spec } from '../spec/schema.ts';
+
+export type Side = 'train' | 'test';
+
+/** How a run divides rows. Under `split.by`, `cutoff` is the first held-out time. */
+export interface SplitRule {
+  split: Spec['split'];
+  hasTestFiles: boolean;
+  cutoff?: number;
+}
+
+// Sample, side and fold each draw separately from a row's hash, so that none biases another.
+const SAMPLE = 1;
+const SIDE = 2;
+const FOLD = 3;
+
+type RowHash = (row: number) => number;
+
+/** A 32-bit hash of each row's value in a column, the same in any file or shard; 0 where it is missing. */
+function valueHasher(column: Column, seed: number): RowHash {
+  if (column.kind === 'category') {
+    const hashes = Uint32Array.from(['', ...column.levels], (level, code) => code && mixText(seed, levelKey(level)));
+    return (row) => hashes[column.codes[row] + 1];
+  }
+  const number = new Float64Array(1);
+  const words = new Uint32Array(number.buffer);
+  return (row) => {
+    number[0] = column.values[row] + 0; // -0 becomes 0
+    return Number.isNaN(number[0]) ? 0 : mix(mix(seed, words[0]), words[1]);
+  };
+}
+
+/** Hashes the values that each row has in these columns. */
+export function hashValues(seed: number, length: number, columns: Column[]): Uint32Array {
+  const hashes = new Uint32Array(length).fill(seed);
+  for (const column of columns) {
+    const hashValue = valueHasher(column, seed);
+    for (let row = 0; row < length; row++) hashes[row] = mix(hashes[row], hashValue(row));
+  }
+  return hashes;
+}
+
+/** Hashes rows by their key, or else by their file and number. Rows whose key is missing are one group. */
+export function hashRows(seed: number, file: string, numbers: ArrayLike<number>, key: Column[]): Uint32Array {
+  if (key.length > 0) return hashValues(seed, numbers.length, key);
+  const fileHash = mixText(seed, file);
+  return new Uint32Array(numbers).map((number) => mix(fileHash, number));
+}
+
+export function isSampled(hash: number, { sample }: Spec['split']): boolean {
+  return unit(mix(hash, SAMPLE)) < sample;
+}
+
+/** A row without a time trains, so the test rows are all known to be the latest. */
+export function sideOf({ split, hasTestFiles, cutoff }: SplitRule, role: string, hash: number, time?: number): Side {
+  if (hasTestFiles) return role === 'test' ? 'test' : 'train';
+  const heldOut = cutoff === undefined ? unit(mix(hash, SIDE)) < split.test : time !== undefined && time >= cutoff;
+  return heldOut ? 'test' : 'train';
+}
+
+export function foldOf(hash: number, folds: number): number {
+  return mix(hash, FOLD) % folds;
+}
+
+/** The time from which `share` of the rows are held out; equal times stay on one side. Sorts `times`. */
+export function timeCutoff(times: Float64Array, share: number): number | undefined {
+  times.sort();
+  const known = times.findLastIndex((time) => !Number.isNaN(time)) + 1;
+  const cutoff = times[Math.floor(known * (1 - share))];
+  return cutoff > times[0] ? cutoff : times.find((time) => time > times[0]);
+}

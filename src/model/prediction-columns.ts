@@ -1,0 +1,66 @@
+import type { Classes } from '../core/documents.ts';
+import { type Column, gather, type NumberColumn } from '../core/table.ts';
+import { type Explanation, outputWidth, predictedClass } from './output.ts';
+
+const numberColumn = (values: Float64Array): NumberColumn => ({ kind: 'number', values });
+
+function predictedClasses(output: Float64Array, classCount: number): Int32Array {
+  const codes = new Int32Array(output.length / outputWidth(classCount));
+  for (let row = 0; row < codes.length; row++) codes[row] = predictedClass(output, row, classCount);
+  return codes;
+}
+
+/** A model's output as people read it. With more than two classes, `_probability` is that of the predicted one. */
+export function predictionColumns(
+  prefix: string,
+  classes: Classes | undefined,
+  output: Float64Array,
+): [string, Column][] {
+  if (!classes) return [[`${prefix}_prediction`, numberColumn(output)]];
+  const { names } = classes;
+  const codes = predictedClasses(output, names.length);
+  const prediction: [string, Column] = [`${prefix}_prediction`, { kind: 'category', codes, levels: names }];
+  if (names.length === 2) return [prediction, [`${prefix}_probability`, numberColumn(output)]];
+  const probabilityOf = (classOf: (row: number) => number): Column =>
+    numberColumn(Float64Array.from(codes, (_, row) => output[row * names.length + classOf(row)]));
+  return [
+    prediction,
+    [`${prefix}_probability`, probabilityOf((row) => codes[row])],
+    ...names.map((name, index): [string, Column] => [`${prefix}_probability_${name}`, probabilityOf(() => index)]),
+  ];
+}
+
+/** The column by which predictions are watched for drift: the value, the probability, or the predicted class. */
+export function watchedColumn(classes: Classes | undefined, output: Float64Array): Column {
+  if (!classes || classes.names.length === 2) return numberColumn(output);
+  return { kind: 'category', codes: predictedClasses(output, classes.names.length), levels: classes.names };
+}
+
+/** The output of some rows. */
+export function takeOutput(output: Float64Array, classCount: number, rows: Uint32Array): Float64Array {
+  const width = outputWidth(classCount);
+  if (width === 1) return gather(output, rows);
+  const taken = new Float64Array(rows.length * width);
+  for (let i = 0; i < rows.length; i++) taken.set(output.subarray(rows[i] * width, (rows[i] + 1) * width), i * width);
+  return taken;
+}
+
+export interface ExplanationColumns {
+  base: Float64Array;
+  contributions: [feature: string, values: Float64Array][];
+}
+
+/** An explanation by column. With more than two classes, each row's is that of its predicted class. */
+export function explanationColumns(
+  { base, features, contributions }: Explanation,
+  output: Float64Array,
+): ExplanationColumns {
+  const width = base.length;
+  const explained = width === 1 ? new Int32Array(output.length) : predictedClasses(output, width);
+  const partsOf = (feature: number): Float64Array =>
+    Float64Array.from(explained, (index, row) => contributions[(row * width + index) * features.length + feature]);
+  return {
+    base: Float64Array.from(explained, (index) => base[index]),
+    contributions: features.map((name, feature) => [name, partsOf(feature)]),
+  };
+}

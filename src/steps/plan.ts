@@ -1,0 +1,63 @@
+import { createCache } from '../core/cache.ts';
+import { InputError } from '../core/errors.ts';
+import type { Feature } from '../core/table.ts';
+import { planReading, type ReadingPlan } from '../data/plan.ts';
+import { parseFormula } from '../spec/formula.ts';
+import { type Candidate, expandGrid } from '../spec/grid.ts';
+import type { Algorithm, ModelSpec, Spec, TargetSpec } from '../spec/schema.ts';
+
+export interface ModelPlan {
+  target: string;
+  name: string;
+  algorithm: Algorithm;
+  features: Feature[];
+  terms?: string[][];
+  candidates: Candidate[];
+}
+
+/** A spec with its SQL, formulas and grids worked out. */
+export interface PipelinePlan {
+  reading: ReadingPlan;
+  models: ModelPlan[];
+}
+
+function readFormula(
+  formula: string,
+  features: Feature[],
+  labels: string[],
+  key: string,
+): ReturnType<typeof parseFormula> {
+  const names = features.map(({ name }) => name);
+  try {
+    return parseFormula(formula, names, labels);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${key}.formula: ${error.message}`, error.kind) : error;
+  }
+}
+
+function planModel(
+  [target, { label }]: [string, TargetSpec],
+  [name, model]: [string, ModelSpec],
+  features: Feature[],
+): ModelPlan {
+  const path = ['targets', target, 'models', name];
+  const plan = { target, name, algorithm: model.algorithm, features, candidates: expandGrid(model, path) };
+  if (model.formula === undefined) return plan;
+  const { terms, intercept } = readFormula(model.formula, features, [target, label], path.join('.'));
+  for (const { settings } of plan.candidates)
+    if (!intercept && 'fitIntercept' in settings) settings.fitIntercept = false;
+  const used = new Set(terms.flat());
+  return { ...plan, terms, features: features.filter((feature) => used.has(feature.name)) };
+}
+
+const plans = createCache<PipelinePlan>(16);
+
+export function planPipeline(spec: Spec): Promise<PipelinePlan> {
+  return plans.get(JSON.stringify(spec), async () => {
+    const reading = await planReading(spec);
+    const models = Object.entries(spec.targets).flatMap((target) =>
+      Object.entries(target[1].models).map((model) => planModel(target, model, reading.features)),
+    );
+    return { reading, models };
+  });
+}

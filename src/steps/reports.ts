@@ -1,0 +1,29 @@
+import type { Promotion, Version, VersionDetails } from '../core/documents.ts';
+import { InputError } from '../core/errors.ts';
+import type { Blobs } from '../store/blobs.ts';
+import { findDocument, readDocument } from '../store/documents.ts';
+import { Artifacts } from '../store/layout.ts';
+import { readVersion } from '../store/versions.ts';
+import type { App } from './app.ts';
+import type { Registered } from './train/gate.ts';
+
+/** A version's report, which is rendered and stored when it is first wanted. */
+export async function versionReport(blobs: Blobs, version: Version): Promise<Uint8Array> {
+  const artifacts = new Artifacts(version);
+  const stored = await blobs.readIfThere(artifacts.part('report.html'));
+  if (stored) return stored.bytes;
+  const promotion = await findDocument<Promotion>(blobs, artifacts.part('promotion.json'));
+  if (!promotion) {
+    throw new InputError(`The gate has not decided on version ${version.version}. See run ${version.run}.`, 'conflict');
+  }
+  const details = await readDocument<VersionDetails>(blobs, artifacts.part('details.json'));
+  const { renderVersionPage } = await import('../report/version-page.ts');
+  const page = Buffer.from(renderVersionPage({ version, details, promotion }));
+  await blobs.write(artifacts.part('report.html'), page, { over: null });
+  return page;
+}
+
+export async function renderReport({ blobs }: App, { job, version }: Registered): Promise<null> {
+  await versionReport(blobs, await readVersion(blobs, job.pipeline, version));
+  return null;
+}

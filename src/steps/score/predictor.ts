@@ -1,0 +1,111 @@
+import { createCache } from '../../core/cache.ts';
+import type { ScoringOptions, Version } from '../../core/documents.ts';
+import { type Column, columnOf } from '../../core/table.ts';
+import { planReading } from '../../data/plan.ts';
+import { readRecords } from '../../data/read.ts';
+import { tallyColumn } from '../../evaluate/drift.ts';
+import { explain, type Model, predict } from '../../model/model.ts';
+import type { Explanation } from '../../model/output.ts';
+import { explanationColumns } from '../../model/prediction-columns.ts';
+import type { Blobs } from '../../store/blobs.ts';
+import { resolveVersion } from '../../store/champion.ts';
+import { findPipeline } from '../../store/pipelines.ts';
+import { readModel } from '../../store/versions.ts';
+import { readingSpec } from './reading-spec.ts';
+import {
+  cachedReferences,
+  isBest,
+  type ModelId,
+  modelsToScore,
+  scoreColumns,
+  unseenWarning,
+} from './stored-version.ts';
+
+/** `base` and the contributions add up to the model's output on `scale`. */
+export interface RowExplanation {
+  scale: Explanation['scale'];
+  base: number;
+  contributions: Record<string, number>;
+}
+
+/** One row's answer: the columns that batch scoring adds, or why the row could not be scored. */
+export interface Prediction {
+  /** From 1. */
+  row: number;
+  error?: string;
+  /** By target. */
+  explanation?: Record<string, RowExplanation>;
+  [column: `${string}_prediction`]: number | string | boolean | undefined;
+  [column: `${string}_probability${string}`]: number | string | boolean | undefined;
+}
+
+export interface Predictions {
+  version: number;
+  predictions: Prediction[];
+  warnings: string[];
+}
+
+export type PredictOptions = Partial<Pick<ScoringOptions, 'models' | 'explain'>>;
+
+export interface Predictor {
+  version: Version;
+  predict(rows: Record<string, unknown>[], options?: PredictOptions): Promise<Predictions>;
+}
+
+function valueAt(column: Column, row: number): number | string | boolean {
+  if (column.kind !== 'category') return column.values[row];
+  const level = column.levels[column.codes[row]];
+  return column.levels.every((name) => name === 'true' || name === 'false') ? level === 'true' : level;
+}
+
+function explainRows(explanation: Explanation, output: Float64Array): RowExplanation[] {
+  const { base, contributions } = explanationColumns(explanation, output);
+  return Array.from(base, (start, row) => ({
+    scale: explanation.scale,
+    base: start,
+    contributions: Object.fromEntries(contributions.map(([feature, values]) => [feature, values[row]])),
+  }));
+}
+
+/** Opens a version, by default the champion, to predict rows in this process. */
+export async function loadPredictor(blobs: Blobs, pipeline: string, number?: number): Promise<Predictor> {
+  const version = await resolveVersion(blobs, pipeline, number);
+  const spec = readingSpec(version.spec, (await findPipeline(blobs, pipeline))?.spec ?? version.spec);
+  const reading = await planReading(spec);
+  const references = await cachedReferences(blobs, version);
+  const categories = version.features.filter(({ kind }) => kind === 'category');
+  const models = createCache<Model>(Number.POSITIVE_INFINITY);
+  const load = async (id: ModelId): Promise<ModelId & { model: Model }> => ({
+    ...id,
+    model: await models.get(`${id.target}/${id.name}`, () => readModel(blobs, version, id.target, id.name)),
+  });
+  await Promise.all(modelsToScore(version, spec.scoring.models).map(load));
+
+  async function predictRows(rows: Record<string, unknown>[], options: PredictOptions = {}): Promise<Predictions> {
+    const which = options.models ?? spec.scoring.models;
+    const { table, rowNumbers, rejects } = await readRecords(rows, reading);
+    const loaded = await Promise.all(modelsToScore(version, which).map(load));
+    const outputs = loaded.map((entry) => ({ ...entry, output: predict(entry.model, table) }));
+    const columns = [...scoreColumns(version, outputs, which)];
+    const explained = outputs
+      .filter((entry) => options.explain && isBest(version, entry))
+      .map(({ target, model, output }) => [target, explainRows(explain(model, table), output)] as const);
+
+    const predictions: Prediction[] = Array(rows.length);
+    for (const { row, reason } of rejects) predictions[row - 1] = { row, error: reason };
+    for (const [index, row] of rowNumbers.entries()) {
+      predictions[row - 1] = {
+        row,
+        ...Object.fromEntries(columns.map(([name, column]) => [name, valueAt(column, index)])),
+      };
+      if (options.explain)
+        predictions[row - 1].explanation = Object.fromEntries(explained.map(([target, all]) => [target, all[index]]));
+    }
+    const warnings = categories.flatMap(({ name }) =>
+      unseenWarning(name, tallyColumn(references.features[name], columnOf(table, name))),
+    );
+    return { version: version.version, predictions, warnings };
+  }
+
+  return { version, predict: predictRows };
+}

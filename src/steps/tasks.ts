@@ -1,0 +1,71 @@
+import pMap from 'p-map';
+import type { Progress } from '../core/documents.ts';
+import type { ByteSource, InputFile } from '../data/contract.ts';
+import { type Blobs, PARALLEL_REQUESTS } from '../store/blobs.ts';
+import { createDocument, findDocument, readDocument } from '../store/documents.ts';
+import { type Job, layout } from '../store/layout.ts';
+import type { App } from './app.ts';
+
+/** One of a step's tasks. What the index means is written in an earlier step's result. */
+export interface Task<J extends Job = Job> {
+  job: J;
+  index: number;
+}
+
+export interface Step<J extends Job, Result, Reply> {
+  run(app: App, task: Task<J>): Promise<Reply>;
+  result(blobs: Blobs, job: J, index?: number): Promise<Result>;
+  results(blobs: Blobs, job: J, count: number): Promise<Result[]>;
+}
+
+const resultsFolder = (job: Job, step: string): string => `${layout.scratch(job)}${step}/`;
+
+/**
+ * A step whose tasks each leave a result in scratch, written once and after all else. So a repeated task, or a job
+ * that starts over, skips finished work. Only `reply` goes into the orchestration's history.
+ */
+export function defineStep<J extends Job, Result extends object, Reply = null>(
+  name: string,
+  work: (app: App, job: J, index: number) => Promise<Result>,
+  reply?: (result: Result) => Reply,
+): Step<J, Result, Reply> {
+  const path = (job: Job, index: number): string => `${resultsFolder(job, name)}${index}.json`;
+  const result = (blobs: Blobs, job: J, index = 0): Promise<Result> => readDocument<Result>(blobs, path(job, index));
+  return {
+    async run(app, { job, index }) {
+      const done =
+        (await findDocument<Result>(app.blobs, path(job, index))) ??
+        (await createDocument(app.blobs, path(job, index), await work(app, job, index)));
+      return reply ? reply(done) : (null as Reply);
+    },
+    result,
+    results: (blobs, job, count) =>
+      pMap(Array(count).keys(), (index) => result(blobs, job, index), { concurrency: PARALLEL_REQUESTS }),
+  };
+}
+
+export async function progressOf({ blobs, orchestrations }: App, job: Job): Promise<Progress> {
+  const { position } = await orchestrations.inspect(job);
+  if (!position) return { stage: 'queued', progress: { done: 0, total: 1 } };
+  const { stage, activity, total } = position;
+  const done = total > 1 ? (await blobs.list(resultsFolder(job, activity))).length : 0;
+  return { stage, progress: { done, total } };
+}
+
+interface PinnedFile {
+  name: string;
+  etag: string;
+  size: number;
+}
+
+/** A blob as it was at one ETag. */
+export function blobSource(blobs: Blobs, path: string, { name, etag, size }: PinnedFile): ByteSource {
+  return { name, size, stream: (start, end) => blobs.stream(path, etag, start, end) };
+}
+
+export function inputFile(blobs: Blobs, source: ByteSource, scratchFolder: string): InputFile {
+  const put = async (name: string, bytes: Uint8Array): Promise<void> => {
+    await blobs.write(scratchFolder + name, bytes);
+  };
+  return { source, scratch: { put, get: (name) => blobs.read(scratchFolder + name) } };
+}

@@ -1,0 +1,149 @@
+import type { Classes } from '../../core/documents.ts';
+import { InputError } from '../../core/errors.ts';
+import { categoriesOf, columnOf, labelColumn, type Table } from '../../core/table.ts';
+import { counted } from '../../core/text.ts';
+import { baselineOutput } from '../../evaluate/baseline.ts';
+import { fitReference } from '../../evaluate/drift.ts';
+import { fingerprintsOf } from '../../evaluate/fingerprints.ts';
+import { decisiveFeatures } from '../../evaluate/leakage.ts';
+import { defaultMetric } from '../../evaluate/metrics.ts';
+import { profileData } from '../../evaluate/profile.ts';
+import { fitClasses, type Labels, labelsOf } from '../../features/labels.ts';
+import { fitLevels } from '../../features/levels.ts';
+import { learners } from '../../learn/learners.ts';
+import type { MetricName } from '../../spec/schema.ts';
+import { createDocument } from '../../store/documents.ts';
+import { type RunContext, trainingStep } from './context.ts';
+import { divideRows } from './divide.ts';
+import { checkMemory } from './memory.ts';
+import { type Division, modelColumns } from './rows.ts';
+import { withRows } from './warm-rows.ts';
+
+export interface TargetPlan {
+  name: string;
+  metric: MetricName;
+  classes?: Classes;
+  /** The output of a model that knows no feature. */
+  baseline: number[];
+}
+
+/** Some of a model's candidates on one fold. `model` is a position in the plan's models. */
+export interface FoldTask {
+  model: number;
+  fold: number;
+  candidates: number[];
+}
+
+export interface WorkPlan {
+  division: Division;
+  targets: TargetPlan[];
+  foldTasks: FoldTask[];
+  warnings: string[];
+}
+
+/** Bounds a task's time, and what is lost when its worker dies. */
+const MOST_CANDIDATES_IN_TASK = 64;
+const obviousPositives = /^(1|true|yes|y|t)$/i;
+
+export const descriptionPath = ({ scratch }: RunContext): string => `${scratch}description.json`;
+
+function planFolds({ models, run }: RunContext): FoldTask[] {
+  const tasks = models.flatMap(({ algorithm, candidates }, model) => {
+    const shares = new Map<string, number[][]>();
+    for (const [candidate, { settings }] of candidates.entries()) {
+      const key = learners[algorithm].shareKey(settings);
+      const chunks = shares.get(key) ?? [[]];
+      if (chunks[0].length === MOST_CANDIDATES_IN_TASK) chunks.unshift([]);
+      chunks[0].push(candidate);
+      shares.set(key, chunks);
+    }
+    const folds = [...Array(run.spec.folds).keys()];
+    return [...shares.values()].flat().flatMap((share) => folds.map((fold) => ({ model, fold, candidates: share })));
+  });
+  // Ensembles first and largest first, so that no worker is left alone with a long task at the end.
+  const effort = ({ model, candidates }: FoldTask): number =>
+    Math.max(
+      ...candidates.map((index) => {
+        const { numTrees = 0, maxDepth = 0 } = models[model].candidates[index].settings;
+        return Number(numTrees) * Number(maxDepth);
+      }),
+    );
+  return tasks.sort((a, b) => effort(b) - effort(a));
+}
+
+function targetWarnings(
+  { run, reading }: RunContext,
+  table: Table,
+  { name, classes }: TargetPlan,
+  labels: Labels,
+): string[] {
+  const warnings = decisiveFeatures(table, reading.features, labels).map(
+    ({ feature, metric, value }) =>
+      `${name}: "${feature}" alone nearly decides the label (${metric} ${value.toFixed(3)}), so a high score says ` +
+      'little. Check that it is known at the time of a prediction.',
+  );
+  if (!classes) return warnings;
+  const { names } = classes;
+  if (names.length === 2 && run.spec.targets[name].positive === undefined && !obviousPositives.test(names[1])) {
+    warnings.push(`${name}: probabilities are those of "${names[1]}". Set "positive" to choose the class yourself.`);
+  }
+  const rarest = fitLevels(categoriesOf(table, labelColumn(name))).at(-1);
+  if (rarest && !classes.oneVsRest && rarest.count < 2 * run.spec.folds) {
+    warnings.push(`${name}: the class "${rarest.level}" has only ${counted(rarest.count, 'training row')}.`);
+  }
+  return warnings;
+}
+
+function planTarget({ run }: RunContext, table: Table, name: string): { plan: TargetPlan; labels: Labels } {
+  const spec = run.spec.targets[name];
+  const classes =
+    spec.task === 'classification' ? fitClasses(name, spec, categoriesOf(table, labelColumn(name))) : undefined;
+  const labels = labelsOf(table, name, classes);
+  if (labels.weight?.every((weight) => weight === 0)) {
+    throw new InputError(`targets.${name}.weight is 0 for every training row. Give some rows a weight.`);
+  }
+  const metric = spec.metric ?? defaultMetric(labels.classCount);
+  return { plan: { name, metric, classes, baseline: baselineOutput(labels) }, labels };
+}
+
+/** Learns what all folds share: the classes, a description of the training rows, and the list of fits. */
+export const fitFeatures = trainingStep(
+  'fitFeatures',
+  async (context): Promise<WorkPlan> => {
+    const { blobs, job, run, reading, artifacts } = context;
+    const { shards, cutoff } = await divideRows.result(blobs, job);
+    const division = { shards, cutoff };
+    const declared = reading.columns.map(({ name }) => name);
+    const names = [...declared, ...modelColumns(context)];
+
+    return withRows(context, { division, side: 'train', names }, async (loaded) => {
+      const targets = Object.keys(run.spec.targets).map((name) => planTarget(context, loaded, name));
+      checkMemory(
+        context,
+        loaded.length,
+        (name) => targets.find(({ plan }) => plan.name === name)?.labels.classCount ?? 0,
+      );
+
+      const table = { length: loaded.length, columns: new Map(declared.map((name) => [name, columnOf(loaded, name)])) };
+      const features = reading.features.map(({ name }) => name);
+      const labelled = targets.map(({ plan, labels }) => ({
+        name: plan.name,
+        outcomes: labels,
+        classes: plan.classes?.names,
+      }));
+      await createDocument(blobs, descriptionPath(context), {
+        profile: profileData({ table, features, targets: labelled }),
+        references: Object.fromEntries(features.map((name) => [name, fitReference(columnOf(table, name))])),
+      });
+      await blobs.write(artifacts.part('trained.bin'), fingerprintsOf(table, run.spec), { over: null });
+
+      const warnings = targets.flatMap(({ plan, labels }) => targetWarnings(context, loaded, plan, labels));
+      return { division, targets: targets.map(({ plan }) => plan), foldTasks: planFolds(context), warnings };
+    });
+  },
+  ({ foldTasks, targets }) => ({
+    foldTasks: foldTasks.length,
+    models: new Set(foldTasks.map(({ model }) => model)).size,
+    targets: targets.length,
+  }),
+);

@@ -1,0 +1,120 @@
+import type { DataFile, RejectCount, Run } from '../../core/documents.ts';
+import { numberSetting } from '../../core/settings.ts';
+import { columnOf, rowsWhere, takeRows } from '../../core/table.ts';
+import type { InputFile } from '../../data/contract.ts';
+import { type Joined, prepareJoinFile } from '../../data/join.ts';
+import { readPiece, type Survey, surveyFile } from '../../data/read.ts';
+import { encodeShard } from '../../data/shards.ts';
+import { writeRejects } from '../../data/write.ts';
+import { hashRows, isSampled, sideOf } from '../../evaluate/split.ts';
+import { layout } from '../../store/layout.ts';
+import { countRejects } from '../rejects.ts';
+import { blobSource, inputFile } from '../tasks.ts';
+import { type RunContext, trainingStep } from './context.ts';
+import { HASH, type PieceId, ROW, shardPath, splitRuleOf } from './rows.ts';
+
+/** What became of one piece's rows. Under `split.by`, `test` is settled only once all pieces are in. */
+export interface IngestedPiece extends PieceId {
+  read: number;
+  filtered: number;
+  unsampled: number;
+  kept: number;
+  test: number;
+  failedByRule: number[];
+  rejects: RejectCount[];
+}
+
+export const rejectsPath = ({ scratch }: RunContext, { file, piece }: PieceId): string =>
+  `${scratch}rejects/${file}-${piece}.csv`;
+
+/** Positions in `run.files`. */
+function filesFor(run: Run, joining: boolean): number[] {
+  return run.files.flatMap(({ role }, file) => ((role === 'join') === joining ? [file] : []));
+}
+
+function open({ blobs, run, scratch }: RunContext, file: number): InputFile {
+  const pinned: DataFile = run.files[file];
+  const source = blobSource(blobs, layout.datasets(run.pipeline) + pinned.name, pinned);
+  return inputFile(blobs, source, `${scratch}files/${file}/`);
+}
+
+async function joinedFiles(context: RunContext): Promise<Joined | undefined> {
+  const files = filesFor(context.run, true);
+  if (files.length === 0) return undefined;
+  const prepared = await ingestJoinFile.results(context.blobs, context.job, files.length);
+  return prepared.map(({ part }, index) => ({ file: open(context, files[index]), part }));
+}
+
+async function ingest(context: RunContext, id: PieceId, survey: Survey, joined?: Joined): Promise<IngestedPiece> {
+  const { blobs, run, reading } = context;
+  const { name, role } = run.files[id.file];
+  const file = open(context, id.file);
+  const batch = await readPiece(file, survey, id.piece, reading, joined);
+  const { table, rowNumbers, rejects } = batch;
+
+  const key = reading.splitKey.map((column) => columnOf(table, column));
+  const hashes = hashRows(run.spec.split.seed, name, rowNumbers, key);
+  table.columns.set(ROW, { kind: 'number', values: new Float64Array(rowNumbers) });
+  table.columns.set(HASH, { kind: 'number', values: new Float64Array(hashes) });
+  const sampled = rowsWhere(table.length, (row) => isSampled(hashes[row], run.spec.split));
+  await blobs.write(
+    shardPath(context, id),
+    encodeShard(sampled.length < table.length ? takeRows(table, sampled) : table),
+  );
+
+  if (rejects.length > 0) {
+    const rows = await writeRejects(file, survey, id.piece, rejects, { header: true, withFileName: true });
+    await blobs.write(rejectsPath(context, id), rows);
+  }
+  const rule = splitRuleOf(run);
+  return {
+    ...id,
+    read: batch.read,
+    filtered: batch.filtered,
+    unsampled: table.length - sampled.length,
+    kept: sampled.length,
+    test: sampled.reduce((count, row) => count + Number(sideOf(rule, role, hashes[row]) === 'test'), 0),
+    failedByRule: batch.failedByRule,
+    rejects: countRejects(name, rejects),
+  };
+}
+
+export const openRun = trainingStep(
+  'openRun',
+  async ({ run }) => ({ joinFiles: filesFor(run, true).length, files: filesFor(run, false).length }),
+  (counts) => counts,
+);
+
+export const ingestJoinFile = trainingStep('ingestJoinFile', async (context, index) => ({
+  part: await prepareJoinFile(open(context, filesFor(context.run, true)[index]), context.reading),
+}));
+
+/** Surveys a file and ingests its first piece, which for most files is all of it. */
+export const ingestFile = trainingStep('ingestFile', async (context, index) => {
+  const file = filesFor(context.run, false)[index];
+  const joined = await joinedFiles(context);
+  const options = { joined, pieceBytes: numberSetting('pieceBytes') };
+  const survey = await surveyFile(open(context, file), context.reading, 'train', options);
+  return { survey, first: await ingest(context, { file, piece: 0 }, survey, joined) };
+});
+
+/** Lists the further pieces of large files, so that they are shared out too. */
+export const listPieces = trainingStep(
+  'listPieces',
+  async ({ blobs, job, run }) => {
+    const files = await ingestFile.results(blobs, job, filesFor(run, false).length);
+    const further = files.flatMap(({ survey, first }, task) =>
+      survey.pieces.slice(1).map((_, index) => ({ task, file: first.file, piece: index + 1 })),
+    );
+    const warnings = files.flatMap(({ survey }) => survey.warnings);
+    return { ingested: files.map(({ first }) => first), further, warnings };
+  },
+  ({ further }) => further.length,
+);
+
+export const ingestPiece = trainingStep('ingestPiece', async (context, index) => {
+  const { blobs, job } = context;
+  const { task, ...id } = (await listPieces.result(blobs, job)).further[index];
+  const { survey } = await ingestFile.result(blobs, job, task);
+  return ingest(context, id, survey, await joinedFiles(context));
+});

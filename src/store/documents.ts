@@ -1,0 +1,63 @@
+import { InputError } from '../core/errors.ts';
+import type { Blobs, WriteOptions } from './blobs.ts';
+
+/** Raise this only together with a migration in `parse` and a fixture of the older format. */
+export const FORMAT_VERSION = 1;
+
+const MOST_WRITE_ATTEMPTS = 100;
+
+function parse<T>(path: string, bytes: Buffer): T {
+  let stored: { formatVersion?: unknown };
+  try {
+    stored = { ...JSON.parse(bytes.toString()) };
+  } catch {
+    stored = {};
+  }
+  const { formatVersion, ...document } = stored;
+  if (typeof formatVersion !== 'number') {
+    throw new InputError(`${path} is damaged or was not written by Fanfold. Restore or delete it.`, 'conflict');
+  }
+  if (formatVersion > FORMAT_VERSION) {
+    const formats = `has format ${formatVersion}, and this Fanfold reads up to format ${FORMAT_VERSION}`;
+    throw new InputError(`${path} ${formats}. Upgrade Fanfold.`, 'conflict');
+  }
+  return document as T;
+}
+
+export async function findDocument<T>(blobs: Blobs, path: string): Promise<T | undefined> {
+  const found = await blobs.readIfThere(path);
+  return found && parse<T>(path, found.bytes);
+}
+
+export async function readDocument<T>(blobs: Blobs, path: string): Promise<T> {
+  return parse<T>(path, await blobs.read(path));
+}
+
+/** A document's `state` is copied to the blob's metadata, so that a listing shows which jobs are unfinished. */
+export function writeDocument(blobs: Blobs, path: string, document: object, options?: WriteOptions): Promise<boolean> {
+  const metadata = 'state' in document ? { state: String(document.state) } : undefined;
+  return blobs.write(path, JSON.stringify({ formatVersion: FORMAT_VERSION, ...document }), { metadata, ...options });
+}
+
+/** The first writer wins, and every writer gets the winner's document. */
+export async function createDocument<T extends object>(blobs: Blobs, path: string, document: T): Promise<T> {
+  return (await writeDocument(blobs, path, document, { over: null })) ? document : readDocument<T>(blobs, path);
+}
+
+/**
+ * Applies `change` to the current document until no other writer comes between; returning the document that it was
+ * given changes nothing. A write can succeed and its answer be lost, so `change` must recognise its own result.
+ */
+export async function updateDocument<T extends object>(
+  blobs: Blobs,
+  path: string,
+  change: (current: T | undefined) => T | Promise<T>,
+): Promise<T> {
+  for (let attempt = 0; attempt < MOST_WRITE_ATTEMPTS; attempt++) {
+    const found = await blobs.readIfThere(path);
+    const current = found && parse<T>(path, found.bytes);
+    const next = await change(current);
+    if (next === current || (await writeDocument(blobs, path, next, { over: found?.etag ?? null }))) return next;
+  }
+  throw new Error(`${path} kept changing while it was being updated.`);
+}

@@ -1,0 +1,75 @@
+import { createHash } from 'node:crypto';
+import type { Scoring } from '../core/documents.ts';
+
+export const containers = ['pipelines', 'datasets', 'incoming', 'models', 'results', 'work'] as const;
+
+/** A training run or a scoring. */
+export interface Job {
+  kind: 'runs' | 'scorings';
+  pipeline: string;
+  id: string;
+}
+
+const padded = (number: number): string => String(number).padStart(6, '0');
+
+/** Where everything is stored. Paths start with the container, and those of folders end in "/". */
+export const layout = {
+  pipeline: (pipeline: string): string => `pipelines/${pipeline}/pipeline.json`,
+  schedule: (pipeline: string): string => `pipelines/${pipeline}/schedule.json`,
+  idempotencyKey: (pipeline: string, key: string): string => `pipelines/${pipeline}/keys/${digest(key)}.json`,
+  records: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/${kind}/`,
+  record: ({ pipeline, kind, id }: Job): string => `${layout.records(pipeline, kind)}${id}.json`,
+
+  datasets: (pipeline: string): string => `datasets/${pipeline}/`,
+  incoming: (pipeline: string): string => `incoming/${pipeline}/`,
+  scoredFile: ({ pipeline, file }: Scoring): string => `${file.container}/${pipeline}/${file.name}`,
+
+  champion: (pipeline: string): string => `models/${pipeline}/champion.json`,
+  versions: (pipeline: string): string => `models/${pipeline}/versions/`,
+  version: (pipeline: string, version: number): string => `${layout.versions(pipeline)}${padded(version)}.json`,
+
+  runResults: (pipeline: string, run: string): string => `results/${pipeline}/_runs/${run}/`,
+  // A blob's name holds at most 1,024 characters.
+  scoringResults: ({ pipeline, file, id }: Scoring): string =>
+    `results/${pipeline}/${[...file.name].slice(0, 400).join('')}/${id}/`,
+
+  allScratch: (pipeline: string, kind: Job['kind']): string => `work/${pipeline}/${kind}/`,
+  scratch: ({ pipeline, kind, id }: Job): string => `${layout.allScratch(pipeline, kind)}${id}/`,
+};
+
+/** The parts of a version. They lie under its run's id because they are written before it has a number. */
+export class Artifacts {
+  readonly folder: string;
+
+  constructor({ pipeline, run }: { pipeline: string; run: string }) {
+    this.folder = `models/${pipeline}/artifacts/${run}/`;
+  }
+
+  model(target: string, model: string): string {
+    return `${this.folder}models/${target}/${model}.json`;
+  }
+
+  part(name: 'details.json' | 'references.json' | 'promotion.json' | 'report.html' | 'trained.bin' | 'rows/'): string {
+    return this.folder + name;
+  }
+}
+
+export function partName(index: number): string {
+  return `part-${padded(index)}.parquet`;
+}
+
+export function digest(...values: unknown[]): string {
+  return createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 20);
+}
+
+/** Storage lists only in ascending order, so an id counts time down to put the newest job first. */
+export function jobId(time: Date, distinction: string): string {
+  return `${(36 ** 9 - 1 - time.getTime()).toString(36)}-${distinction}`;
+}
+
+/** Spark's markers and checksums, and the files that desktops leave behind. */
+export function isClutter(name: string): boolean {
+  return /(^|\/)(\.|~\$|_temporary\/|_(SUCCESS|metadata|common_metadata)$|_(committed|started)_|Thumbs\.db$)|\/$/.test(
+    name,
+  );
+}

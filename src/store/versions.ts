@@ -1,0 +1,72 @@
+import pMap from 'p-map';
+import type { Version, VersionBrief } from '../core/documents.ts';
+import { InputError } from '../core/errors.ts';
+import type { Model } from '../model/model.ts';
+import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
+import { createDocument, findDocument } from './documents.ts';
+import type { Page, PageRequest } from './jobs.ts';
+import { Artifacts, layout } from './layout.ts';
+
+/** Newest first. */
+async function versionNumbers(blobs: Blobs, pipeline: string): Promise<number[]> {
+  const folder = layout.versions(pipeline);
+  const found = await blobs.list(folder);
+  return found.map(({ path }) => Number.parseInt(path.slice(folder.length), 10)).sort((a, b) => b - a);
+}
+
+export async function nextVersionNumber(blobs: Blobs, pipeline: string): Promise<number> {
+  return ((await versionNumbers(blobs, pipeline))[0] ?? 0) + 1;
+}
+
+export async function readVersion(blobs: Blobs, pipeline: string, number: number): Promise<Version> {
+  const version = await findDocument<Version>(blobs, layout.version(pipeline, number));
+  if (version) return version;
+  const [latest] = await versionNumbers(blobs, pipeline);
+  const hint = latest ? `Its latest is ${latest}.` : 'Train it first.';
+  throw new InputError(`Pipeline "${pipeline}" has no version ${number}. ${hint}`, 'not-found');
+}
+
+export async function readModel(blobs: Blobs, version: Version, target: string, name: string): Promise<Model> {
+  const path = new Artifacts(version).model(target, name);
+  const model = await findDocument<Model>(blobs, path);
+  if (model) return model;
+  throw new InputError(`Version ${version.version} lacks ${path}. Restore it, or use another version.`, 'conflict');
+}
+
+/** Throws unless everything that scoring needs can be opened. */
+export async function checkWhole(blobs: Blobs, version: Version): Promise<void> {
+  for (const [target, { models }] of Object.entries(version.targets)) {
+    for (const name of Object.keys(models)) await readModel(blobs, version, target, name);
+  }
+  const references = new Artifacts(version).part('references.json');
+  if (!(await findDocument(blobs, references))) {
+    throw new InputError(`Version ${version.version} lacks ${references}. Restore it.`, 'conflict');
+  }
+}
+
+/**
+ * Takes the first free number from `draft.version` on. One write both claims the number and announces the version.
+ * A repeat that starts from the same number meets its own run on the way, and adds nothing.
+ */
+export async function registerVersion(blobs: Blobs, draft: Version): Promise<Version> {
+  await checkWhole(blobs, draft);
+  for (let version = draft.version; ; version++) {
+    const holder = await createDocument(blobs, layout.version(draft.pipeline, version), { ...draft, version });
+    if (holder.run === draft.run) return holder;
+  }
+}
+
+function briefOf({ version, run, createdAt, rows, targets }: Version): VersionBrief {
+  const headlines = Object.entries(targets).map(([name, { best, metric, models }]) => [
+    name,
+    { best, metric, test: models[best].test[metric] ?? null },
+  ]);
+  return { version, run, createdAt, rows, targets: Object.fromEntries(headlines) };
+}
+
+export async function listVersions(blobs: Blobs, pipeline: string, page: PageRequest): Promise<Page<VersionBrief>> {
+  const older = (await versionNumbers(blobs, pipeline)).filter((number) => !page.after || number < Number(page.after));
+  const read = async (number: number): Promise<VersionBrief> => briefOf(await readVersion(blobs, pipeline, number));
+  const items = await pMap(older.slice(0, page.limit), read, { concurrency: PARALLEL_REQUESTS });
+  return { items, next: older.length > page.limit ? String(older[page.limit - 1]) : null };
+}
