@@ -1,6 +1,6 @@
 import { sampleRows } from '../core/random.ts';
 import { gather } from '../core/table.ts';
-import { ascendingOrder } from './order.ts';
+import { sortTogether } from './sort.ts';
 
 const SAMPLE_ROWS = 50_000;
 
@@ -9,7 +9,8 @@ export function sortedSample(values: Float64Array): Float64Array {
   let present = withoutMissing(values.length > SAMPLE_ROWS ? gather(values, spreadRows(values.length)) : values);
   // A column that is nearly all missing leaves too little in a sample of its rows.
   if (values.length > SAMPLE_ROWS && present.length < SAMPLE_ROWS / 50) present = withoutMissing(values);
-  return gather(present, ascendingOrder(present));
+  sortTogether(present, new Float64Array(present.length));
+  return present;
 }
 
 function withoutMissing(values: Float64Array): Float64Array {
@@ -22,7 +23,7 @@ function withoutMissing(values: Float64Array): Float64Array {
 let lastDrawn: { length: number; rows: Uint32Array } | undefined;
 
 /** Drawing visits every row, and the columns of a table all ask for the same draw. */
-export function spreadRows(length: number): Uint32Array {
+function spreadRows(length: number): Uint32Array {
   if (lastDrawn?.length !== length) lastDrawn = { length, rows: sampleRows(length, SAMPLE_ROWS) };
   return lastDrawn.rows;
 }
