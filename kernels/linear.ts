@@ -2,8 +2,10 @@
 //
 // A block holds strips of four-byte values: the labels, the weights if there are any, each dense term's values, each
 // one-hot term's slots, then the slots and values of each term with slopes. A slot is the offset of a coefficient.
-import { addProduct, total, widen } from './linear/lanes';
+import { addProduct, addTo, total, widen } from './linear/lanes';
 import { binomialLoss, softmaxLoss, squaredLoss } from './linear/losses';
+
+export { addGram } from './linear/gram';
 
 const SQUARES = 0;
 const BINOMIAL = 1;
@@ -38,7 +40,7 @@ export function describeModel(lossFamily: i32, outputs: i32, slots: i32): void {
 /** Returns the summed loss and adds to `gradient`. `scratch` has room for two strips of doubles and one an output. */
 export function evaluate(blocks: usize, coefficients: usize, gradient: usize, scratch: usize): f64 {
   const packedBytes = <usize>(4 * blockRows);
-  const bytes = 2 * packedBytes;
+  const bytes: usize = 2 * packedBytes;
   const weights = scratch;
   const spare = weights + bytes;
   const scores = spare + bytes;
@@ -65,10 +67,6 @@ function fillWeights(weights: usize, packed: usize, count: i32): void {
   for (let i = 0; i < blockRows; i++) {
     store<f64>(weights + 8 * i, i >= count ? 0 : weighted ? <f64>load<f32>(packed + 4 * i) : 1);
   }
-}
-
-function addTo(address: usize, amount: f64): void {
-  store<f64>(address, load<f64>(address) + amount);
 }
 
 /** The coefficients of two neighbouring rows' slots. */

@@ -37,6 +37,10 @@ export function addProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 
+export function addTo(address: usize, amount: f64): void {
+  store<f64>(address, load<f64>(address) + amount);
+}
+
 export function total(lanes: v128): f64 {
   return f64x2.extract_lane(lanes, 0) + f64x2.extract_lane(lanes, 1);
 }

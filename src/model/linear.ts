@@ -1,17 +1,8 @@
 import { allRows, type Table } from '../core/table.ts';
-import { UNSEEN } from '../features/levels.ts';
-import { type Encoding, forEachBlock, type Term, type TermBlock, termReader } from '../features/terms.ts';
+import { BLOCK_ROWS, forEachBlock } from '../features/blocks.ts';
+import type { Encoding, Term } from '../features/terms.ts';
+import { type TermWeights, termAdder } from './linear-terms.ts';
 import { type Explanation, outputWidth } from './output.ts';
-
-/** A term's part in one output, in the features' original units. */
-export interface TermWeights {
-  /** One for each of the term's cells. */
-  coefficients: number[];
-  /** The coefficient of a cell that training never saw: the mean over the training rows. */
-  unseen: number;
-  /** What the term adds to a training row, on average. Explanations are measured from it. */
-  average: number;
-}
 
 export interface LinearTerm extends Term {
   outputs: TermWeights[];
@@ -27,18 +18,18 @@ export interface LinearModel {
   intercepts: number[];
 }
 
-/** Holding each term within this keeps their sum finite, whatever a row holds. */
-const LARGEST_PART = 1e304;
-
 /** The model's output for these rows (by default all), in their order. */
 export function predictLinear(model: LinearModel, table: Table, rows = allRows(table.length)): Float64Array {
   const width = outputWidth(model.classCount);
   const scores = new Float64Array(rows.length * width);
-  for (let k = 0; k < width; k++) {
-    for (let at = k; at < scores.length; at += width) scores[at] = model.intercepts[k];
+  for (const [k, intercept] of model.intercepts.entries()) {
+    if (width === 1) scores.fill(intercept);
+    else for (let at = k; at < scores.length; at += width) scores[at] = intercept;
   }
-  forEachTermBlock(model, table, rows, (term, block, start, count) => {
-    for (let k = 0; k < width; k++) addTerm(term.outputs[k], block, count, scores, start * width + k, width);
+  const adders = model.terms.map((term) => termAdder(term, term.outputs, model.features, table));
+  forEachBlock(rows, (block, start) => {
+    const blockScores = scores.subarray(start * width);
+    for (const add of adders) add(block, blockScores);
   });
   if (model.classCount > 2) softmax(scores, width);
   else if (model.classCount > 0) sigmoid(scores);
@@ -50,14 +41,17 @@ export function explainLinear(model: LinearModel, table: Table, rows = allRows(t
   const width = outputWidth(model.classCount);
   const featureCount = model.features.length;
   const contributions = new Float64Array(rows.length * width * featureCount);
-  forEachTermBlock(model, table, rows, (term, block, start, count) => {
-    for (const [k, weights] of term.outputs.entries()) {
-      for (let i = 0; i < count; i++) {
-        const share = (partOf(weights, block.cells[i], block.values[i]) - weights.average) / term.features.length;
-        for (const feature of term.features) contributions[((start + i) * width + k) * featureCount + feature] += share;
+  const parts = new Float64Array(BLOCK_ROWS * width);
+  for (const term of model.terms) {
+    const add = termAdder(term, term.outputs, model.features, table);
+    forEachBlock(rows, (block, start) => {
+      add(block, parts.fill(0));
+      for (let at = 0; at < block.length * width; at++) {
+        const share = (parts[at] - term.outputs[at % width].average) / term.features.length;
+        for (const feature of term.features) contributions[(start * width + at) * featureCount + feature] += share;
       }
-    }
-  });
+    });
+  }
   return {
     scale: model.classCount === 0 ? 'value' : 'log-odds',
     features: model.features.map(({ name }) => name),
@@ -73,34 +67,6 @@ export function coefficientsOf(model: LinearModel): { intercept: number; coeffic
     const values = model.terms.flatMap((term) => term.outputs[k].coefficients);
     return { intercept, coefficients: Object.fromEntries(names.map((name, j) => [name, values[j]])) };
   });
-}
-
-function forEachTermBlock(
-  model: LinearModel,
-  table: Table,
-  rows: Uint32Array,
-  visit: (term: LinearTerm, block: TermBlock, start: number, count: number) => void,
-): void {
-  for (const term of model.terms) {
-    const read = termReader(term, model.features, table);
-    forEachBlock(rows, (block, start) => visit(term, read(block), start, block.length));
-  }
-}
-
-function partOf(weights: TermWeights, cell: number, value: number): number {
-  const part = value * (cell === UNSEEN ? weights.unseen : weights.coefficients[cell]);
-  return Math.abs(part) > LARGEST_PART ? Math.sign(part) * LARGEST_PART : part;
-}
-
-function addTerm(
-  weights: TermWeights,
-  { cells, values }: TermBlock,
-  count: number,
-  scores: Float64Array,
-  first: number,
-  stride: number,
-): void {
-  for (let i = 0; i < count; i++) scores[first + i * stride] += partOf(weights, cells[i], values[i]);
 }
 
 function sigmoid(scores: Float64Array): void {

@@ -1,22 +1,35 @@
 import { InputError } from '../../core/errors.ts';
 import { categoriesOf, numbersOf, type Table } from '../../core/table.ts';
 import { formatCount } from '../../core/text.ts';
+import { BLOCK_ROWS } from '../../features/blocks.ts';
+import { findCombinations } from '../../features/cells.ts';
 import { fitLevels } from '../../features/levels.ts';
 import {
   cellCount,
   type Encoding,
   factorsOf,
-  findCombinations,
+  readNumbers,
+  type Scaling,
   type Term,
   type TermReader,
   termReader,
 } from '../../features/terms.ts';
 import { outputWidth } from '../../model/output.ts';
 import type { TrainingSet } from '../learner.ts';
-import { cellMoments, cellShares, columnReader, type Moments, momentsOf, type Sample, sampleOf } from './moments.ts';
+import {
+  cellMoments,
+  cellShares,
+  columnMoments,
+  type Moments,
+  type Sample,
+  sampleOf,
+  valueMoments,
+} from './moments.ts';
 
 /** The optimiser keeps some 30 vectors of this length. */
-export const MOST_COEFFICIENTS = 1_000_000;
+const MOST_COEFFICIENTS = 1_000_000;
+/** Anything that overflowed on the way ends up past this. */
+const LARGEST_MOMENT = 1e301;
 
 /**
  * One column of the design matrix. Learners work on (x - mean) / deviation, which they get without making a one-hot
@@ -70,7 +83,7 @@ export function designOf(set: TrainingSet): Design {
     if (categories.length > 1) term.combinations = findCombinations(categories, set.table, sample.rows, most - first);
     if (first + cellCount(term, features) > most) throw tooWide(names);
     const described = describeTerm(term, fitted, set.table, sample);
-    for (const column of described.columns) requireFinite(column, `"${names.join(':')}"`);
+    for (const column of described.columns) requireInRange(column, `"${names.join(':')}"`);
     terms.push({ term, first, ...described });
     first += described.columns.length;
   }
@@ -86,24 +99,29 @@ function tooWide(names: string[]): InputError {
   );
 }
 
-function requireFinite({ mean, deviation }: Moments, subject: string): void {
-  if (Number.isFinite(mean) && Number.isFinite(deviation)) return;
+function requireInRange({ mean, deviation }: Moments, subject: string): void {
+  if (Math.hypot(mean, deviation) < LARGEST_MOMENT) return;
   throw new InputError(`The values of ${subject} are too large to add up. Scale them down in "derive".`);
 }
 
 interface FittedFeature {
   encoding: Encoding;
+  /** What fitting found along the way, which spares a term of this feature alone a pass over the rows. */
   moments?: Moments;
+  shares?: Float64Array;
 }
 
 function fitFeature({ name, kind }: TrainingSet['features'][number], table: Table, sample: Sample): FittedFeature {
   if (kind === 'number') {
-    const moments = momentsOf(sample, columnReader(numbersOf(table, name)));
+    const moments = columnMoments(sample, numbersOf(table, name));
     return { encoding: { name, kind, mean: moments.mean + 0 }, moments };
   }
   const counts = fitLevels(categoriesOf(table, name), sample.rows);
-  const present = counts.reduce((sum, { count }) => sum + count, 0);
-  return { encoding: { name, kind, levels: counts.map(({ level }) => level), missing: present < sample.rows.length } };
+  const absent = counts.reduce((rest, { count }) => rest - count, sample.rows.length);
+  const encoding = { name, kind, levels: counts.map(({ level }) => level), missing: absent > 0 };
+  if (sample.weighted) return { encoding };
+  const tallies = [...counts.map(({ count }) => count), ...(absent > 0 ? [absent] : [])];
+  return { encoding, shares: Float64Array.from(tallies, (count) => count / sample.totalWeight) };
 }
 
 function describeTerm(
@@ -115,23 +133,22 @@ function describeTerm(
   const encodings = fitted.map(({ encoding }) => encoding);
   const read = termReader(term, encodings, table);
   const width = cellCount(term, encodings);
+  const known = term.features.length === 1 ? fitted[term.features[0]] : undefined;
+  const shares = width === 1 ? [1] : (known?.shares ?? cellShares(sample, read, width));
   if (factorsOf(term, encodings).numbers.length === 0) {
-    const columns = Array.from(cellShares(sample, read, width), (share) => {
-      const deviation = width === 1 ? 0 : Math.sqrt(share * Math.max(0, 1 - share));
-      return sparseColumn({ mean: share, deviation }, share, 1);
-    });
+    const columns = Array.from(shares, (share) =>
+      sparseColumn({ mean: share, deviation: Math.sqrt(share * Math.max(0, 1 - share)) }, share, 1),
+    );
     return { shape: 'one-hot', columns, read };
   }
-  const known = term.features.length === 1 ? fitted[term.features[0]].moments : undefined;
-  const moments = known ?? momentsOf(sample, (block) => read(block).values);
+  const moments = known?.moments ?? valueMoments(sample, read);
   if (width === 1) {
     const column = { ...moments, share: 1, factor: moments.deviation > 0 ? 1 : 0, shift: 0 };
-    return { shape: 'dense', columns: [column], read: rescaled(read, moments.mean, moments.deviation) };
+    return { shape: 'dense', columns: [column], read: termReader(term, encodings, table, standardizing(moments)) };
   }
-  const scale = Math.hypot(moments.mean, moments.deviation) || 1;
-  const shares = cellShares(sample, read, width);
+  const scale = Math.max(Math.abs(moments.mean), moments.deviation, 1e-300);
   const columns = cellMoments(sample, read, width, scale).map((cell, j) => sparseColumn(cell, shares[j], scale));
-  return { shape: 'slopes', columns, read: rescaled(read, 0, scale) };
+  return { shape: 'slopes', columns, read: termReader(term, encodings, table, { centre: 0, factor: 1 / scale }) };
 }
 
 function sparseColumn({ mean, deviation }: Moments, share: number, scale: number): DesignColumn {
@@ -139,27 +156,21 @@ function sparseColumn({ mean, deviation }: Moments, share: number, scale: number
   return { mean, deviation, share, factor: varies ? scale / deviation : 0, shift: varies ? mean / deviation : 0 };
 }
 
-function rescaled(read: TermReader, centre: number, scale: number): TermReader {
-  return (rows) => {
-    const block = read(rows);
-    rescale(block.values, rows.length, centre, scale);
-    return block;
-  };
-}
-
-function rescale(values: Float64Array, count: number, centre: number, scale: number): Float64Array {
-  const inverse = scale > 0 ? 1 / scale : 0;
-  for (let i = 0; i < count; i++) values[i] = (values[i] - centre) * inverse;
-  return values;
+function standardizing({ mean, deviation }: Moments): Scaling {
+  return { centre: mean, factor: deviation > 0 ? 1 / deviation : 0 };
 }
 
 function describeLabel(set: TrainingSet, sample: Sample): Pick<Design, 'label' | 'readLabel'> {
-  const read = columnReader(set.label);
-  if (set.classCount > 0) return { label: { mean: 0, deviation: 1 }, readLabel: read };
-  const moments = momentsOf(sample, read);
-  requireFinite(moments, 'the label');
-  const label = { mean: moments.mean, deviation: moments.deviation || Math.abs(moments.mean) || 1 };
-  return { label, readLabel: (block) => rescale(read(block), block.length, label.mean, label.deviation) };
+  const { mean, deviation } = set.classCount > 0 ? { mean: 0, deviation: 1 } : columnMoments(sample, set.label);
+  const label = { mean, deviation: deviation || Math.abs(mean) || 1 };
+  requireInRange({ mean, deviation }, 'the label');
+  const scaling = standardizing(label);
+  const values = new Float64Array(BLOCK_ROWS);
+  const readLabel = (block: Uint32Array): Float64Array => {
+    readNumbers(set.label, mean, scaling, block, values);
+    return values;
+  };
+  return { label, readLabel };
 }
 
 /** How many deviations a column's mean lies from zero. */

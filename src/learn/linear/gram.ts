@@ -1,5 +1,6 @@
-import { BLOCK_ROWS, forEachBlock, type TermBlock } from '../../features/terms.ts';
-import type { Design, DesignTerm } from './design.ts';
+import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
+import type { Design } from './design.ts';
+import { FIRST_FREE_BYTE, kernelWith } from './kernel.ts';
 import type { Loss } from './solution.ts';
 import { dot } from './vectors.ts';
 
@@ -12,53 +13,39 @@ export const GRAM_BYTES = 5 * 8 * MOST_GRAM_COLUMNS ** 2;
 /** Mean products of the standardised columns, then the constant 1, then the standardised label. */
 export type Gram = Float64Array[];
 
-type Source = Pick<DesignTerm, 'shape' | 'first' | 'read'>;
-
 export function gramOf(design: Design): Gram {
-  const { sample, columns } = design;
-  const width = columns.length;
-  const cells = new Int32Array(BLOCK_ROWS);
-  const ones = new Float64Array(BLOCK_ROWS).fill(1);
-  const sources: Source[] = [
-    ...design.terms,
-    { shape: 'dense', first: width, read: () => ({ cells, values: ones }) },
-    { shape: 'dense', first: width + 1, read: (rows) => ({ cells, values: design.readLabel(rows) }) },
-  ];
-  const size = width + 2;
-  const sums = new Float64Array(size * size);
-  const weighted = { cells, values: new Float64Array(BLOCK_ROWS) } as TermBlock;
+  const { sample, terms, columns } = design;
+  const size = columns.length + 2;
+  const count = terms.length + 2;
+  const strip = 8 * BLOCK_ROWS;
+  const values = FIRST_FREE_BYTE;
+  const weights = values + count * strip;
+  const spare = weights + strip;
+  const sums = spare + strip;
+  const cells = sums + 8 * size * size;
+  const firsts = cells + 4 * count * BLOCK_ROWS;
+  const end = firsts + 4 * (count + 1);
+
+  const kernel = kernelWith(end);
+  kernel.tenant = undefined;
+  const { buffer } = kernel.memory;
+  new Uint8Array(buffer).fill(0, FIRST_FREE_BYTE, end);
+  new Int32Array(buffer, firsts).set([...terms.map(({ first }) => first), size - 2, size - 1, size]);
+  const valueStrips = new Float64Array(buffer, values, count * BLOCK_ROWS).fill(1);
+  const cellStrips = new Int32Array(buffer, cells, count * BLOCK_ROWS);
+  const weightStrip = new Float64Array(buffer, weights, BLOCK_ROWS);
   forEachBlock(sample.rows, (rows) => {
-    const weights = sample.weightsOf(rows);
-    const blocks = sources.map(({ read }) => read(rows));
-    for (let a = 0; a < sources.length; a++) {
-      weighted.cells = blocks[a].cells;
-      multiply(blocks[a].values, weights, rows.length, weighted.values);
-      for (let b = a; b < sources.length; b++) {
-        const corner = sources[a].first * size + sources[b].first;
-        if (sources[a].shape === 'dense' && sources[b].shape === 'dense') {
-          sums[corner] += dot(weighted.values, blocks[b].values, rows.length);
-        } else addProducts(weighted, blocks[b], rows.length, sums, corner, size);
-      }
+    for (const [index, { shape, read }] of terms.entries()) {
+      const block = read(rows);
+      if (shape !== 'one-hot') valueStrips.set(block.values, index * BLOCK_ROWS);
+      if (shape !== 'dense') cellStrips.set(block.cells, index * BLOCK_ROWS);
     }
+    valueStrips.set(design.readLabel(rows), (count - 1) * BLOCK_ROWS);
+    weightStrip.set(sample.weightsOf(rows));
+    weightStrip.fill(0, rows.length);
+    kernel.exports.addGram(sums, firsts, values, cells, weights, spare, count, BLOCK_ROWS);
   });
-  return standardize(sums, design);
-}
-
-function multiply(a: Float64Array, b: Float64Array, count: number, products: Float64Array): void {
-  for (let i = 0; i < count; i++) products[i] = a[i] * b[i];
-}
-
-function addProducts(
-  a: TermBlock,
-  b: TermBlock,
-  count: number,
-  sums: Float64Array,
-  corner: number,
-  size: number,
-): void {
-  const { cells, values } = a;
-  const { cells: otherCells, values: otherValues } = b;
-  for (let i = 0; i < count; i++) sums[corner + cells[i] * size + otherCells[i]] += values[i] * otherValues[i];
+  return standardize(new Float64Array(buffer, sums, size * size), design);
 }
 
 /** From the upper triangle of the sums, as the terms' readers gave them. */

@@ -5,6 +5,16 @@ interface Exports {
   describeRows(rows: number, blockRows: number, weighted: boolean, dense: number, oneHot: number, slopes: number): void;
   describeModel(family: number, outputs: number, slots: number): void;
   evaluate(blocks: number, coefficients: number, gradient: number, scratch: number): number;
+  addGram(
+    sums: number,
+    firsts: number,
+    values: number,
+    cells: number,
+    weights: number,
+    spare: number,
+    count: number,
+    rows: number,
+  ): void;
 }
 
 export interface Kernel {

@@ -1,5 +1,6 @@
-import { forEachBlock } from '../../features/terms.ts';
-import type { LinearModel, TermWeights } from '../../model/linear.ts';
+import { forEachBlock } from '../../features/blocks.ts';
+import type { LinearModel } from '../../model/linear.ts';
+import type { TermWeights } from '../../model/linear-terms.ts';
 import { type LinearParams, penaltyOf } from '../../spec/linear-params.ts';
 import type { Learner } from '../learner.ts';
 import type { Design } from './design.ts';

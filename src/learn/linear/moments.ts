@@ -1,4 +1,6 @@
-import { BLOCK_ROWS, forEachBlock, type TermReader } from '../../features/terms.ts';
+import { allRows } from '../../core/table.ts';
+import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
+import type { TermReader } from '../../features/terms.ts';
 
 /** The rows that carry weight. */
 export interface Sample {
@@ -17,21 +19,24 @@ export interface Moments {
   deviation: number;
 }
 
-export function sampleOf(allRows: Uint32Array, weight?: Float64Array): Sample {
+/** Any less and its inverse could overflow. */
+const LEAST_DEVIATION = 1e-300;
+
+export function sampleOf(given: Uint32Array, weight?: Float64Array): Sample {
   const weights = new Float64Array(BLOCK_ROWS).fill(1);
   const besselOf = (total: number, squares: number): number =>
     total ** 2 > squares ? 1 / Math.sqrt(1 - squares / total ** 2) : 1;
   if (!weight) {
-    const count = allRows.length;
+    const count = given.length;
     return {
-      rows: allRows,
+      rows: given,
       weightsOf: () => weights,
       weighted: false,
       totalWeight: count,
       bessel: besselOf(count, count),
     };
   }
-  const rows = allRows.some((row) => weight[row] === 0) ? allRows.filter((row) => weight[row] > 0) : allRows;
+  const rows = given.some((row) => weight[row] === 0) ? given.filter((row) => weight[row] > 0) : given;
   let heaviest = 0;
   for (let i = 0; i < rows.length; i++) heaviest = Math.max(heaviest, weight[rows[i]]);
   let totalWeight = 0;
@@ -47,62 +52,64 @@ export function sampleOf(allRows: Uint32Array, weight?: Float64Array): Sample {
   return { rows, weightsOf, weighted: true, totalWeight, bessel: besselOf(totalWeight, squares) };
 }
 
-/** Reads a block of a column into a buffer that the next call overwrites. */
-export function columnReader(column: Float64Array): (block: Uint32Array) => Float64Array {
-  const values = new Float64Array(BLOCK_ROWS);
-  return (block) => {
-    for (let i = 0; i < block.length; i++) values[i] = column[block[i]];
-    return values;
-  };
+/** The moments of a column, in which the mean stands in for each missing value; both 0 when all are missing. */
+export function columnMoments(sample: Sample, column: Float64Array): Moments {
+  return pooled(sample, (block, weights) => summarize(column, block, weights));
 }
 
-/** The moments of a column in which the mean stands in for each missing value; both 0 when all are missing. */
-export function momentsOf(sample: Sample, read: (block: Uint32Array) => Float64Array): Moments {
+/** The moments of a term's values, whatever their cells. */
+export function valueMoments(sample: Sample, read: TermReader): Moments {
+  const inOrder = allRows(BLOCK_ROWS);
+  return pooled(sample, (block, weights) => summarize(read(block).values, inOrder.subarray(0, block.length), weights));
+}
+
+interface Summary {
+  weight: number;
+  mean: number;
+  /** The root of the weighted sum of squares about the mean. */
+  spread: number;
+}
+
+/** Chan's pairwise update, on roots so that neither 1e200 nor 1e-200 is ever squared. */
+function pooled(sample: Sample, summaryOf: (block: Uint32Array, weights: Float64Array) => Summary): Moments {
   let weight = 0;
   let mean = 0;
   let spread = 0;
   forEachBlock(sample.rows, (block) => {
-    const part = summarize(read(block), sample.weightsOf(block), block.length);
+    const part = summaryOf(block, sample.weightsOf(block));
     if (part.weight === 0) return;
-    // Chan's pairwise update, on roots so that neither 1e200 nor 1e-200 is ever squared.
     const share = part.weight / (weight + part.weight);
     const gap = part.mean - mean;
     spread = Math.hypot(spread, part.spread, gap * Math.sqrt(weight * share));
     mean += gap * share;
     weight += part.weight;
   });
-  return { mean, deviation: spread / Math.sqrt(sample.totalWeight) };
+  const deviation = spread / Math.sqrt(sample.totalWeight);
+  return { mean, deviation: deviation < LEAST_DEVIATION ? 0 : deviation };
 }
 
-/** `spread` is the root of the weighted sum of squares about the mean. */
-function summarize(
-  values: Float64Array,
-  weights: Float64Array,
-  count: number,
-): { weight: number; mean: number; spread: number } {
+/** One pass, about the first value so that an offset costs no precision; a second, rescaled, if squares leave range. */
+function summarize(column: Float64Array, rows: Uint32Array, weights: Float64Array, scale = 1): Summary {
+  const count = rows.length;
   let first = 0;
-  while (first < count && Number.isNaN(values[first])) first++;
-  if (first === count) return { weight: 0, mean: 0, spread: 0 };
-  const origin = values[first];
+  while (first < count - 1 && Number.isNaN(column[rows[first]])) first++;
+  const origin = column[rows[first]];
   let weight = 0;
   let sum = 0;
-  let reach = 0;
-  for (let i = first; i < count; i++) {
-    const offset = values[i] - origin;
-    if (Number.isNaN(offset)) continue;
-    weight += weights[i];
-    sum += weights[i] * offset;
-    reach += Math.abs(offset);
-  }
-  if (reach < 1e-300) return { weight, mean: origin, spread: 0 };
-  const mean = origin + sum / weight;
-  const inverse = 1 / reach;
   let squares = 0;
   for (let i = first; i < count; i++) {
-    const scaled = (values[i] - mean) * inverse;
-    if (!Number.isNaN(scaled)) squares += weights[i] * scaled * scaled;
+    const offset = (column[rows[i]] - origin) * scale;
+    if (Number.isNaN(offset)) continue;
+    const rowWeight = weights[i];
+    weight += rowWeight;
+    sum += rowWeight * offset;
+    squares += rowWeight * offset * offset;
   }
-  return { weight, mean, spread: reach * Math.sqrt(squares) };
+  if (scale === 1 && (squares < 1e-200 || squares > 1e200)) {
+    return summarize(column, rows, weights, squares < 1 ? 2 ** 520 : 2 ** -520);
+  }
+  const shift = sum / weight;
+  return { weight, mean: origin + shift / scale, spread: Math.sqrt(Math.max(0, squares - sum * shift)) / scale };
 }
 
 /** For each cell of a term, its share of the weight. */

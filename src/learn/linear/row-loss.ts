@@ -1,6 +1,6 @@
 import { InputError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
-import { BLOCK_ROWS, forEachBlock } from '../../features/terms.ts';
+import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
 import type { Design, DesignTerm } from './design.ts';
 import { FIRST_FREE_BYTE, kernelWith, MOST_BYTES } from './kernel.ts';
 import type { Loss, Solution } from './solution.ts';

@@ -41,12 +41,13 @@ function* stepsOf(descent: Descent, params: SgdParams): Generator<Stop> {
   const gradient = new Float64Array(means.length);
   const startLoss = descent.loss(solutionOf(descent, weights), gradient);
   const outcome = (): Outcome => outcomeOf(descent, params, solutionOf(descent, weights), startLoss);
+  const whole = params.miniBatchFraction === 1;
+  const batch = new Uint32Array(whole ? 0 : design.sample.rows.length);
   let unrest = Number.POSITIVE_INFINITY;
   for (let iteration = 0; ; ) {
     yield { iteration, unrest, outcome };
     iteration++;
-    const whole = params.miniBatchFraction === 1;
-    const rows = whole ? design.sample.rows : drawBatch(design.sample.rows, params, mix(seed, iteration));
+    const rows = whole ? design.sample.rows : drawBatch(design.sample.rows, params, mix(seed, iteration), batch);
     if (rows.length === 0) continue;
     const loss = whole ? descent.loss : rowLoss(design, { family: 'squares' }, rows);
     loss(solutionOf(descent, weights), gradient);
@@ -58,12 +59,11 @@ function* stepsOf(descent: Descent, params: SgdParams): Generator<Stop> {
   }
 }
 
-/** Takes each row with the given chance, leaping over the rows between. */
-function drawBatch(rows: Uint32Array, { miniBatchFraction }: SgdParams, seed: number): Uint32Array {
+/** Takes each row with the given chance, leaping over the rows between. `batch` has room for them all. */
+function drawBatch(rows: Uint32Array, { miniBatchFraction }: SgdParams, seed: number, batch: Uint32Array): Uint32Array {
   const random = seededRandom(seed);
   const logMiss = Math.log1p(-miniBatchFraction);
   const gap = (): number => Math.floor(Math.log1p(-random()) / logMiss);
-  const batch = new Uint32Array(rows.length);
   let count = 0;
   for (let at = gap(); at < rows.length; at += 1 + gap()) batch[count++] = rows[at];
   return batch.subarray(0, count);

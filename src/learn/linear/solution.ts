@@ -1,4 +1,5 @@
-import type { LinearModel, LinearTerm, TermWeights } from '../../model/linear.ts';
+import type { LinearModel, LinearTerm } from '../../model/linear.ts';
+import type { TermWeights } from '../../model/linear-terms.ts';
 import type { Design, DesignTerm } from './design.ts';
 
 /**

@@ -1,13 +1,8 @@
-export function dot(a: Float64Array, b: Float64Array, length = a.length): number {
-  // Two sums, so that each addition need not wait for the last.
-  let even = 0;
-  let odd = 0;
-  let i = 0;
-  for (; i + 1 < length; i += 2) {
-    even += a[i] * b[i];
-    odd += a[i + 1] * b[i + 1];
-  }
-  return even + odd + (i < length ? a[i] * b[i] : 0);
+/** Over the length of `a`. */
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
 }
 
 export function norm(vector: Float64Array): number {
