@@ -1,0 +1,141 @@
+import type { Version, VersionDetails } from '../core/documents.ts';
+import { counted, formatCount } from '../core/text.ts';
+import { clip, formatDistinct, formatNumber, formatShare } from '../evaluate/figures.ts';
+import type { ColumnProfile, DataProfile, Distribution, TargetProfile } from '../evaluate/profile.ts';
+import { card, figure } from './chart.ts';
+import { describeTails, histogramPlot, levelsPlot } from './distribution-chart.ts';
+import { formatWallTime, NONE } from './format.ts';
+import { type Content, code, counters, grid, type Html, html, leftOut, note, table, tag } from './html.ts';
+import { bar, sparkBars } from './marks.ts';
+import { rejectTable } from './page.ts';
+import { relationFigure } from './relation-chart.ts';
+import type { Room } from './room.ts';
+
+export function dataSection(version: Version, details: VersionDetails, room: Room): Content {
+  const { profile } = details;
+  return [
+    rowAccount(version, details, room),
+    html`<h3>Sample rows</h3>`,
+    exampleTable(profile, room(60)),
+    html`<h3>Columns</h3>`,
+    columnOverview(profile, room),
+    profile.targets.slice(0, room(48)).map((target) => labelOverview(target, profile, room(18))),
+    leftOut(profile.targets.length - room(48), 'more targets'),
+  ];
+}
+
+function rowAccount({ rows, cutoff }: Version, { rules, rejects }: VersionDetails, room: Room): Content {
+  const most = Math.max(...rules.map(({ failed }) => failed), 1);
+  return [
+    counters([
+      ['Rows read', rows.read],
+      ['Rejected', rows.rejected],
+      ['Failed a rule', rows.filtered],
+      ['Not sampled', rows.unsampled || undefined],
+      ['Training', rows.train],
+      ['Test', rows.test],
+    ]),
+    cutoff !== undefined && note(`The test rows are those from ${formatWallTime(cutoff)} on.`),
+    table(
+      rules,
+      [
+        { title: 'Rule', kind: 'prose', cell: ({ rule }) => code(clip(rule, 300)) },
+        { title: 'Rows removed', kind: 'figure', cell: ({ failed }) => formatCount(failed) },
+        { title: 'Share', kind: 'figure', cell: ({ failed }) => formatShare(failed / rows.read) },
+        rows.filtered > 0 && { title: '', kind: 'bar', cell: ({ failed }) => bar(failed / most) },
+      ],
+      room(200),
+    ),
+    rules.length > 1 && rows.filtered > 0 && note('A row that fails several rules counts under each.'),
+    rejectTable(rejects),
+  ];
+}
+
+function exampleTable({ columns, examples }: DataProfile, most: number): Content {
+  const show = (cell: string | number | null, { kind }: ColumnProfile): string => {
+    if (cell === null) return NONE;
+    if (typeof cell === 'string') return clip(cell, 40);
+    return kind === 'timestamp' ? formatWallTime(cell) : formatNumber(cell, 8);
+  };
+  return [
+    table(
+      examples,
+      columns.slice(0, most).map((column, i) => ({
+        title: clip(column.name, 40),
+        kind: column.kind === 'number' ? 'figure' : undefined,
+        cell: (row) => show(row[i], column),
+      })),
+    ),
+    leftOut(columns.length - most, 'more columns'),
+  ];
+}
+
+/** A chart for each of the features most related to a label, and a table row for every other column. */
+function columnOverview({ columns, targets, rows }: DataProfile, room: Room): Content {
+  const related = new Set(targets.flatMap(({ relations }) => relations.map(({ feature }) => feature)));
+  const charted = columns.filter(({ name }) => related.has(name)).slice(0, room(18));
+  const missingOf = ({ missing }: ColumnProfile): string => (missing ? formatShare(missing / rows) : 'none');
+  const others = columns.filter((column) => !charted.includes(column));
+  return [
+    note(`The features, in the ${counted(rows, 'training row')}.`),
+    grid(
+      charted.map((column) =>
+        distributionFigure(clip(column.name), column.name, column, `A ${column.kind}, ${missingOf(column)} missing. `),
+      ),
+    ),
+    others.length > 0 && html`<h4>Other columns</h4>`,
+    table(
+      others,
+      [
+        { title: 'Column', kind: 'prose', cell: ({ name, feature }) => [clip(name), ' ', feature && tag('feature')] },
+        { title: 'Type', cell: ({ kind }) => kind },
+        { title: 'Missing', kind: 'figure', cell: missingOf },
+        { title: 'Distribution', cell: sparkOf },
+        { title: 'Values', cell: (column) => describeValues(column, column.kind === 'timestamp') },
+      ],
+      room(1000),
+    ),
+  ];
+}
+
+function sparkOf({ numbers, levels }: Distribution): Html {
+  return sparkBars(numbers?.histogram.counts ?? levels?.top.map(({ count }) => count) ?? []);
+}
+
+function describeValues({ numbers, levels }: Distribution, time = false): string {
+  if (levels) {
+    const commonest = levels.top.reduce((most, level) => (level.count > most.count ? level : most));
+    return `${counted(levels.distinct, 'level')}, most often "${clip(commonest.level, 40)}".`;
+  }
+  if (!numbers) return 'No values.';
+  const { least, median, mean, greatest } = numbers;
+  const figures = [least, greatest, median];
+  const [from, to, middle] = time ? figures.map(formatWallTime) : formatDistinct(figures, 4);
+  if (least === greatest) return `Always ${from}.`;
+  return `From ${from} to ${to}; median ${middle}${time || mean === null ? '' : `, mean ${formatNumber(mean)}`}.`;
+}
+
+function distributionFigure(title: string, name: string, distribution: Distribution, lead = ''): Html {
+  const { numbers, levels } = distribution;
+  const caption = [lead, describeValues(distribution), numbers && describeTails(numbers.histogram)];
+  const plot = numbers ? histogramPlot(numbers.histogram, name) : levels && levelsPlot(levels);
+  return plot ? figure({ title, plot, caption }) : card(title, note(caption));
+}
+
+function labelOverview(target: TargetProfile, { rows, sampled, columns }: DataProfile, most: number): Content {
+  const relations = target.relations.slice(0, most);
+  const features = columns.filter(({ feature }) => feature).length;
+  return [
+    html`<h3>The label of ${target.name}</h3>`,
+    note([
+      `How it varies with ${relations.length < features ? `the ${relations.length} most related features` : 'each feature'}`,
+      sampled < rows ? `, in a sample of ${counted(sampled, 'training row')}, strongest first.` : ', strongest first.',
+      target.numbers &&
+        ' A box holds the middle half of the rows and its whiskers 90%; the tick is the median, and orange is the mean.',
+    ]),
+    grid([
+      distributionFigure(`Distribution of ${target.name}`, target.name, target),
+      relations.map((relation) => relationFigure(target, relation)),
+    ]),
+  ];
+}

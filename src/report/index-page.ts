@@ -1,0 +1,123 @@
+import type { Overview, RunStatus, Scoring, VersionBrief } from '../core/documents.ts';
+import { counted, formatCount } from '../core/text.ts';
+import { clip } from '../evaluate/figures.ts';
+import { metricTitles } from '../evaluate/metric-names.ts';
+import { formatInstant, formatMetric, NONE } from './format.ts';
+import { type Content, code, type Html, html, note, table, tag } from './html.ts';
+import { page, type Section } from './page.ts';
+import { type Room, renderWithin } from './room.ts';
+import { stateTag } from './states.ts';
+
+/** Links to a path under one pipeline. */
+type Anchor = (path: string, text: Content) => Html;
+
+/** `link` turns a path under `/api` into an address, with the reader's key if there is one. */
+export function renderIndexPage({ pipelines }: Overview, link: (path: string) => string): string {
+  const subtitle: Content =
+    pipelines.length > 0
+      ? `${counted(pipelines.length, 'pipeline')}. Lists are newest first.`
+      : ['There is no pipeline yet. Make one with ', code('fanfold train SPEC --data PATH'), '.'];
+  return renderWithin(1, (room) =>
+    page(
+      'Pipelines',
+      subtitle,
+      pipelines.map((pipeline) => pipelineSection(pipeline, link, room)),
+    ),
+  );
+}
+
+function pipelineSection(pipeline: Overview['pipelines'][number], link: (path: string) => string, room: Room): Section {
+  const { name, schedule, champion, versions, runs, scorings } = pipeline;
+  const anchor: Anchor = (path, text) => html`<a href="${link(`pipelines/${name}/${path}`)}">${text}</a>`;
+  const list = (title: string, rows: Content): Content => [html`<h3>${title}</h3>`, rows ?? note('None yet.')];
+  const standing =
+    champion === null
+      ? 'There is no champion yet, so incoming files wait.'
+      : ['The champion is ', anchor(`versions/${champion}/report`, `version ${champion}`), '.'];
+  return {
+    id: name,
+    title: name,
+    body: [
+      html`<p>${standing}${schedule && [' It retrains on the schedule ', code(schedule), ' (UTC).']}</p>`,
+      list('Versions', versionTable(versions, champion, anchor, room(100))),
+      list('Runs', runTable(runs, anchor, room(100))),
+      list('Recent scorings', scoringTable(scorings, anchor, room(100))),
+    ],
+  };
+}
+
+function versionTable(versions: VersionBrief[], champion: number | null, anchor: Anchor, most: number): Content {
+  const results = ({ targets }: VersionBrief): Content =>
+    Object.entries(targets)
+      .slice(0, 6)
+      .map(
+        ([name, { best, metric, test }]) =>
+          html`<div>${name}: ${best}, ${metricTitles[metric]} <b>${formatMetric(test)}</b></div>`,
+      );
+  return table(
+    versions,
+    [
+      {
+        title: 'Report',
+        cell: ({ version }) => [
+          anchor(`versions/${version}/report`, `Version ${version}`),
+          ' ',
+          version === champion && tag('champion', 'good'),
+        ],
+      },
+      { title: 'Best models, on test rows', cell: results },
+      { title: 'Training rows', kind: 'figure', cell: ({ rows }) => formatCount(rows.train) },
+      { title: 'Trained', cell: ({ createdAt }) => formatInstant(createdAt) },
+    ],
+    most,
+  );
+}
+
+function runTable(runs: RunStatus[], anchor: Anchor, most: number): Content {
+  const outcome = ({ state, stage, progress, error, summary }: RunStatus): Content => {
+    if (state === 'running')
+      return [stage, progress && progress.total > 1 && `: ${progress.done} of ${progress.total}`];
+    if (summary) return `Version ${summary.version}, ${summary.promoted ? 'promoted' : 'not promoted'}`;
+    return clip(error?.message ?? '', 300);
+  };
+  return table(
+    runs,
+    [
+      {
+        title: 'Started',
+        cell: ({ run, startedAt }) => anchor(`runs/${encodeURIComponent(run)}`, formatInstant(startedAt)),
+      },
+      { title: 'State', cell: ({ state }) => stateTag(state) },
+      { title: 'Stage or outcome', kind: 'prose', cell: outcome },
+      { title: 'Started by', cell: ({ trigger }) => trigger },
+    ],
+    most,
+  );
+}
+
+function scoringTable(scorings: Scoring[], anchor: Anchor, most: number): Content {
+  const count = (rows: number | undefined): string => (rows === undefined ? NONE : formatCount(rows));
+  return table(
+    scorings,
+    [
+      {
+        title: 'File',
+        kind: 'prose',
+        cell: ({ id, file }) => anchor(`scorings/${encodeURIComponent(id)}/report`, clip(file.name, 200)),
+      },
+      {
+        title: 'State',
+        cell: ({ state, warnings = [] }) => [
+          stateTag(state),
+          ' ',
+          warnings.length > 0 && tag(counted(warnings.length, 'warning'), 'warn'),
+        ],
+      },
+      { title: 'Scored', kind: 'figure', cell: ({ rows }) => count(rows?.scored) },
+      { title: 'Rejected', kind: 'figure', cell: ({ rows }) => count(rows?.rejected) },
+      { title: 'Version', kind: 'figure', cell: ({ version }) => version ?? NONE },
+      { title: 'Started', cell: ({ startedAt }) => formatInstant(startedAt) },
+    ],
+    most,
+  );
+}

@@ -1,0 +1,34 @@
+import type { Version } from '../core/documents.ts';
+import { clip } from '../evaluate/figures.ts';
+import { formatBytes, formatSeconds } from './format.ts';
+import { type Content, code, folded, html, table } from './html.ts';
+import { bar } from './marks.ts';
+import type { Room } from './room.ts';
+
+export function lineage({ spec, files, stages }: Version, room: Room): Content {
+  const longest = Math.max(...stages.map(({ seconds }) => seconds));
+  return [
+    html`<h3>Pipeline file</h3>`,
+    folded(
+      'As it was when the run started, with its defaults',
+      html`<pre tabindex="0">${clip(JSON.stringify(spec, null, 2), room(200_000))}</pre>`,
+    ),
+    html`<h3>Files</h3>`,
+    table(
+      files,
+      [
+        { title: 'Name', kind: 'prose', cell: ({ name }) => clip(name, 300) },
+        { title: 'Role', cell: ({ role }) => role },
+        { title: 'Size', kind: 'figure', cell: ({ size }) => formatBytes(size) },
+        { title: 'ETag', cell: ({ etag }) => code(etag) },
+      ],
+      room(100),
+    ),
+    html`<h3>Time of each stage</h3>`,
+    table(stages, [
+      { title: 'Stage', cell: ({ stage }) => stage },
+      { title: 'Time', kind: 'figure', cell: ({ seconds }) => formatSeconds(seconds) },
+      { title: '', kind: 'bar', cell: ({ seconds }) => bar(seconds / longest) },
+    ]),
+  ];
+}

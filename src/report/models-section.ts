@@ -1,0 +1,71 @@
+import * as Plot from '@observablehq/plot';
+import type { ModelDetails, TargetDetails, TargetResult } from '../core/documents.ts';
+import type { LearningCurve } from '../learn/learner.ts';
+import { axis, figure } from './chart.ts';
+import { classificationFigures } from './classification-charts.ts';
+import { type Content, grid, type Html, html } from './html.ts';
+import { crossValidation, leaderboard, rankModels } from './leaderboard.ts';
+import { legend } from './marks.ts';
+import { actualAgainstPredicted, regressionFigures } from './regression-charts.ts';
+import type { Room } from './room.ts';
+import { ACCENT, MAIN } from './style.ts';
+
+export type DetailedModel = ModelDetails & { name: string };
+
+/** The models that have details, in the leaderboard's order. */
+export function detailedModels(result: TargetResult, { models }: TargetDetails): DetailedModel[] {
+  return rankModels(result).flatMap(({ name }) => (Object.hasOwn(models, name) ? [{ ...models[name], name }] : []));
+}
+
+export function modelsOfTarget(name: string, result: TargetResult, details: TargetDetails, room: Room): Content {
+  const models = detailedModels(result, details);
+  const curves = models.flatMap(({ name, curve }) => (curve && curve.train.length > 1 ? [{ name, curve }] : []));
+  return [
+    html`<h3>Leaderboard for ${name}</h3>`,
+    leaderboard(result, room),
+    crossValidation(result, room),
+    html`<h4>On the test rows</h4>`,
+    grid([
+      ...testFigures(models, result, room),
+      curves.slice(0, room(3)).map(({ name, curve }) => learningFigure(name, curve)),
+    ]),
+  ];
+}
+
+function testFigures(models: DetailedModel[], { classes }: TargetResult, room: Room): Content[] {
+  const classifiers = models.flatMap(({ name, diagnostics }) =>
+    diagnostics.task === 'classification' ? [{ name, diagnostics }] : [],
+  );
+  if (classifiers.length > 0) return classificationFigures(classifiers, classes?.names ?? []);
+  return models.slice(0, room(4)).map(({ name, diagnostics }, rank) => {
+    if (diagnostics.task !== 'regression' || diagnostics.points.length === 0) return undefined;
+    return rank === 0 ? regressionFigures(name, diagnostics) : actualAgainstPredicted(name, diagnostics);
+  });
+}
+
+const MOST_ROUNDS_DRAWN = 200;
+
+function learningFigure(model: string, { train, validation }: LearningCurve): Html {
+  const series = [
+    { name: 'Training rows', colour: MAIN, losses: train },
+    ...(validation ? [{ name: 'Rows set aside', colour: ACCENT, losses: validation }] : []),
+  ];
+  const stride = Math.ceil(train.length / MOST_ROUNDS_DRAWN);
+  const pointsOf = (losses: number[]): number[][] =>
+    losses
+      .map((loss, round) => [round + 1, loss])
+      .filter((_, round) => round % stride === 0 || round === losses.length - 1);
+  return figure({
+    title: `Learning curve of ${model}`,
+    legend: legend(series),
+    plot: {
+      height: 270,
+      x: axis('Boosting rounds', { ticks: Math.min(5, train.length - 1) }),
+      y: axis('Loss', { grid: true, nice: true }),
+      marks: series.map(({ losses, colour }) => Plot.line(pointsOf(losses), { stroke: colour, strokeWidth: 2 })),
+    },
+    caption: validation
+      ? 'The model keeps the rounds up to the lowest loss on training rows that were set aside.'
+      : 'Loss on the training rows always falls; only cross-validation can tell whether more rounds would help.',
+  });
+}

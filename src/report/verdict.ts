@@ -1,0 +1,93 @@
+import type { Promotion, TargetResult, Version } from '../core/documents.ts';
+import { counted, formatCount } from '../core/text.ts';
+import type { Comparison } from '../evaluate/compare.ts';
+import { clip, formatNumber, formatShare } from '../evaluate/figures.ts';
+import { metricTitles } from '../evaluate/metric-names.ts';
+import { higherIsBetter, shortfall } from '../evaluate/metrics.ts';
+import { formatMetric, metricHeading } from './format.ts';
+import { type Content, callout, code, type Html, html, leftOut, note, table, tag } from './html.ts';
+import { bar } from './marks.ts';
+import { warningList } from './page.ts';
+import type { Room } from './room.ts';
+import { GREY, MAIN } from './style.ts';
+
+export function verdict(version: Version, promotion: Promotion, room: Room): Content {
+  const targets = Object.entries(version.targets);
+  const most = room(600);
+  const cards = targets.slice(0, most).map(([name, result]) => targetCard(name, result, version));
+  return [
+    html`<div class="grid wide">${cards}</div>`,
+    leftOut(targets.length - most, 'more targets'),
+    callout(promotion.promoted ? 'good' : 'warn', promotion.promoted ? 'Promoted.' : 'Not promoted.', [
+      clip(promotion.reason, 2000),
+      championTable(promotion, most),
+    ]),
+    warningList(version.warnings),
+  ];
+}
+
+function targetCard(name: string, result: TargetResult, { spec, rows }: Version): Html {
+  const { metric, best, baseline, models } = result;
+  const figures = [
+    { model: html`<b>${best}</b>`, value: models[best].test[metric], colour: MAIN },
+    { model: 'baseline', value: baseline[metric], colour: GREY },
+  ];
+  const longest = Math.max(...figures.map(({ value }) => value ?? 0));
+  const rivals = Object.keys(models).length;
+  return html`<div class="card"><h3>${name}</h3>
+    ${note([result.task === 'regression' ? 'Predicts ' : 'Classifies ', code(clip(spec.targets[name].label, 200))])}
+    <p class="headline">${metricHeading(metric)} ${formatMetric(figures[0].value)}</p>
+    <p>${rivals > 1 ? html`<b>${best}</b> is the best of ${rivals} models. ` : html`The model is <b>${best}</b>. `}${meaning(result)}</p>
+    ${table(figures, [
+      { title: `On ${counted(rows.test, 'test row')}`, cell: ({ model }) => model },
+      { title: metricHeading(metric), kind: 'figure', cell: ({ value }) => formatMetric(value) },
+      {
+        title: `${higherIsBetter(metric) ? 'Higher' : 'Lower'} is better`,
+        kind: 'bar',
+        cell: ({ value, colour }) => bar(Math.max(0, value ?? 0) / longest, colour),
+      },
+    ])}
+    ${note(`The baseline reads no feature: it always answers with the ${result.task === 'regression' ? 'mean' : 'class shares'}.`)}</div>`;
+}
+
+/** The best model's result in everyday words. */
+function meaning({ task, metric, best, baseline, models }: TargetResult): Content {
+  const { test } = models[best];
+  const [figure, naive] = [test[metric] ?? null, baseline[metric] ?? null];
+  if (figure === null) return `Its ${metricTitles[metric]} is undefined on the test rows.`;
+  if (naive !== null && shortfall(metric, figure, naive) >= 0) return tag('No better than the baseline', 'bad');
+  if (task === 'classification') {
+    const [right, guessed] = [test.accuracy, baseline.accuracy].map((share) => formatShare(share ?? 0));
+    return `It gets ${right} of the test rows right; always naming the commonest class gets ${guessed}.`;
+  }
+  const explained = (test.r2 ?? 0) > 0 && `, and it explains ${formatShare(test.r2 ?? 0)} of the variance`;
+  return [`Its predictions are off by ${formatNumber(test.mae ?? 0, 3)} on average`, explained, '.'];
+}
+
+function championTable({ champion, compared }: Promotion, most: number): Content {
+  if (!compared) return undefined;
+  return [
+    table(
+      Object.entries(compared.targets),
+      [
+        { title: 'Target', cell: ([name, { metric }]) => `${name}, ${metricTitles[metric]}` },
+        { title: 'Result', cell: ([, comparison]) => outcomeTag(comparison) },
+        { title: 'This version', kind: 'figure', cell: ([, { challenger }]) => formatMetric(challenger) },
+        { title: `Champion, version ${champion}`, kind: 'figure', cell: ([, row]) => formatMetric(row.champion) },
+        { title: 'May be worse by', kind: 'figure', cell: ([, { allowed }]) => formatMetric(allowed) },
+      ],
+      most,
+    ),
+    note([
+      `Both were scored on the same ${counted(compared.rows, 'test row')}`,
+      compared.leftOut > 0 && `, leaving out ${formatCount(compared.leftOut)} that the champion trained on`,
+      '.',
+    ]),
+  ];
+}
+
+function outcomeTag({ metric, champion, challenger, allowed, worse }: Comparison): Html {
+  if (worse === null || champion === null || challenger === null) return tag('cannot be compared', 'warn');
+  if (worse) return tag('worse', 'bad');
+  return -shortfall(metric, challenger, champion) > (allowed ?? 0) ? tag('better', 'good') : tag('about the same');
+}

@@ -1,0 +1,37 @@
+import type { Promotion, Version, VersionDetails } from '../core/documents.ts';
+import { dataSection } from './data-section.ts';
+import { formatInstant } from './format.ts';
+import { glossary } from './glossary.ts';
+import { type Content, code, leftOut } from './html.ts';
+import { lineage } from './lineage.ts';
+import { modelsOfTarget } from './models-section.ts';
+import { page } from './page.ts';
+import { renderWithin } from './room.ts';
+import { verdict } from './verdict.ts';
+import { whyOfTarget } from './why-section.ts';
+
+/** So many targets get every chart; more share the same room. */
+const ROOMY_TARGETS = 3;
+
+export function renderVersionPage(input: { version: Version; details: VersionDetails; promotion: Promotion }): string {
+  const { version, details, promotion } = input;
+  const targets = Object.entries(version.targets);
+  const metrics = targets.flatMap(([, { baseline }]) => Object.keys(baseline));
+  return renderWithin(Math.min(1, ROOMY_TARGETS / Math.min(targets.length, 12)), (room) => {
+    const eachTarget = (render: typeof modelsOfTarget): Content => [
+      targets.slice(0, room(48)).map(([name, result]) => render(name, result, details.targets[name], room)),
+      leftOut(targets.length - room(48), 'more targets'),
+    ];
+    return page(
+      `${version.pipeline}, version ${version.version}`,
+      [`Trained on ${formatInstant(version.createdAt)} by run `, code(version.run)],
+      [
+        { id: 'verdict', title: 'Verdict', body: verdict(version, promotion, room) },
+        { id: 'data', title: 'Data', body: dataSection(version, details, room) },
+        { id: 'models', title: 'Models', body: [glossary(metrics), eachTarget(modelsOfTarget)] },
+        { id: 'why', title: 'Why', body: eachTarget(whyOfTarget) },
+        { id: 'lineage', title: 'Lineage', body: lineage(version, room) },
+      ],
+    );
+  });
+}
