@@ -43,3 +43,11 @@ export interface Batch {
   /** For each of the spec's rules, the rows that fail it, whatever the other rules say. */
   failedByRule: number[];
 }
+
+export type Purpose = 'train' | 'score';
+
+/** What is wrong with a row, before its number is known. */
+export type Fault = Omit<Reject, 'row'>;
+
+/** Faults by the row's index in its piece. */
+export type Faults = Map<number, Fault>;

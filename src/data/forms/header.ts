@@ -1,0 +1,160 @@
+import { counted, nameKey } from '../../core/text.ts';
+import { COMMA } from '../bytes.ts';
+import { limits } from '../limits.ts';
+import { shown, trimmed } from '../values/cells.ts';
+import { fieldsOf, RecordScanner } from './csv-record.ts';
+import type { CsvLayout, CutOptions, Dialect } from './outline.ts';
+
+interface Line {
+  start: number;
+  next: number;
+  cells: string[];
+}
+
+/** The first lines of a file under one dialect. */
+interface Reading {
+  dialect: Dialect;
+  lines: Line[];
+  /** The commonest number of fields, and how many lines have it. */
+  width: number;
+  agreeing: number;
+  strays: number;
+}
+
+export interface Heading {
+  layout: CsvLayout;
+  names: string[];
+  /** Where the rows begin. */
+  start: number;
+  warnings: string[];
+}
+
+const separators = [...',\t;|'].map((character) => character.charCodeAt(0));
+/** The fields made into strings under each dialect, at most, once there are a few lines. */
+const FIELDS_READ = 50_000;
+
+function read(head: Buffer, from: number, final: boolean, dialect: Dialect): Reading {
+  const scanner = new RecordScanner(head, dialect, final);
+  const starts = new Int32Array(limits.columns + 1);
+  const lines: Line[] = [];
+  const widths = new Map<number, number>();
+  scanner.next = from;
+  for (let start = from, fields = 0; lines.length < limits.headLines; start = scanner.next) {
+    if ((fields > FIELDS_READ && lines.length > 20) || !scanner.scan(starts, 0, starts.length)) break;
+    if (scanner.isBlank(start, scanner.end)) continue;
+    const cells = fieldsOf(scanner, starts, 0, starts.length).map(trimmed);
+    lines.push({ start, next: scanner.next, cells });
+    if (!/^#/.test(cells[0]) || cells.length > 1) widths.set(cells.length, (widths.get(cells.length) ?? 0) + 1);
+    fields += cells.length;
+  }
+  const [width, agreeing] = best([...widths], ([fields, count]) => [count, fields]) ?? [0, 0];
+  return { dialect, lines, width, agreeing, strays: scanner.strays };
+}
+
+/** The first item with the highest score, whose earlier numbers outrank its later ones. */
+function best<T>(items: T[], score: (item: T) => number[]): T | undefined {
+  const scored = items.map((item) => ({ item, marks: score(item) }));
+  const order = (a: number[], b: number[]): number => b.map((mark, i) => mark - a[i]).find((gap) => gap !== 0) ?? 0;
+  return scored.sort((a, b) => order(a.marks, b.marks))[0]?.item;
+}
+
+function readingsOf(head: Buffer, final: boolean, typed: boolean): Reading[] {
+  if (typed) return [read(head, 0, final, { separator: COMMA, backslash: false, typed })];
+  const stated = /^"?sep=([^\w"\r\n])"?[,;\t]*[\r\n]/i.exec(head.toString('latin1', 0, 4096));
+  return (stated ? [stated[1].charCodeAt(0)] : separators).map((separator) => {
+    const under = (backslash: boolean): Reading =>
+      read(head, stated?.[0].length ?? 0, final, { separator, backslash, typed });
+    const usual = under(false);
+    const other = usual.strays > 0 && head.includes('\\"') ? under(true) : usual;
+    return other.strays < usual.strays ? other : usual;
+  });
+}
+
+/** NumPy and others write the header as a comment. */
+const namesIn = ({ cells }: Line): string[] =>
+  cells.map((cell, field) => (field === 0 ? cell.replace(/^# +/, '') : cell));
+
+const extentOf = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
+
+/** The line that names the most of the known columns. */
+function knownHeader(readings: Reading[], { known, header }: CutOptions): [Reading, Line] | undefined {
+  const sought = header ? [...known, ...header.map((name) => [nameKey(name)])] : known;
+  const columnsByKey = new Map(sought.flatMap((keys) => keys.map((key) => [key, keys[0]] as const)));
+  const candidates = readings.flatMap((reading) =>
+    reading.lines.map((line) => {
+      const named = new Set(namesIn(line).flatMap((name) => columnsByKey.get(nameKey(name)) ?? []));
+      return { reading, line, named: named.size };
+    }),
+  );
+  const found = best(
+    candidates.filter(({ named }) => named > 0),
+    ({ reading, line, named }) => [
+      named,
+      reading.lines.filter(({ cells }) => cells.length === line.cells.length).length,
+    ],
+  );
+  if (!found) return undefined;
+  // Where a file may have no header, one value that happens to be a column's name does not make one.
+  const needed = header ? Math.min(found.line.cells.length, known.length) / 2 : 0;
+  return found.named > needed ? [found.reading, found.line] : undefined;
+}
+
+/** With no names to go by: the first line that fills the table's width. An index column may have no name. */
+function likelyHeader(readings: Reading[]): [Reading, Line] {
+  const tabular = ({ width, agreeing, lines }: Reading): number => (width > 1 && agreeing > lines.length / 4 ? 1 : 0);
+  const reading = best(readings, (each) => [tabular(each), each.agreeing, -each.strays, each.width]) as Reading;
+  const { lines, width, dialect } = reading;
+  const fitting = lines.filter(
+    ({ cells }) => dialect.typed || cells.length === width || cells.length === extentOf(lines.at(-1)?.cells ?? []),
+  );
+  const extent = Math.max(...fitting.map(({ cells }) => extentOf(cells)));
+  const isFull = ({ cells }: Line): boolean => extentOf(cells) === extent && !cells.slice(1, extent).includes('');
+  const isText = ({ cells }: Line): boolean => !cells.some((cell) => /^[-\d.,]+$/.test(cell));
+  const firstFull = fitting.findIndex(isFull);
+  // If the first full line holds numbers, it is a row, and the header above it has a gap.
+  const above = fitting
+    .slice(0, Math.max(firstFull, 0))
+    .findLast((line) => isText(line) && line.cells.filter(Boolean).length > extent / 2);
+  const full = fitting[firstFull];
+  return [reading, (full && !isText(full) && above) || full || fitting[0] || lines[0]];
+}
+
+function skipped(head: Buffer, { lines }: Reading, first: Line): string[] {
+  const count = lines.indexOf(first);
+  if (count === 0) return [];
+  const example = shown(head.toString('utf8', lines[0].start, lines[0].next).trim());
+  return [`skipped ${counted(count, 'line')} above the table, starting with ${example}`];
+}
+
+function withoutHeader(head: Buffer, readings: Reading[], names: string[]): Heading | undefined {
+  const fits = ({ cells }: Line, { typed }: Dialect): boolean =>
+    typed ? cells.length > names.length / 2 : cells.length >= names.length && extentOf(cells) <= names.length;
+  const reading = best(readings, ({ lines, dialect }) => [
+    lines.filter((line) => fits(line, dialect)).length,
+  ]) as Reading;
+  const { lines, dialect, width } = reading;
+  if (!lines.some((line) => fits(line, dialect))) return undefined;
+  // A first row that is only a little short or long is a broken row, not a title.
+  const first = lines.find(({ cells }) => extentOf(cells) > names.length / 2 && !/^#/.test(cells[0])) ?? lines[0];
+  const layout: CsvLayout = { form: 'csv', ...dialect, fields: Math.max(width, names.length) };
+  return { layout, names, start: first.start, warnings: skipped(head, reading, first) };
+}
+
+/** Settles the separator, the quoting and the header from the start of a file. Undefined if it is blank. */
+export function findHeading(head: Buffer, final: boolean, typed: boolean, options: CutOptions): Heading | undefined {
+  const readings = readingsOf(head, final, typed);
+  if (readings.some(({ lines }) => lines.length === 0)) return undefined;
+  const known = knownHeader(readings, options);
+  const headless = !known && options.header && withoutHeader(head, readings, options.header);
+  if (headless) return headless;
+  const [reading, header] = known ?? likelyHeader(readings);
+  const below = reading.lines.slice(reading.lines.indexOf(header));
+  const used = Math.max(...below.map(({ cells }) => extentOf(cells)));
+  const written = namesIn(header);
+  const names = Array.from(
+    { length: typed ? used : Math.min(used, written.length) },
+    (_, field) => written[field] ?? '',
+  );
+  const layout: CsvLayout = { form: 'csv', ...reading.dialect, fields: Math.max(reading.width, written.length) };
+  return { layout, names, start: header.next, warnings: skipped(head, reading, header) };
+}

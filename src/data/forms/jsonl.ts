@@ -1,0 +1,92 @@
+import { CR, LF } from '../bytes.ts';
+import type { Faults } from '../contract.ts';
+import { limits } from '../limits.ts';
+import { cellsOf, rowFault, trimmed } from '../values/cells.ts';
+import type { Reach, Scanned } from './csv.ts';
+
+type JsonRow = Record<string, unknown>;
+
+const stringOrLongInteger = /"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
+const stringOrNotFinite = /"(?:[^"\\]|\\.)*"|NaN|-?Infinity/g;
+
+const quoteBare = (token: string): string => (token[0] === '"' ? token : `"${token}"`);
+
+function tryParse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function parseRow(line: string): JsonRow | undefined {
+  // Python writes NaN and Infinity, which JSON does not have.
+  const text = /NaN|Infinity/.test(line)
+    ? line.replace(stringOrNotFinite, (token) => (token === 'NaN' ? 'null' : quoteBare(token)))
+    : line;
+  const value = tryParse(text);
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
+  const row = value as JsonRow;
+  for (const key in row) {
+    const number = row[key];
+    if (typeof number !== 'number' || Math.abs(number) <= Number.MAX_SAFE_INTEGER) continue;
+    // A double would change the last digits of a long identifier.
+    const digits = (JSON.parse(text.replace(stringOrLongInteger, quoteBare)) as JsonRow)[key];
+    if (typeof digits === 'string') row[key] = BigInt(digits);
+  }
+  return row;
+}
+
+function typeOf(value: unknown): string {
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? 'BIGINT' : 'DOUBLE';
+  return typeof value === 'boolean' ? 'BOOLEAN' : 'VARCHAR';
+}
+
+/** A column that has held only nulls. */
+const NO_TYPE = '';
+
+function widen(known: string, type: string): string {
+  if (known === NO_TYPE || known === type) return type;
+  return [known, type].every((each) => each === 'BIGINT' || each === 'DOUBLE') ? 'DOUBLE' : 'VARCHAR';
+}
+
+/** Reads the objects at the front of `bytes`, and adds their keys to `names` and `types`. An absent key is a null. */
+export function scanJsonl(bytes: Buffer, names: string[], types: string[], reach: Reach): Scanned {
+  const positions = new Map(names.map((name, index) => [name, index]));
+  const columns: unknown[][] = names.map(() => []);
+  const spans: number[] = [];
+  const faults: Faults = new Map();
+  let size = 0;
+  let length = 0;
+  let overlong = false;
+  while (size < Math.min(bytes.length, reach.bytes) && length < reach.rows && names.length <= limits.columns) {
+    let end = size;
+    while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
+    overlong = end - size > limits.lineBytes;
+    if (overlong || (end === bytes.length && !reach.final)) break;
+    const line = bytes.toString('utf8', size, end).trim();
+    if (line[0] === '{' || trimmed(line) !== '') {
+      const row = parseRow(line);
+      if (!row) faults.set(length, rowFault('unreadable', 'the line is not a JSON object'));
+      for (const key in row) {
+        if (!positions.has(key)) {
+          positions.set(key, names.push(key) - 1);
+          types.push(NO_TYPE);
+          columns.push([]);
+        }
+        const index = positions.get(key) as number;
+        columns[index][length] = row[key];
+        if (row[key] !== null) types[index] = widen(types[index], typeOf(row[key]));
+      }
+      spans.push(size, end);
+      length++;
+    }
+    size = Math.min(end + 1, bytes.length);
+  }
+  const line = (row: number): string => bytes.toString('utf8', spans[2 * row], spans[2 * row + 1]);
+  // The first column keeps a broken line for the rejects file.
+  if (columns.length > 0) for (const row of faults.keys()) columns[0][row] = line(row);
+  for (const column of columns) column.length = length;
+  const cells: Scanned['cells'] = async (wanted) => wanted.map(({ index }) => cellsOf(columns[index]));
+  return { length, faults, size, overlong, repeatedHeaders: 0, cells, line };
+}

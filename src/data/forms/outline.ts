@@ -1,0 +1,79 @@
+import type { ColumnType } from '../../spec/column.ts';
+import type { Faults } from '../contract.ts';
+import type { Cells } from '../values/cells.ts';
+
+export interface Dialect {
+  separator: number;
+  /** Whether a quote inside quotes is written \" rather than "". */
+  backslash: boolean;
+  /** For text that we wrote from a form with types: only quoted cells are text, and rows may be ragged. */
+  typed: boolean;
+}
+
+export interface CsvLayout extends Dialect {
+  form: 'csv';
+  /** The most fields in a sound row. Those past the named columns are empty. */
+  fields: number;
+}
+
+export type Layout = CsvLayout | { form: 'jsonl' } | { form: 'parquet' };
+
+/** Under a name in the scratch space, in a range of bytes, or in Parquet row groups. */
+export type Place =
+  { stored: string } | { start: number; end: number } | { firstGroup: number; endGroup: number; skip: number };
+
+export type Piece = { firstRow: number; rows: number } & Place;
+
+/** What a file holds, whatever pipeline reads it. */
+export interface Outline {
+  layout: Layout;
+  names: string[];
+  /** DuckDB's type for each column, in forms that have types. */
+  types?: string[];
+  rows: number;
+  pieces: Piece[];
+  warnings: string[];
+}
+
+/** A column by its position. With a `type`, a form that stores that type may skip the text. */
+export interface Wanted {
+  index: number;
+  type?: ColumnType;
+}
+
+/** The rows of a piece as the file has them. */
+export interface RawRows {
+  length: number;
+  /** Rows that are broken as a whole. */
+  faults: Faults;
+  cells(wanted: Wanted[]): Promise<Cells[]>;
+  /** A row's own text, in forms that have one. */
+  line?(row: number): string;
+}
+
+/** One step through a file. The outline grows with each, and is whole after the last. */
+export interface Cut {
+  outline: Outline;
+  piece: Piece;
+  rows: RawRows;
+}
+
+export interface CutOptions {
+  /** For each column that is looked for, the keys of its names. */
+  known: string[][];
+  /** Names for a file that has no header. */
+  header?: string[];
+  pieceBytes: number;
+  pieceRows: number;
+  /** Whether only the first pieces will be read, so that preparing the others is wasted. */
+  firstOnly?: boolean;
+}
+
+export function addPiece(outline: Outline, rows: number, place: Place): Piece {
+  const piece = { firstRow: outline.rows + 1, rows, ...place };
+  outline.pieces.push(piece);
+  outline.rows += rows;
+  return piece;
+}
+
+export const storedName = (outline: Outline): string => `piece-${outline.pieces.length}`;

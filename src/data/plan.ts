@@ -1,0 +1,225 @@
+import type { Connection } from '@duckdb/node-bindings';
+import type { Column, Feature } from '../core/table.ts';
+import { listOf, nameKey, suggest } from '../core/text.ts';
+import type { ColumnType } from '../spec/column.ts';
+import type { Spec } from '../spec/schema.ts';
+import { leakingFeatures } from './leakage.ts';
+import { withSealedEngine } from './sql/engine.ts';
+import { columnId, compile, declareColumns, type Expression, refuse, type Scope } from './sql/expression.ts';
+import { isChanging } from './sql/syntax.ts';
+
+export interface TargetPlan {
+  name: string;
+  task: 'classification' | 'regression';
+  label: Expression;
+  weight?: Expression;
+}
+
+/** A pipeline file, checked and resolved. Names are spelled as under `columns` and `derive`. */
+export interface ReadingPlan {
+  spec: Spec;
+  features: Feature[];
+  /** The declared columns, then the derived ones. */
+  columns: { name: string; kind: Column['kind'] }[];
+  splitKey: string[];
+  splitBy?: string;
+  /** A join key need not be declared. */
+  joinKey: string[];
+  warnings: string[];
+  declared: Map<string, Expression>;
+  derived: Map<string, Expression>;
+  rules: Expression[];
+  targets: TargetPlan[];
+}
+
+type Columns = Map<string, Expression>;
+
+const kindOf = (type: ColumnType): Column['kind'] => (type === 'boolean' ? 'category' : type);
+
+function checkNames(spec: Spec): void {
+  const owners = new Map<string, string>();
+  const claim = (name: string, key: string): void => {
+    const owner = owners.get(nameKey(name)) ?? key;
+    if (owner !== key) {
+      throw refuse(key, `"${name}" is also a name of ${owner}, since names match ignoring case, spaces, "_" and "-".`);
+    }
+    owners.set(nameKey(name), key);
+  };
+  for (const [name, { aliases }] of Object.entries(spec.columns)) {
+    for (const spelling of [name, ...aliases]) claim(spelling, `columns.${name}`);
+  }
+  if (owners.size === 0) throw refuse('columns', 'declare at least one column.');
+  for (const name of Object.keys(spec.derive)) claim(name, `derive.${name}`);
+}
+
+/** Finds a column's own name by any spelling of it or of an alias. */
+function nameFinder(spec: Spec): (name: string) => string | undefined {
+  const aliases = Object.entries(spec.columns).flatMap(([name, column]) =>
+    column.aliases.map((alias) => [alias, name]),
+  );
+  const names = [...Object.keys(spec.columns), ...Object.keys(spec.derive)].map((name) => [name, name]);
+  const byKey = new Map([...aliases, ...names].map(([spelling, name]) => [nameKey(spelling), name]));
+  return (name) => byKey.get(nameKey(name));
+}
+
+function unknownColumn(spec: Spec, key: string, name: string): Error {
+  if (isChanging(name))
+    return refuse(key, `${name} does not depend on the row alone, so results could not be repeated.`);
+  const known = [...Object.keys(spec.columns), ...Object.keys(spec.derive)];
+  return refuse(key, `"${name}" is not under "columns" or "derive". ${suggest(name, known)}`);
+}
+
+function declaredColumns(spec: Spec): Columns {
+  const columns = Object.entries(spec.columns).map(([name, { type }], position): [string, Expression] => {
+    const term = { id: columnId(position), source: name, operation: 'column', operands: [] };
+    return [name, { key: `columns.${name}`, sql: columnId(position), type, reads: [], sources: [name], term }];
+  });
+  return new Map(columns);
+}
+
+/** A scope that compiles each derived column when it is first named, so they may stand in any order. */
+function scopeOf(connection: Connection, spec: Spec, declared: Columns): Scope {
+  const find = nameFinder(spec);
+  const compiled = new Map(declared);
+  const underway: string[] = [];
+  const scope: Scope = {
+    connection,
+    async resolve(spelling, key) {
+      const name = find(spelling);
+      if (name === undefined) throw unknownColumn(spec, key, spelling);
+      if (underway.includes(name)) {
+        throw refuse(
+          key,
+          `it depends on itself: ${[...underway.slice(underway.indexOf(name)), name].join(' reads ')}.`,
+        );
+      }
+      underway.push(name);
+      const expression = compiled.get(name) ?? (await compile(scope, `derive.${name}`, spec.derive[name]));
+      underway.pop();
+      compiled.set(name, expression);
+      return { name, expression };
+    },
+  };
+  return scope;
+}
+
+async function compileAs(
+  scope: Scope,
+  key: string,
+  text: string,
+  types: ColumnType[],
+  need: string,
+): Promise<Expression> {
+  const expression = await compile(scope, key, text);
+  if (!types.includes(expression.type)) throw refuse(key, `it gives a ${expression.type}, but ${need}.`);
+  return expression;
+}
+
+async function planTargets(scope: Scope, spec: Spec): Promise<TargetPlan[]> {
+  const targets: TargetPlan[] = [];
+  for (const [name, { task, label: labelSql, weight: weightSql }] of Object.entries(spec.targets)) {
+    const key = `targets.${name}`;
+    const label = await (task === 'regression'
+      ? compileAs(scope, `${key}.label`, labelSql, ['number', 'boolean'], 'regression needs a number')
+      : compileAs(scope, `${key}.label`, labelSql, ['number', 'boolean', 'category'], 'a class cannot be one'));
+    if (label.sources.length === 0) throw refuse(label.key, 'it reads no column. Write a name without single quotes.');
+    const weight =
+      weightSql && (await compileAs(scope, `${key}.weight`, weightSql, ['number'], 'a weight is a number'));
+    targets.push({ name, task, label, weight: weight || undefined });
+  }
+  return targets;
+}
+
+function listedFeatures(names: string[], columns: Columns, targets: TargetPlan[]): Columns {
+  const features: Columns = new Map();
+  for (const name of names) {
+    const column = columns.get(name) as Expression;
+    if (features.has(name)) throw refuse('features', `"${name}" is listed twice.`);
+    if (column.type === 'timestamp') {
+      throw refuse(
+        'features',
+        `"${name}" is a timestamp. Derive a number from it, such as hour(${name}), and list that.`,
+      );
+    }
+    features.set(name, column);
+  }
+  for (const { name, label } of targets) {
+    const leaks = leakingFeatures(label, features);
+    if (leaks.length === 0) continue;
+    const remedy = 'A model would read the answer instead of predicting it: list only what is known beforehand.';
+    throw refuse('features', `the label of "${name}" can be computed from ${listOf(leaks)}. ${remedy}`);
+  }
+  return features;
+}
+
+function defaultFeatures(columns: Columns, targets: TargetPlan[], warnings: string[]): Columns {
+  const read = new Set(targets.flatMap(({ label }) => label.reads));
+  const features = new Map([...columns].filter(([name, { type }]) => type !== 'timestamp' && !read.has(name)));
+  for (const { name, label } of targets) {
+    const leaks = leakingFeatures(label, features);
+    for (const leak of leaks) features.delete(leak);
+    if (leaks.length > 0)
+      warnings.push(`The features leave out ${listOf(leaks)}, from which "${name}" can be computed.`);
+  }
+  if (features.size === 0)
+    throw refuse('features', 'no column is left to learn from. Declare one that no label reads.');
+  return features;
+}
+
+function warnOfBookkeeping({ spec, features, splitKey, targets }: ReadingPlan): string[] {
+  const bookkeeping = new Set([...splitKey, ...targets.flatMap(({ weight }) => weight?.term.source ?? [])]);
+  const names = spec.features ? [] : features.map(({ name }) => name).filter((name) => bookkeeping.has(name));
+  if (names.length === 0) return [];
+  return [`The features include ${listOf(names)}, also used as a weight or split key. List "features" to change that.`];
+}
+
+async function makePlan(connection: Connection, spec: Spec): Promise<ReadingPlan> {
+  checkNames(spec);
+  const declared = declaredColumns(spec);
+  await declareColumns(connection, [...declared.values()]);
+  const scope = scopeOf(connection, spec, declared);
+  const derived: Columns = new Map();
+  for (const name of Object.keys(spec.derive)) derived.set(name, (await scope.resolve(name, 'derive')).expression);
+  const rules: Expression[] = [];
+  for (const [index, rule] of spec.filter.entries()) {
+    rules.push(await compileAs(scope, `filter[${index}]`, rule, ['boolean'], 'a rule must be true or false'));
+  }
+  const targets = await planTargets(scope, spec);
+
+  const all = new Map([...declared, ...derived]);
+  const find = nameFinder(spec);
+  const named = (key: string, name: string): string => {
+    const found = find(name);
+    if (found === undefined) throw unknownColumn(spec, key, name);
+    return found;
+  };
+  const warnings: string[] = [];
+  const listed = spec.features?.map((name) => named('features', name));
+  const chosen = listed ? listedFeatures(listed, all, targets) : defaultFeatures(all, targets, warnings);
+  const features = [...chosen].map(([name, { type }]) => ({ name, kind: kindOf(type) as Feature['kind'] }));
+  const splitKey = (spec.split.key ?? []).map((name) => named('split.key', name));
+  const splitBy = spec.split.by && named('split.by', spec.split.by);
+  if (splitBy && all.get(splitBy)?.type !== 'timestamp') throw refuse('split.by', `"${splitBy}" is not a timestamp.`);
+  const joinKey = (spec.data.join?.on ?? []).map((name) => find(name) ?? name);
+  const derivedKey = joinKey.find((name) => derived.has(name));
+  if (derivedKey) throw refuse('data.join.on', `"${derivedKey}" is derived. Join on columns that the files hold.`);
+
+  const columns = [...all].map(([name, { type }]) => ({ name, kind: kindOf(type) }));
+  const plan = { spec, features, columns, splitKey, splitBy, joinKey, warnings, declared, derived, rules, targets };
+  warnings.push(...warnOfBookkeeping(plan));
+  return plan;
+}
+
+// A worker reads many files for one pipeline.
+const recentPlans = new Map<string, ReadingPlan>();
+const PLANS_KEPT = 16;
+
+/** Checks everything in a pipeline file that concerns columns and SQL. The plan is shared: do not change it. */
+export async function planReading(spec: Spec): Promise<ReadingPlan> {
+  const text = JSON.stringify(spec);
+  const plan =
+    recentPlans.get(text) ?? (await withSealedEngine((connection) => makePlan(connection, JSON.parse(text))));
+  recentPlans.set(text, plan);
+  for (const oldest of [...recentPlans.keys()].slice(0, -PLANS_KEPT)) recentPlans.delete(oldest);
+  return plan;
+}

@@ -1,0 +1,94 @@
+import { listOf } from '../core/text.ts';
+import { cleanRows } from './clean.ts';
+import type { Batch, Faults, InputFile, Purpose } from './contract.ts';
+import { addJoinedColumns, type Joined, joinedColumns } from './join.ts';
+import { columnFinder, conversionOf, needsOf } from './needs.ts';
+import type { ReadingPlan } from './plan.ts';
+import { type Located, locateColumns, readColumns, type Sought } from './survey.ts';
+import { type Converted, cellsOf } from './values/cells.ts';
+import { convert } from './values/convert.ts';
+
+export type { Purpose } from './contract.ts';
+
+/** All that is needed to read any piece of a file by itself. Plain JSON. */
+export interface Survey extends Located {
+  purpose: Purpose;
+  /** The targets whose label can be computed from the file. */
+  labelled: string[];
+}
+
+export interface SurveyOptions {
+  pieceBytes?: number;
+  joined?: Joined;
+}
+
+function soughtIn(plan: ReadingPlan, purpose: Purpose, joined: Joined | undefined): Sought {
+  const { required, optional } = needsOf(plan, purpose);
+  if (purpose === 'score' || !joined) return { required, optional, lenient: true };
+  const supplied = joinedColumns(plan, joined);
+  return {
+    required: [...new Set([...plan.joinKey, ...required.filter((name) => !supplied.includes(name))])],
+    optional: supplied,
+    lenient: false,
+  };
+}
+
+/** Recognises a file, settles how it is written, and cuts it into pieces. */
+export async function surveyFile(
+  file: InputFile,
+  plan: ReadingPlan,
+  purpose: Purpose,
+  options: SurveyOptions = {},
+): Promise<Survey> {
+  const located = await locateColumns(file, plan, soughtIn(plan, purpose, options.joined), options.pieceBytes);
+  if (located.rows === 0) located.warnings.push(`"${file.source.name}" has no rows.`);
+  const found = new Set(located.sources.map(({ name }) => name));
+  const labelled = plan.targets.filter(
+    ({ label }) => purpose === 'train' || label.sources.every((name) => found.has(name)),
+  );
+  return { ...located, purpose, labelled: labelled.map(({ name }) => name) };
+}
+
+export async function readPiece(
+  file: InputFile,
+  survey: Survey,
+  index: number,
+  plan: ReadingPlan,
+  joined?: Joined,
+): Promise<Batch> {
+  const rows = await readColumns(file, survey, survey.pieces[index], plan, survey.sources);
+  if (joined && survey.purpose === 'train') await addJoinedColumns(rows, plan, joined);
+  return cleanRows(rows, plan, survey.purpose);
+}
+
+/** Reads JSON rows as a file is read for scoring, but each by itself: no row settles a format for another. */
+export async function readRecords(records: Record<string, unknown>[], plan: ReadingPlan): Promise<Batch> {
+  const { required } = needsOf(plan, 'score');
+  const values = required.map((): unknown[] => new Array(records.length));
+  const faults: Faults = new Map();
+  const matchesByShape = new Map<string, number[][]>();
+  records.forEach((record, row) => {
+    const keys = Object.keys(record);
+    const shape = JSON.stringify(keys);
+    const matches = matchesByShape.get(shape) ?? required.map(columnFinder(plan.spec, keys));
+    matchesByShape.set(shape, matches);
+    matches.forEach((found, position) => {
+      if (found.length === 1) values[position][row] = record[keys[found[0]]];
+      else if (!faults.has(row)) {
+        const column = required[position];
+        const cause = found.length === 0 ? `${column} is absent` : `${column} is given more than once`;
+        const detail = found.length === 0 ? 'send null for a missing value' : listOf(found.map((index) => keys[index]));
+        faults.set(row, { kind: 'unreadable', column, cause, reason: `${cause}: ${detail}` });
+      }
+    });
+  });
+  const read = (name: string, position: number): [string, Converted] => [
+    name,
+    convert(cellsOf(values[position]), conversionOf(plan.spec, name)),
+  ];
+  return cleanRows(
+    { firstRow: 1, length: records.length, columns: new Map(required.map(read)), faults },
+    plan,
+    'score',
+  );
+}

@@ -1,0 +1,153 @@
+import { InputError } from '../core/errors.ts';
+import { listOf, nameKey } from '../core/text.ts';
+import type { Format } from '../spec/column.ts';
+import type { TypedRows } from './clean.ts';
+import type { InputFile } from './contract.ts';
+import { cutFile, loadRows } from './forms/open.ts';
+import type { Cut, Layout, Outline, Piece } from './forms/outline.ts';
+import { isNestedType, isTextType } from './forms/parquet.ts';
+import { pieceSize } from './limits.ts';
+import { absentColumns, columnFinder, conversionOf, spellingsOf } from './needs.ts';
+import type { ReadingPlan } from './plan.ts';
+import type { TextCells } from './values/cells.ts';
+import { addVotes, isSettled, newVotes, settle, sharedDecimalMark, type Votes } from './values/conventions.ts';
+import { convert } from './values/convert.ts';
+
+/** Where a file has one of the pipeline's columns, and the format that its values showed. */
+export interface Source {
+  name: string;
+  index: number;
+  format?: Format;
+}
+
+export interface Located extends Outline {
+  sources: Source[];
+}
+
+/** The columns that a file must have, and those that are read if they can be. */
+export interface Sought {
+  required: string[];
+  optional: string[];
+  /** Whether doubt about an optional column only leaves it out, with a warning. */
+  lenient: boolean;
+}
+
+export const hasSemicolons = (layout: Layout): boolean =>
+  layout.form === 'csv' && layout.separator === ';'.charCodeAt(0);
+
+/** Why the columns that match a name cannot be used, if they cannot. */
+function objection({ names, types }: Outline, matches: number[]): string | undefined {
+  if (matches.length > 1) {
+    return `could be any of ${listOf(matches.map((index) => names[index]))}. Rename or remove all but one.`;
+  }
+  if (!isNestedType(types?.[matches[0]] ?? '')) return undefined;
+  return 'is nested: it holds lists or objects. Write the values that you need as columns of their own.';
+}
+
+function checkRequired(file: string, plan: ReadingPlan, { names }: Outline, required: string[]): void {
+  const find = columnFinder(plan.spec, names);
+  const absent = required.filter((name) => find(name).length === 0);
+  if (absent.length > 0) throw absentColumns(plan.spec, file, absent, names);
+}
+
+/** Every declared number votes, needed or not, so that training and scoring settle a file alike. */
+async function collectVotes(
+  plan: ReadingPlan,
+  { outline, piece, rows }: Cut,
+  votes: Map<string, Votes>,
+): Promise<void> {
+  const find = columnFinder(plan.spec, outline.names);
+  const open = [...votes].flatMap(([name, tally]) => {
+    const [index] = find(name);
+    const isText = outline.layout.form !== 'parquet' || isTextType(outline.types?.[index] ?? '');
+    return index !== undefined && isText && !isSettled(tally) ? [{ index, tally }] : [];
+  });
+  const columns = await rows.cells(open);
+  for (const [position, { tally }] of open.entries())
+    addVotes(tally, columns[position] as TextCells, piece.firstRow, rows.faults);
+}
+
+function locate(
+  file: string,
+  plan: ReadingPlan,
+  outline: Outline,
+  sought: Sought,
+  votes: Map<string, Votes>,
+): Source[] {
+  const find = columnFinder(plan.spec, outline.names);
+  const around = { decimalMark: sharedDecimalMark([...votes.values()]), semicolons: hasSemicolons(outline.layout) };
+  return [...new Set([...sought.required, ...sought.optional])].flatMap((name): Source[] => {
+    const matches = find(name);
+    if (matches.length === 0) return [];
+    const { type, format: stated } = conversionOf(plan.spec, name);
+    const tally = votes.get(name);
+    const { format, doubt } =
+      tally && !stated ? settle(tally, around) : { format: around.decimalMark, doubt: undefined };
+    const problem = objection(outline, matches) ?? doubt;
+    if (problem) {
+      const message = `"${file}": the column "${name}" ${problem}`;
+      if (!sought.lenient || sought.required.includes(name)) throw new InputError(message);
+      outline.warnings.push(message);
+      return [];
+    }
+    if (type === 'timestamp' && outline.types?.[matches[0]] === 'TIMESTAMP WITH TIME ZONE') {
+      outline.warnings.push(
+        `"${file}": the column "${name}" holds instants rather than local times, and was read in UTC.`,
+      );
+    }
+    return [{ name, index: matches[0], ...(format && { format }) }];
+  });
+}
+
+/** Reads through a file once: cuts it into pieces, finds the columns and settles how their values are written. */
+export function locateColumns(
+  file: InputFile,
+  plan: ReadingPlan,
+  sought: Sought,
+  pieceBytes = pieceSize.bytes,
+): Promise<Located> {
+  const { spec } = plan;
+  const { name } = file.source;
+  const known = [...new Set([...plan.declared.keys(), ...plan.joinKey])].map((column) =>
+    spellingsOf(spec, column).map(nameKey),
+  );
+  const options = {
+    known,
+    header: spec.data.header,
+    encoding: spec.data.encoding,
+    pieceBytes,
+    pieceRows: pieceSize.rows,
+  };
+  return cutFile(file, options, async (cuts) => {
+    const votes = new Map<string, Votes>();
+    for (const [column, { type }] of plan.declared) {
+      if (type === 'number' || type === 'timestamp') votes.set(column, newVotes(type));
+    }
+    let outline!: Outline;
+    for await (const cut of cuts) {
+      // Only in JSON Lines can a column first appear further down.
+      if (!outline && cut.outline.layout.form !== 'jsonl') checkRequired(name, plan, cut.outline, sought.required);
+      outline = cut.outline;
+      await collectVotes(plan, cut, votes);
+    }
+    checkRequired(name, plan, outline, sought.required);
+    return { ...outline, sources: locate(name, plan, outline, sought, votes) };
+  });
+}
+
+/** These columns of a piece, in their declared types. */
+export async function readColumns(
+  file: InputFile,
+  outline: Outline,
+  piece: Piece,
+  plan: ReadingPlan,
+  sources: Source[],
+): Promise<TypedRows> {
+  const rows = await loadRows(file, outline, piece);
+  const conversions = sources.map(({ name, format }) => conversionOf(plan.spec, name, format));
+  const cells = await rows.cells(sources.map(({ index }, position) => ({ index, type: conversions[position].type })));
+  const columns = new Map(
+    conversions.map((conversion, position) => [conversion.name, convert(cells[position], conversion)]),
+  );
+  return { firstRow: piece.firstRow, length: rows.length, columns, faults: rows.faults };
+}

@@ -1,0 +1,92 @@
+import type { Format } from '../../spec/column.ts';
+import { COMMA, POINT } from '../bytes.ts';
+import type { Faults } from '../contract.ts';
+import { isLiteral, shown, type TextCells, textAt, trimmed } from './cells.ts';
+import { parseNumber } from './numbers.ts';
+import { parseTimestamp, startsAsIso } from './timestamps.ts';
+
+/** Counting stops at this many telling cells, wherever the pieces are cut. */
+const ENOUGH = 500;
+/** A smaller share of cells against the rest is taken for typing errors. */
+const MIXED = 0.05;
+
+interface Example {
+  row: number;
+  text: string;
+}
+
+/** What a column's cells say about its convention: decimal point or comma, day or month first. */
+export interface Votes {
+  type: 'number' | 'timestamp';
+  /** The cells that can be read in only the first way, and in only the second. */
+  counts: [number, number];
+  examples: Example[];
+  /** A cell that means one thing in each. */
+  doubtful?: Example;
+}
+
+const rivals = { number: ['decimal-point', 'decimal-comma'], timestamp: ['day-first', 'month-first'] } as const;
+
+export const newVotes = (type: Votes['type']): Votes => ({ type, counts: [0, 0], examples: [] });
+
+export const isSettled = ({ counts }: Votes): boolean => counts[0] + counts[1] >= ENOUGH;
+
+function mayTell(type: Votes['type'], { bytes, starts, ends }: TextCells, row: number): boolean {
+  const start = starts[row];
+  const end = ends[row];
+  if (type === 'timestamp') return start < end && !startsAsIso(bytes, start, end);
+  for (let at = start; at < end; at++) if (bytes[at] === POINT || bytes[at] === COMMA) return true;
+  return false;
+}
+
+function readings(type: Votes['type'], text: string): number[] {
+  if (type === 'number') return rivals.number.map((format) => parseNumber(text, format));
+  return rivals.timestamp.map((format) => parseTimestamp(text, format));
+}
+
+export function addVotes(votes: Votes, cells: TextCells, firstRow: number, broken: Faults): void {
+  for (let row = 0; row < cells.starts.length && !isSettled(votes); row++) {
+    if (!mayTell(votes.type, cells, row) || isLiteral(cells, row) || broken.has(row)) continue;
+    const text = trimmed(textAt(cells, row));
+    const [first, second] = readings(votes.type, text);
+    if (Number.isNaN(first) !== Number.isNaN(second)) {
+      const side = Number.isNaN(first) ? 1 : 0;
+      votes.counts[side]++;
+      votes.examples[side] ??= { row: firstRow + row, text };
+    } else if (!Object.is(first, second)) votes.doubtful ??= { row: firstRow + row, text };
+  }
+}
+
+function winner({ type, counts: [first, second] }: Votes): Format | undefined {
+  return first === second ? undefined : rivals[type][first > second ? 0 : 1];
+}
+
+/** The decimal mark of a file, if all of its columns that show one agree. */
+export function sharedDecimalMark(columns: Votes[]): Format | undefined {
+  const marks = new Set(columns.filter(({ type }) => type === 'number').flatMap((votes) => winner(votes) ?? []));
+  return marks.size === 1 ? [...marks][0] : undefined;
+}
+
+/** What else a file shows about its numbers. Semicolons between fields hint that a point may group thousands. */
+export interface Surroundings {
+  decimalMark?: Format;
+  semicolons: boolean;
+}
+
+/** A column's format, if it needs one, or else the words for why nothing decides it. */
+export function settle(votes: Votes, { decimalMark, semicolons }: Surroundings): { format?: Format; doubt?: string } {
+  const { type, counts, examples, doubtful } = votes;
+  const cite = ({ row, text }: Example): string => `${shown(text)} in row ${row}`;
+  const remedy = `Set the column's "format" to "${rivals[type][0]}" or "${rivals[type][1]}".`;
+  const format = winner(votes);
+  if (Math.min(...counts) > MIXED * (counts[0] + counts[1]) && (doubtful || !format)) {
+    return { doubt: `is written in two ways: ${cite(examples[0])} and ${cite(examples[1])}. ${remedy}` };
+  }
+  if (format || !doubtful) return { format };
+  if (type === 'timestamp') {
+    return { doubt: `does not show whether the day or the month comes first, as with ${cite(doubtful)}. ${remedy}` };
+  }
+  if (decimalMark) return { format: decimalMark };
+  if (!semicolons && !doubtful.text.includes(',')) return {};
+  return { doubt: `does not show whether ${cite(doubtful)} has decimals or thousands. ${remedy}` };
+}
