@@ -1,0 +1,241 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { InputError } from '../../src/core/errors.ts';
+import { seededRandom } from '../../src/core/random.ts';
+import { planReading } from '../../src/data/plan.ts';
+import { readPiece, surveyFile } from '../../src/data/read.ts';
+import { draftPipeline } from '../../src/init/draft.ts';
+import { parseSpec } from '../../src/spec/parse.ts';
+import { describeWithSharedData, shared } from '../support/shared.ts';
+
+const sourceOf = (name, bytes) => ({
+  name,
+  size: bytes.length,
+  async *stream(start, end) {
+    yield bytes.subarray(start, end);
+  },
+});
+
+const random = seededRandom(1);
+const amount = () => Math.round(random() * 1e5) / 100;
+const oneOf =
+  (...values) =>
+  (row) =>
+    values[row % values.length];
+
+/** A synthetic CSV file from pairs of a name and a function of the row. */
+function csv(columns, { rows = 200, name = 'table.csv', separator = ',' } = {}) {
+  const pairs = Array.isArray(columns) ? columns : Object.entries(columns);
+  const line = (cells) => `${cells.map((cell) => `"${String(cell).replaceAll('"', '""')}"`).join(separator)}\n`;
+  const lines = Array.from({ length: rows }, (_, row) => line(pairs.map(([, cellAt]) => cellAt(row))));
+  return sourceOf(name, Buffer.from(line(pairs.map(([column]) => column)) + lines.join('')));
+}
+
+/** Drafts a pipeline, passes it through JSON, and reads the file with it as training would. */
+async function draftAndRead(source, options) {
+  const draft = JSON.parse(JSON.stringify(await draftPipeline(source, options)));
+  const plan = await planReading(parseSpec(draft));
+  const kept = new Map();
+  const scratch = { put: async (name, bytes) => void kept.set(name, bytes), get: async (name) => kept.get(name) };
+  const file = { source, scratch };
+  const { table, rejects } = await readPiece(file, await surveyFile(file, plan, 'train'), 0, plan);
+  const [target] = Object.values(draft.targets);
+  return { draft, target, table, rejects, features: plan.features.map(({ name }) => name) };
+}
+
+it('declares what a model can learn from, and says why it leaves out the rest', async () => {
+  const columns = {
+    '': (row) => row,
+    line: (row) => row + 1,
+    OrderID: (row) => 7000 + 13 * row,
+    email: (row) => `user${row}@example.com`,
+    comment: (row) => `parcel number ${row} came late`,
+    device: (row) => `89d227b655e5c82aecf13c3f540d4c${10 + (row % 40)}`,
+    country: () => 'NO',
+    blank: () => '',
+    price: amount,
+    shop_id: oneOf(3, 8, 5),
+    zip: oneOf('01234', '90210'),
+    gift: oneOf('yes', 'no'),
+    urgent: oneOf('x', '', ''),
+    y: amount,
+  };
+  const { draft, rejects } = await draftAndRead(csv(columns, { name: 'some/folder/MyOrders (März).csv' }), {
+    label: 'Y',
+  });
+  expect(draft).toMatchObject({ name: 'my-orders-marz', data: { train: ['MyOrders (März).csv'] } });
+  expect(draft.columns).toEqual({
+    price: 'number',
+    shop_id: 'category',
+    zip: 'category',
+    gift: 'boolean',
+    urgent: 'category',
+    y: 'number',
+  });
+  const reasons = {
+    '#1': 'no name',
+    line: 'numbers the rows',
+    OrderID: 'identifier',
+    email: 'identifier',
+    comment: 'free text',
+    device: 'split.key',
+    country: 'one value',
+    blank: 'empty',
+  };
+  for (const [name, reason] of Object.entries(reasons)) expect(draft.notes[`columns.${name}`]).toContain(reason);
+  expect(rejects).toEqual([]);
+});
+
+it('reads numbers through marks for a missing value and rare slips', async () => {
+  const columns = {
+    age: (row) => (row % 5 ? amount() : '?'),
+    size: (row) => (row === 7 ? '12..5' : amount()),
+    y: amount,
+  };
+  const { draft, rejects } = await draftAndRead(csv(columns), { label: 'y' });
+  expect(draft).toMatchObject({ data: { missing: ['?'] }, columns: { age: 'number', size: 'number' } });
+  expect(draft.notes['columns.size']).toContain('1 sampled cell');
+  expect(rejects).toMatchObject([{ row: 8, column: 'size' }]);
+});
+
+it('derives the parts of a timestamp that vary, and the time from a start to its end', async () => {
+  const at = (minutes) => new Date(Date.UTC(2024, 2, 1) + minutes * 60_000).toISOString().slice(0, 19);
+  const columns = {
+    start: (row) => at(90 * row),
+    end: (row) => at(90 * row + 5 + (row % 7)),
+    start_hour: amount,
+    y: amount,
+  };
+  const { features, table, rejects } = await draftAndRead(csv(columns), { label: 'y' });
+  expect(features).toEqual([
+    'start_hour',
+    'start_hour_2',
+    'start_weekday',
+    'end_hour',
+    'end_weekday',
+    'seconds_to_end',
+  ]);
+  expect([...table.columns.get('seconds_to_end').values.subarray(0, 2)]).toEqual([300, 360]);
+  expect(rejects).toEqual([]);
+});
+
+it('keeps the formats that the file shows', async () => {
+  const columns = {
+    day: (row) => `${1 + (row % 28)}/03/2024`,
+    cost: () => String(amount()).replace('.', ','),
+    y: amount,
+  };
+  const { draft, rejects } = await draftAndRead(csv(columns, { separator: ';' }), { label: 'y' });
+  expect(draft.columns).toMatchObject({ day: { format: 'day-first' }, cost: { format: 'decimal-comma' } });
+  expect(rejects).toEqual([]);
+});
+
+it.each([
+  'select',
+  'current_date',
+  'net "total"',
+  "it's (%)",
+  '$ paid',
+  '__proto__',
+  'constructor',
+  '2024',
+  'a.b',
+  '価格',
+])('takes %s as the name of a label and of a timestamp', async (name) => {
+  const asLabel = await draftAndRead(
+    csv([
+      ['x', amount],
+      [name, amount],
+    ]),
+    { label: name },
+  );
+  expect([asLabel.features, asLabel.table.length]).toEqual([['x'], 200]);
+  const asTime = await draftAndRead(
+    csv([
+      [name, (row) => `2024-03-1${row % 9}`],
+      ['y', amount],
+    ]),
+    { label: 'y' },
+  );
+  expect([asTime.features.length, asTime.table.length]).toEqual([1, 200]);
+});
+
+it('leaves out columns that their names cannot tell apart', async () => {
+  const names = ['twin', 'twin', 'a_b', 'A B', 'y'];
+  const { features, rejects } = await draftAndRead(csv(names.map((name) => [name, amount])), { label: 'y' });
+  expect([features, rejects]).toEqual([['a_b'], []]);
+});
+
+it('warns when other columns add up to the label', async () => {
+  const [fare, tip] = [0, 1].map(() => Array.from({ length: 200 }, amount));
+  const columns = {
+    fare: (row) => fare[row],
+    total: (row) => fare[row] + tip[row],
+    other: amount,
+    tip: (row) => tip[row],
+  };
+  expect((await draftPipeline(csv(columns), { label: 'tip' })).notes.features).toContain('from "total", "fare", so');
+  expect((await draftPipeline(csv(columns), { label: 'other' })).notes.features).not.toContain('computed');
+});
+
+describe('the target', () => {
+  it.each([
+    ['y', oneOf(0, 1), undefined, 'classification'],
+    ['y', oneOf('a', 'b', 'c'), undefined, 'classification'],
+    ['tip_class', oneOf(0, 1, 2), undefined, 'classification'],
+    ['y', oneOf(3, 4, 5), undefined, 'regression'],
+    ['y', oneOf(3, 4, 5), 'classification', 'classification'],
+    ['y', oneOf('yes', 'no'), 'regression', 'regression'],
+  ])('has a task that suits its values, case %#', async (label, cellAt, task, expected) => {
+    const { target, rejects } = await draftAndRead(csv({ x: amount, [label]: cellAt }), { label, task });
+    expect([target.task, rejects]).toEqual([expected, []]);
+  });
+
+  it('takes the rarer of two classes as positive', async () => {
+    const { target } = await draftAndRead(csv({ x: amount, y: oneOf('fraud', 'sound', 'sound') }), { label: 'y' });
+    expect(target.positive).toBe('fraud');
+  });
+
+  it(`scales the penalty to a regression's label`, async () => {
+    const { target } = await draftAndRead(csv({ x: amount, y: () => 400 * amount() }), { label: 'y' });
+    expect(target.models.linear.grid.regParam).toEqual([100, 1000, 10_000]);
+  });
+});
+
+it('concludes nothing from the first rows of a long, sorted file', async () => {
+  const late = (row) => Number(row > 50_000);
+  const source = csv({ x: late, y: late }, { rows: 50_100 });
+  const { features, target, draft } = await draftAndRead(source, { label: 'y' });
+  expect([features, target.task]).toEqual([['x'], 'classification']);
+  expect(draft.notes.data).toContain('first 50,000 rows');
+});
+
+it.each([
+  [csv({ x: amount, price: amount }), { label: 'prize' }, 'Did you mean "price"?'],
+  [csv({ x: amount, y: amount }, { rows: 0 }), { label: 'y' }, 'has no rows'],
+  [csv({ x: amount, y: () => '' }), { label: 'y' }, 'is empty'],
+  [csv({ x: amount, y: () => 'a' }), { label: 'y' }, '"a" in every row'],
+  [csv({ x: amount, y: oneOf('2024-01-01', '2024-01-02') }), { label: 'y' }, 'holds dates'],
+  [csv({ x: amount, y: oneOf('a', 'b') }), { label: 'y', task: 'regression' }, 'regression needs numbers'],
+  [csv({ x: amount, y: amount }), { label: 'y', task: 'classification' }, 'Use --task regression'],
+  [csv({ id: (row) => row, y: amount }), { label: 'y' }, 'no column to learn from'],
+  [csv({ x: amount, y: amount }), { label: 'y', name: 'Not Valid' }, 'lower-case letters'],
+])('refuses bad input %#', async (source, options, message) => {
+  const error = await draftPipeline(source, options).catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(InputError);
+  expect(error.message).toContain(message);
+});
+
+describeWithSharedData('drafts for real tables', () => {
+  it.each([
+    ['other/titanic.csv', 'Survived', 'classification', 7, 891],
+    ['other/housing.csv', 'median_house_value', 'regression', 9, 20_640],
+    ['other/winequality-white.csv', 'quality', 'regression', 11, 4898],
+    ['taxi-yellow/2016-01-open-datasets.csv', 'tip_amount', 'regression', 21, 5000],
+  ])('read every row of %s', async (path, label, task, featureCount, rows) => {
+    const { target, features, table } = await draftAndRead(sourceOf(path, readFileSync(shared(`data/${path}`))), {
+      label,
+    });
+    expect([target.task, features.length, table.length]).toEqual([task, featureCount, rows]);
+  });
+});
