@@ -18,3 +18,8 @@ export class InputError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** For logs only: users never see a stack. */
+export function traceOf(error: unknown): string {
+  return (error instanceof Error && error.stack) || messageOf(error);
+}

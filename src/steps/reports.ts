@@ -1,4 +1,4 @@
-import type { Promotion, Version, VersionDetails } from '../core/documents.ts';
+import type { ModelDetails, Promotion, Version, VersionDetails } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { findDocument, readDocument } from '../store/documents.ts';
@@ -26,4 +26,22 @@ export async function versionReport(blobs: Blobs, version: Version): Promise<Uin
 export async function renderReport({ blobs }: App, { job, version }: Registered): Promise<null> {
   await versionReport(blobs, await readVersion(blobs, job.pipeline, version));
   return null;
+}
+
+export type DescribedVersion = Version & {
+  gate?: Promotion;
+  /** By target and model, for the linear ones. */
+  coefficients: Record<string, Record<string, ModelDetails['coefficients']>>;
+};
+
+/** A version with the gate's decision and its named coefficients. */
+export async function describeVersion(blobs: Blobs, version: Version): Promise<DescribedVersion> {
+  const artifacts = new Artifacts(version);
+  const gate = await findDocument<Promotion>(blobs, artifacts.part('promotion.json'));
+  const details = await readDocument<VersionDetails>(blobs, artifacts.part('details.json'));
+  const coefficients = Object.entries(details.targets).map(([target, { models }]) => [
+    target,
+    Object.fromEntries(Object.entries(models).map(([name, model]) => [name, model.coefficients])),
+  ]);
+  return { ...version, gate, coefficients: Object.fromEntries(coefficients) };
 }

@@ -5,7 +5,7 @@ import type { BlobInfo } from '../../store/blobs.ts';
 import { noChampion, readReign, resolveVersion } from '../../store/champion.ts';
 import { createDocument, writeDocument } from '../../store/documents.ts';
 import { isUnfinished, jobStates, readJob, type ScoringJob, scoringJob, updateJob } from '../../store/jobs.ts';
-import { digest, isClutter, jobId, layout } from '../../store/layout.ts';
+import { digest, isClutter, type Job, jobId, layout } from '../../store/layout.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
 
@@ -88,6 +88,11 @@ export async function scoreBacklog(app: App, pipeline: string): Promise<void> {
     const state = states.get(draft.id);
     if (isData(blob) && (state === undefined || state === 'failed')) await claim(app, draft, MOST_ATTEMPTS);
   }
+}
+
+export async function scoreWaitingFiles(app: App, { job }: { job: Job }): Promise<null> {
+  await scoreBacklog(app, job.pipeline);
+  return null;
 }
 
 /** Asking again for the same file, version, options and spec gives the same scoring. */

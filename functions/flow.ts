@@ -1,0 +1,112 @@
+import * as df from 'durable-functions';
+import type { Failure, StageTime } from '../src/core/documents.ts';
+import type { Position } from '../src/steps/app.ts';
+import type { Task } from '../src/steps/tasks.ts';
+import type { Job } from '../src/store/layout.ts';
+import type { Activity, Outcome } from './activity.ts';
+
+export type Orchestration<T> = Generator<df.Task, T, unknown>;
+
+/** Every wake-up replays an orchestration's whole history, so no orchestration runs more tasks than this. */
+const TASKS_IN_BATCH = 64;
+
+// Never set `retryTimeoutInMilliseconds`: its expiry hangs the orchestration.
+const retries = new df.RetryOptions(500, 6);
+retries.backoffCoefficient = 2;
+
+interface Batch {
+  activity: string;
+  job: Job;
+  from: number;
+  to: number;
+}
+
+const firstFailure = (outcomes: Outcome<unknown>[]): Outcome<unknown> =>
+  outcomes.find((outcome) => 'failure' in outcome) ?? { reply: null };
+
+// It catches nothing: work scheduled after a failure, while siblings still retry, gets the wrong task's result.
+df.app.orchestration('runBatch', function* (context) {
+  const { activity, job, from, to } = context.df.getInput<Batch>();
+  const tasks = Array.from({ length: to - from }, (_, offset) =>
+    context.df.callActivityWithRetry(activity, retries, { job, index: from + offset }),
+  );
+  return firstFailure((yield context.df.Task.all(tasks)) as Outcome<unknown>[]);
+});
+
+class Refusal extends Error {
+  readonly failure: Failure;
+
+  constructor(failure: Failure) {
+    super(failure.message);
+    this.failure = failure;
+  }
+}
+
+/** One job's way through its activities: stages, retries and fan-out. */
+export class Flow<J extends Job> {
+  readonly job: J;
+  /** The stages that have ended. */
+  readonly stages: StageTime[] = [];
+  readonly #df: df.DurableOrchestrationContext;
+  #stage = { name: '', since: 0 };
+  #activity = '';
+
+  constructor(context: df.OrchestrationContext) {
+    this.#df = context.df;
+    this.job = context.df.getInput<J>();
+  }
+
+  enter(name: string): void {
+    const now = this.#df.currentUtcDateTime.getTime();
+    if (this.#stage.name) this.stages.push({ stage: this.#stage.name, seconds: (now - this.#stage.since) / 1000 });
+    this.#stage = { name, since: now };
+  }
+
+  #announce(activity: string, total: number): void {
+    this.#activity = activity;
+    this.#df.setCustomStatus({ stage: this.#stage.name, activity, total } satisfies Position);
+  }
+
+  *call<Input extends { job: Job }, Reply>(
+    { name }: Activity<Input, Reply>,
+    input?: Omit<Input, 'job' | 'index'>,
+  ): Orchestration<Reply> {
+    this.#announce(name, 1);
+    const outcome = (yield this.#df.callActivityWithRetry(name, retries, {
+      job: this.job,
+      index: 0,
+      ...input,
+    })) as Outcome<Reply>;
+    if ('failure' in outcome) throw new Refusal(outcome.failure);
+    return outcome.reply;
+  }
+
+  /** Runs tasks 0 to `count` - 1 of a step at once. */
+  *fanOut(activity: Activity<Task<J>, null>, count: number): Orchestration<void> {
+    if (count === 1) yield* this.call(activity);
+    if (count <= 1) return;
+    this.#announce(activity.name, count);
+    const batches = Array.from({ length: Math.ceil(count / TASKS_IN_BATCH) }, (_, index) => {
+      const from = index * TASKS_IN_BATCH;
+      const batch: Batch = { activity: activity.name, job: this.job, from, to: Math.min(count, from + TASKS_IN_BATCH) };
+      return this.#df.callSubOrchestrator('runBatch', batch);
+    });
+    const outcome = firstFailure((yield this.#df.Task.all(batches)) as Outcome<unknown>[]);
+    if ('failure' in outcome) throw new Refusal(outcome.failure);
+  }
+
+  /** Why `work` did not finish, if it did not. A fault's own words may hold secrets, so they stay in the log. */
+  *attempt(work: Orchestration<unknown>): Orchestration<Failure | undefined> {
+    try {
+      yield* work;
+      return undefined;
+    } catch (error) {
+      if (error instanceof Refusal) return error.failure;
+      const where = `${this.#activity} failed ${retries.maxNumberOfAttempts} times`;
+      return {
+        kind: 'fault',
+        message: `${where}, through no fault of the input. The app's log has the cause under ${this.job.id}.`,
+      };
+    }
+  }
+}

@@ -1,0 +1,92 @@
+// Files on the user's machine, on their way to and from storage.
+import { createHash, randomUUID } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { access, constants, lstat, mkdir, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { InputError, messageOf } from '../core/errors.ts';
+import type { BlobInfo, Blobs } from '../store/blobs.ts';
+import { isClutter } from '../store/layout.ts';
+
+const ONE_REQUEST_BYTES = 8 * 1024 * 1024;
+const READ_BYTES = 1024 * 1024;
+
+export async function statOf(path: string): Promise<{ size: number; isFolder: boolean }> {
+  try {
+    const found = await stat(path);
+    await access(path, constants.R_OK);
+    if (!found.isFile() && !found.isDirectory()) throw new Error('it is a pipe or a device, not a file');
+    return { size: found.size, isFolder: found.isDirectory() };
+  } catch (error) {
+    const absent = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    throw new InputError(
+      `Cannot read ${path}: ${absent ? 'there is no such file' : messageOf(error)}. Check the path.`,
+    );
+  }
+}
+
+export async function sizeOfFile(path: string): Promise<number> {
+  const { size, isFolder } = await statOf(path);
+  if (isFolder) throw new InputError(`${path} is a folder. Name one file in it.`);
+  return size;
+}
+
+/** The data files anywhere under a folder, named from it with "/" on every platform. */
+export async function filesUnder(folder: string): Promise<string[]> {
+  const names = (await readdir(folder, { recursive: true })).map((name) => name.split(sep).join('/'));
+  const files: string[] = [];
+  for (const name of names.filter((found) => !isClutter(found)).sort()) {
+    if (!(await statOf(join(folder, name))).isFolder) files.push(name);
+  }
+  if (files.length === 0) throw new InputError(`The folder ${folder} holds no data files. Check the path.`);
+  return files;
+}
+
+export function upload(blobs: Blobs, local: string, path: string, md5?: string): Promise<void> {
+  return blobs.writeStream(path, createReadStream(local, { highWaterMark: READ_BYTES }), md5);
+}
+
+/** An unchanged file keeps its ETag, by which the timer and the gate know it. */
+export async function uploadIfChanged(blobs: Blobs, local: string, path: string, stored?: BlobInfo): Promise<void> {
+  const hash = createHash('md5');
+  const small = (await sizeOfFile(local)) <= ONE_REQUEST_BYTES ? await readFile(local) : undefined;
+  for await (const chunk of small ? [small] : createReadStream(local, { highWaterMark: READ_BYTES }))
+    hash.update(chunk);
+  const md5 = hash.digest('hex');
+  if (stored?.md5 === md5) return;
+  await (small ? blobs.write(path, small) : upload(blobs, local, path, md5));
+}
+
+/** Fails before any work is done for a file that could not be written, or would replace one of `inputs`. */
+export async function prepareOutput(path: string, inputs: (string | undefined)[] = []): Promise<void> {
+  if (inputs.some((input) => input !== undefined && relative(input, path) === '')) {
+    throw new InputError(`${path} is named twice, and would be overwritten. Choose another name for the output.`);
+  }
+  try {
+    await mkdir(dirname(resolve(path)), { recursive: true });
+    const found = await stat(path).catch(() => undefined);
+    if (found?.isDirectory()) throw new Error('it is a folder');
+    await access(found ? path : dirname(resolve(path)), constants.W_OK);
+  } catch (error) {
+    throw new InputError(`Cannot write ${path}: ${messageOf(error)}. Name a file in a folder that you can write to.`);
+  }
+}
+
+/** The file appears whole or not at all. A device such as /dev/stdout is written to, never replaced. */
+export async function save(path: string, chunks: AsyncIterable<Uint8Array> | string[]): Promise<void> {
+  const found = await lstat(path).catch(() => undefined);
+  if (found && !found.isFile()) return pipeline(chunks, createWriteStream(path));
+  const draft = `${path}.${randomUUID()}.part`;
+  try {
+    await pipeline(chunks, createWriteStream(draft));
+    await rename(draft, path);
+  } finally {
+    await rm(draft, { force: true });
+  }
+}
+
+export async function download(blobs: Blobs, path: string, local: string): Promise<void> {
+  const blob = await blobs.info(path);
+  if (!blob) throw new Error(`The result ${path} is missing.`);
+  await save(local, blobs.stream(path, blob.etag, 0, blob.size));
+}

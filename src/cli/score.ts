@@ -1,0 +1,66 @@
+import { randomUUID } from 'node:crypto';
+import { basename, extname } from 'node:path';
+import type { Scoring } from '../core/documents.ts';
+import type { ScoreFormat } from '../spec/schema.ts';
+import { pipelinePath } from './client.ts';
+import { download, prepareOutput, sizeOfFile, upload } from './files.ts';
+import { type Session, type Whereabouts, withSession } from './session.ts';
+import { answer, showProgress, tell } from './terminal.ts';
+import { scoringInWords } from './wording.ts';
+
+export interface ScoreFlags extends Whereabouts {
+  out: string;
+  rejects?: string;
+  format?: ScoreFormat;
+  allModels?: boolean;
+  version?: number;
+  explain?: boolean;
+}
+
+const formatsByExtension = new Map<string, ScoreFormat>([
+  ['.csv', 'csv'],
+  ['.parquet', 'parquet'],
+  ['.jsonl', 'jsonl'],
+  ['.ndjson', 'jsonl'],
+]);
+
+export async function score(pipeline: string, file: string, flags: ScoreFlags): Promise<void> {
+  const scorings = pipelinePath(pipeline, '/scorings');
+  await sizeOfFile(file);
+  await prepareOutput(flags.out, [file]);
+  if (flags.rejects) await prepareOutput(flags.rejects, [file, flags.out]);
+  // Not in `incoming`, where the trigger would score it a second time.
+  const blob = `uploads/${randomUUID()}/${basename(file)}`;
+  const uploaded = `work/${pipeline}/${blob}`;
+  const request = {
+    container: 'work',
+    blob,
+    version: flags.version,
+    models: flags.allModels ? 'all' : undefined,
+    format: flags.format ?? formatsByExtension.get(extname(flags.out).toLowerCase()),
+    explain: flags.explain,
+  };
+
+  async function work(session: Session): Promise<void> {
+    const { client } = session;
+    const blobs = await session.blobs();
+    await client.json('GET', pipelinePath(pipeline));
+    session.onInterrupt(() => blobs.remove(uploaded));
+    try {
+      await upload(blobs, file, uploaded);
+      const { id } = await client.json<Scoring>('POST', scorings, request);
+      const scoring = await client.follow<Scoring & { outputs: { scores: string; rejects: string } }>(
+        `${scorings}/${id}`,
+        showProgress,
+      );
+      await download(blobs, scoring.outputs.scores, flags.out);
+      if (flags.rejects) await download(blobs, scoring.outputs.rejects, flags.rejects);
+      answer(flags, scoring, scoringInWords);
+      if (scoring.rows?.rejected && !flags.rejects)
+        tell('Add --rejects FILE to get the rejected rows with their reasons.');
+    } finally {
+      await blobs.remove(uploaded);
+    }
+  }
+  await withSession(flags, work, { warm: true });
+}

@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type LocalApp, type LocalOptions, startLocalApp } from '../local/local-app.ts';
+import type { Blobs } from '../store/blobs.ts';
+import { Client } from './client.ts';
+import { tell } from './terminal.ts';
+
+/** The flags that every command takes. */
+export interface Whereabouts {
+  json?: boolean;
+  home: string;
+  workers?: number;
+  url?: string;
+  key?: string;
+  storage?: string;
+}
+
+export interface Session {
+  client: Client;
+  blobs(): Promise<Blobs>;
+  /** Sets what to undo if the user interrupts. */
+  onInterrupt(undo?: () => Promise<unknown>): void;
+}
+
+const UNDO_WITHIN_MS = 5000;
+
+/** Resolves on Ctrl-C or a request to end. Later signals are ignored, so that storage always closes cleanly. */
+export function interruption(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
+  });
+}
+
+/** A command reports its job's own failure, so of the app's log it shows only what may explain a fault. */
+function logFaults(level: string, message: string): void {
+  if (level === 'warning' || level === 'error') tell(message);
+}
+
+export function localOptions({ home, workers, key }: Whereabouts): LocalOptions {
+  return { home, workers, key, tell, log: logFaults };
+}
+
+async function storageOf(client: Client, given: string | undefined): Promise<Blobs> {
+  const { connect } = await import('../store/connect.ts');
+  return connect(given ?? (await client.json<{ url: string }>('GET', 'storage')).url);
+}
+
+/** Runs `use` against the app at `--url`, or against the local one, which is started and stopped as needed. */
+export async function withSession(
+  where: Whereabouts,
+  use: (session: Session) => Promise<void>,
+  extra: Partial<LocalOptions> = {},
+): Promise<void> {
+  const interrupted = interruption().then(() => 'interrupted');
+  const local: LocalApp | undefined = where.url ? undefined : await startLocalApp({ ...localOptions(where), ...extra });
+  const { url = '', key, storage } = local ?? where;
+  const client = new Client(url, key);
+  let blobs: Promise<Blobs> | undefined;
+  let undo: (() => Promise<unknown>) | undefined;
+  const session: Session = {
+    client,
+    blobs: () => (blobs ??= storageOf(client, storage)),
+    onInterrupt(action) {
+      undo = action;
+    },
+  };
+  try {
+    // Even a refused job has scratch to clear, so the host finishes before it stops.
+    const work = use(session).finally(() => local?.finish());
+    const lost = local?.lost?.then(() => 'lost') ?? new Promise(() => undefined);
+    const ending = await Promise.race([work, interrupted, lost]);
+    if (ending === 'lost') throw new Error('The storage emulator stopped unexpectedly. Run the command again.');
+    if (ending !== 'interrupted') return;
+    await Promise.race([undo?.().catch(() => undefined), sleep(UNDO_WITHIN_MS)]);
+    throw new Error('Interrupted.');
+  } finally {
+    await local?.stop();
+  }
+}

@@ -1,0 +1,107 @@
+// A stand-in for the Azure Functions host, with no product logic of its own.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { availableParallelism } from 'node:os';
+import { problem } from '../api/problem.ts';
+import { InputError, messageOf } from '../core/errors.ts';
+import { settingNames } from '../core/settings.ts';
+import { connect } from '../store/connect.ts';
+import { comesFromElsewhere, createGateway, type Reply, readBody } from './gateway.ts';
+import type { Executors } from './orchestration.ts';
+import { WorkerPool } from './pool.ts';
+import { invoke, type Log, loadApp } from './runtime.ts';
+import { TaskHub } from './task-hub.ts';
+import { Triggers } from './triggers.ts';
+
+export interface HostOptions {
+  /** A connection string. The app loads while this is awaited. */
+  storage: string | Promise<string>;
+  log: Log;
+  port?: number;
+  key?: string;
+  workers?: number;
+  /** Start workers at once, since there will be work for them. */
+  warm?: boolean;
+  /** The URL of the app's entry point, if not this package's own. */
+  entry?: string;
+  /** Wraps each activity, to time it or to inject faults. */
+  aroundActivity?: (name: string, run: () => Promise<string>) => Promise<string>;
+}
+
+export interface Host {
+  url: string;
+  server: Server;
+  hub: TaskHub;
+  pool: WorkerPool;
+  triggers: Triggers;
+  stop(): Promise<void>;
+}
+
+/** Each worker holds its own copy of the rows, so memory limits them before cores do. */
+const MOST_DEFAULT_WORKERS = 8;
+
+async function listen(port: number): Promise<Server> {
+  const server = createServer({ keepAliveTimeout: 60_000 }).listen(port, '127.0.0.1');
+  await once(server, 'listening').catch((error: unknown) => {
+    throw new InputError(`Cannot listen on port ${port} (${messageOf(error)}). Choose another with --port.`);
+  });
+  return server;
+}
+
+export async function startHost(options: HostOptions): Promise<Host> {
+  const { log, entry = new URL('../../functions/index.js', import.meta.url).href } = options;
+  const { aroundActivity = (_name, run) => run() } = options;
+  // The Durable and storage clients would otherwise send loopback requests to a configured proxy.
+  for (const name of ['NO_PROXY', 'no_proxy']) {
+    process.env[name] = [process.env.no_proxy ?? process.env.NO_PROXY, '127.0.0.1'].filter(Boolean).join(',');
+  }
+  const server = await listen(options.port ?? 0);
+  const pool = new WorkerPool(entry, options.workers ?? Math.min(availableParallelism(), MOST_DEFAULT_WORKERS), log);
+  const stop = async (): Promise<void> => {
+    server.close();
+    server.closeAllConnections();
+    await pool.stop();
+  };
+  if (options.warm) pool.warmUp(2);
+  const [functions, storage] = await Promise.all([loadApp(entry), options.storage]).catch(async (error: unknown) => {
+    await stop();
+    throw error;
+  });
+
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  // The Durable client sends no key, so its path is the secret.
+  const durablePath = `/durable/${randomUUID()}/`;
+  const surroundings = { durableUrl: url + durablePath, log };
+  const settings = { [settingNames.connectionString]: storage };
+  Object.assign(process.env, settings);
+
+  const executors: Executors = {
+    orchestrator: async (name, trigger) => String((await invoke(surroundings, name, { json: trigger }))?.json),
+    activity: (name, input) =>
+      aroundActivity(name, () => pool.run({ name, input, settings, durableUrl: surroundings.durableUrl })),
+  };
+  const hub = new TaskHub(executors, log);
+  const gateway = createGateway(functions, surroundings, options.key);
+
+  async function answer(request: IncomingMessage): Promise<Reply> {
+    if (comesFromElsewhere(request))
+      return problem(403, `This server answers only its own pages and programs, at ${url}.`);
+    const asked = new URL(`http://${request.headers.host}${request.url}`);
+    if (!asked.pathname.startsWith(durablePath)) return gateway(request, asked);
+    const path = asked.pathname.slice(durablePath.length);
+    const { status, json } = hub.answer(String(request.method), path, String(await readBody(request)));
+    return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify(json) };
+  }
+
+  server.on('request', async (request, response) => {
+    const { status, headers, body } = await answer(request).catch((error: unknown): Reply => {
+      log('error', messageOf(error));
+      return problem(500, "The request failed. The host's log has the cause.");
+    });
+    response.writeHead(status, headers).end(body);
+  });
+
+  return { url, server, hub, pool, triggers: new Triggers(functions, surroundings, await connect(storage)), stop };
+}
