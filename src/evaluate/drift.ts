@@ -79,10 +79,16 @@ function binLabels(reference: Reference): string[] {
     const named = reference.levels.slice(0, reference.counts.length - 1).map((level) => clip(level));
     return [...named, named.length > 0 ? '(other)' : '(any)'];
   }
-  const edges = formatDistinct(reference.edges);
+  const edges = edgeLabels(reference);
   if (edges.length === 0) return ['(any)'];
-  return [...edges.map((edge, i) => (i === 0 ? `≤ ${edge}` : `${edges[i - 1]} to ${edge}`)), `> ${edges.at(-1)}`];
+  const between = (i: number): string => {
+    const first = reference.whole ? formatNumber(reference.edges[i - 1] + 1, 15) : edges[i - 1];
+    return first === edges[i] ? first : `${first} to ${edges[i]}`;
+  };
+  return [...edges.map((edge, i) => (i === 0 ? `≤ ${edge}` : between(i))), `> ${edges.at(-1)}`];
 }
+
+const edgeLabels = ({ edges, whole }: NumberReference): string[] => formatDistinct(edges, whole ? 15 : 3);
 
 function describeMove(reference: Reference, bins: DriftBin[]): string {
   if (reference.kind === 'category') {
@@ -90,7 +96,7 @@ function describeMove(reference: Reference, bins: DriftBin[]): string {
     const named = reference.levels.slice(0, reference.counts.length - 1).some((level) => clip(level) === label);
     return `${formatShare(actual)} of its values are ${named ? `"${label}"` : 'rare or new levels'}, ${against(expected)}`;
   }
-  const tails = formatDistinct(reference.edges).map((edge, i) => ({
+  const tails = edgeLabels(reference).map((edge, i) => ({
     label: edge,
     expected: total(bins.slice(i + 1).map((bin) => bin.expected)),
     actual: total(bins.slice(i + 1).map((bin) => bin.actual)),

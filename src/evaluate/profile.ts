@@ -1,5 +1,5 @@
 import { sampleRows } from '../core/random.ts';
-import { type CategoryColumn, type Column, columnOf, gather, type Table } from '../core/table.ts';
+import { type Column, columnOf, gather, type Table } from '../core/table.ts';
 import { fitLevels, type LevelCount } from '../features/levels.ts';
 import { clip, orNull, rounded } from './figures.ts';
 import { type Histogram, histogramOf } from './histogram.ts';
@@ -73,7 +73,9 @@ export function profileData(input: { table: Table; features: string[]; targets: 
   const { table, features, targets } = input;
   const columns = [...table.columns].filter(([name]) => !name.startsWith('$'));
   const sample = sampleRows(table.length, SAMPLE_ROWS);
-  const grouped = features.map((name) => groupFeature(name, columnOf(table, name), sample));
+  const grouped = features
+    .map((name) => groupFeature(name, columnOf(table, name), sample))
+    .filter(({ members }) => members.length > 1);
   const profileTarget = ({ name, outcomes: { label, classCount }, classes }: ProfiledTarget): TargetProfile => {
     const nameOf = (k: number): string => clip(classes?.[k] ?? String(k));
     const shown =
@@ -101,13 +103,9 @@ export function profileData(input: { table: Table; features: string[]; targets: 
   };
 }
 
-/** The distribution of any column, such as a file's predictions. */
-export function distributionOf(column: Column): Distribution {
-  return column.kind === 'category' ? summariseCategories(column) : summariseNumbers(column.values);
-}
-
 function profileColumn(name: string, column: Column, feature: boolean): ColumnProfile {
-  const { numbers, levels } = distributionOf(column);
+  const { numbers, levels } =
+    column.kind === 'category' ? summariseLevels(fitLevels(column)) : summariseNumbers(column.values);
   const parts = numbers
     ? [...numbers.histogram.counts, numbers.histogram.below, numbers.histogram.above]
     : [...(levels?.top.map(({ count }) => count) ?? []), levels?.other ?? 0];
@@ -139,10 +137,6 @@ function summariseNumbers(values: Float64Array): Distribution {
   }
   const mean = orNull(median + sum / count);
   return { numbers: { least, median: rounded(median, 15), mean, greatest, histogram: histogramOf(values, sorted) } };
-}
-
-function summariseCategories(column: CategoryColumn): Distribution {
-  return summariseLevels(fitLevels(column));
 }
 
 /** Keeps the commonest levels, in the order given. */

@@ -15,6 +15,8 @@ export interface NumberReference extends Counts {
   kind: 'number';
   /** The greatest value of each bin but the last. */
   edges: number[];
+  /** The values were whole numbers, which lets a bin be named by them. */
+  whole: boolean;
   /** Least and greatest; null if every value was missing. */
   range: [number, number] | null;
 }
@@ -52,7 +54,8 @@ export function fitReference(column: Column): Reference {
 }
 
 function fitNumbers(values: Float64Array): NumberReference {
-  const edges = quantileEdges(sortedSample(values), NUMBER_BINS);
+  const sorted = sortedSample(values);
+  const edges = quantileEdges(sorted, NUMBER_BINS);
   let least = Number.POSITIVE_INFINITY;
   let greatest = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < values.length; row++) {
@@ -61,7 +64,7 @@ function fitNumbers(values: Float64Array): NumberReference {
   }
   const range: NumberReference['range'] = least <= greatest ? [least + 0, greatest + 0] : null;
   const { rows, missing, counts } = tallyNumbers({ edges, range }, values);
-  return { kind: 'number', rows, missing, counts, edges, range };
+  return { kind: 'number', rows, missing, counts, edges, whole: sorted.every(Number.isInteger), range };
 }
 
 function fitCategories(column: CategoryColumn): CategoryReference {

@@ -1,11 +1,10 @@
 import * as Plot from '@observablehq/plot';
-import { parseHTML } from 'linkedom';
+import { parseHTML } from 'linkedom/worker';
 import { clip, formatNumber } from '../evaluate/figures.ts';
 import { type Content, Html, html, note } from './html.ts';
 
 /** A chart is drawn for a phone's width and set in a grid, so its text is the same size on every screen. */
 const WIDTH = 340;
-const ROW_HEIGHT = 20;
 const CHARACTER_WIDTH = 6.6;
 const LONGEST_LABEL = 19;
 
@@ -64,10 +63,10 @@ export function shareAxis(label: string, more: Plot.ScaleOptions = {}): Plot.Sca
 }
 
 /** The layout of a chart with a row for each name. Marks give `y` as an index, since two names may be cut alike. */
-export function namedRows(names: string[], rowHeight = ROW_HEIGHT): Plot.PlotOptions {
-  const labels = names.map((name) => clip(name.replace(/\s+/g, ' '), LONGEST_LABEL));
+export function namedRows(names: string[]): Plot.PlotOptions {
+  const labels = names.map((name) => tickLabel(name, LONGEST_LABEL));
   return {
-    height: 46 + rowHeight * Math.max(names.length, 3),
+    height: 46 + rowHeight(names.length) * Math.max(names.length, 1),
     marginTop: 8,
     marginLeft: 12 + Math.min(WIDTH / 2, Math.max(20, ...labels.map(widthOf))),
     y: {
@@ -80,6 +79,17 @@ export function namedRows(names: string[], rowHeight = ROW_HEIGHT): Plot.PlotOpt
     },
   };
 }
+
+/** A name on one line. A long one loses its middle, since levels often differ only at their ends. */
+export function tickLabel(name: string, most: number): string {
+  const characters = [...name.replace(/\s+/g, ' ')];
+  if (characters.length <= most) return characters.join('');
+  const tail = Math.ceil(most / 3);
+  return [...characters.slice(0, most - tail - 1), '…', ...characters.slice(-tail)].join('');
+}
+
+/** The fewer the rows, the taller each, so that cards side by side are about as high. */
+export const rowHeight = (rows: number): number => Math.max(19, Math.min(44, Math.round(140 / rows)));
 
 /** Capitals and East Asian characters are wider than the rest. */
 function widthOf(label: string): number {

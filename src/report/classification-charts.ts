@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { formatCount } from '../core/text.ts';
 import type { ClassCurves, ClassificationDiagnostics, Confusion } from '../evaluate/diagnostics.ts';
 import { clip, formatNumber, formatShare } from '../evaluate/figures.ts';
-import { figure, namedRows, shareAxis } from './chart.ts';
+import { figure, namedRows, shareAxis, tickLabel } from './chart.ts';
 import type { Content, Html } from './html.ts';
 import { legend } from './marks.ts';
 import { GREY, MAIN, SERIES_COLOURS, seriesColour } from './style.ts';
@@ -101,8 +101,8 @@ function confusionFigure(model: string, { classes: shown, counts }: Confusion, c
   const countOf = ({ count }: Cell): string => (whole ? formatCount(count) : formatNumber(count));
   const textOf = (cell: Cell): string =>
     roomy ? `${countOf(cell)}\n${formatShare(cell.share)}` : cell.share >= 0.005 ? (100 * cell.share).toFixed(0) : '';
-  const layout = namedRows(names.map((name) => clip(name, 12)));
-  const columns = names.map((name) => clip(name.replace(/\s+/g, ' '), roomy ? 24 / names.length + 2 : 10));
+  const layout = namedRows(names.map((name) => tickLabel(name, 12)));
+  const columns = names.map((name) => tickLabel(name, roomy ? 24 / names.length + 2 : 10));
   const slanted = !roomy && columns.some((name) => name.length > 3);
   return figure({
     title: `Confusion matrix of ${model}`,
@@ -136,7 +136,9 @@ function confusionFigure(model: string, { classes: shown, counts }: Confusion, c
       roomy
         ? `${whole ? 'Test rows' : 'Weights of test rows'}, and their share of each actual class.`
         : 'Percent of each actual class.',
-      ' The diagonal is right.',
+      counts.length > shown.length
+        ? ' The diagonal is right, but for its last cell, which lumps the rarer classes together.'
+        : ' The diagonal is right.',
     ],
   });
 }

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { type Drift, FEWEST_FOR_SPREAD } from '../evaluate/drift.ts';
 import { clip, formatShare } from '../evaluate/figures.ts';
-import { figure, namedRows, shareAxis } from './chart.ts';
+import { figure, namedRows, rowHeight, shareAxis } from './chart.ts';
 import { NONE } from './format.ts';
 import { type Content, grid, type Html, html, note, table, tag } from './html.ts';
 import { legend } from './marks.ts';
@@ -43,6 +43,7 @@ export function driftSection(features: Drift[], scored: number, room: Room): Con
 export function driftFigure({ name, bins, psi, drifted, warning }: Drift, then: string): Html | undefined {
   if (psi === null) return undefined;
   const now = drifted ? ACCENT : MAIN;
+  const half = 0.4 * rowHeight(bins.length);
   const y = (_: unknown, i: number): number => i;
   const title = ({ label, expected, actual }: Drift['bins'][number]): string =>
     `${label}: ${formatShare(expected)} then, ${formatShare(actual)} now`;
@@ -56,8 +57,8 @@ export function driftFigure({ name, bins, psi, drifted, warning }: Drift, then: 
       ...namedRows(bins.map(({ label }) => label)),
       x: shareAxis('Share of values', { grid: true, ticks: 4 }),
       marks: [
-        Plot.barX(bins, { x: 'expected', y, title, fill: GREY, insetBottom: 8 }),
-        Plot.barX(bins, { x: 'actual', y, title, fill: now, insetTop: 8 }),
+        Plot.barX(bins, { x: 'expected', y, title, fill: GREY, insetBottom: half }),
+        Plot.barX(bins, { x: 'actual', y, title, fill: now, insetTop: half }),
       ],
     },
     caption: warning ? clip(warning, 600) : `PSI ${formatIndex(psi)}.`,

@@ -48,7 +48,7 @@ export function leaderboard(result: TargetResult, room: Room): Content {
       { title: 'Fit', kind: 'figure', cell: ({ fitSeconds }) => fitSeconds !== undefined && formatSeconds(fitSeconds) },
     ]),
     note([
-      'Measured on the test rows; ↑ means that higher is better. They choose nothing: the order is by cross-validation.',
+      'Figures are from the test rows, which choose nothing: the order is by cross-validation. ↑ means higher is better.',
       models.length >= rows.length && ` These are the first ${rows.length - 1} of ${models.length} models.`,
     ]),
     Object.entries(failed)
@@ -79,7 +79,6 @@ export function crossValidation(result: TargetResult, room: Room): Content {
       ...foldColumns(candidates.slice(0, room(100)), metric),
       {
         title: 'Notes',
-        kind: 'prose',
         cell: (row) => [
           row === winner && tag('chosen', 'good'),
           ' ',

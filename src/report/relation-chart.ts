@@ -107,9 +107,11 @@ function shareLines(target: TargetProfile, relation: Relation): Plot.PlotOptions
   return {
     x: axis(relation.feature, { nice: true }),
     y: shareAxis(shareTitle(target), { domain: [0, highestShare(stretches)], grid: true, ticks: 4 }),
-    marks: target.shownClasses.map((_, k) =>
-      Plot.line(stretches, { x: 'value', y: ({ means }) => means[k], stroke: seriesColour(k), strokeWidth: 2 }),
-    ),
+    marks: target.shownClasses.map((_, k) => {
+      const points = stretches.map(({ value, means }) => [Number(value), means[k]]);
+      const colour = seriesColour(k);
+      return [Plot.line(points, { stroke: colour, strokeWidth: 1.8 }), Plot.dot(points, { fill: colour, r: 2.2 })];
+    }),
   };
 }
 

@@ -1,4 +1,3 @@
-// The series colours are told apart by lightness as well as hue, for readers who see few hues.
 export const style = `
 :root { color-scheme: light dark; --page: #f7f8fa; --card: #fff; --text: #1b212b; --soft: #586273; --line: #dde1e8;
   --grey: #98a1b0; --good: #14703c; --warn: #8f5700; --bad: #b3261e;
@@ -13,7 +12,7 @@ h1 { margin: 0; font-size: 28px; line-height: 1.2; }
 h2 { margin: 36px 0 12px; padding-bottom: 6px; border-bottom: 2px solid var(--line); font-size: 22px; }
 h3 { margin: 26px 0 8px; font-size: 17px; }
 h4 { margin: 20px 0 6px; font-size: 15px; }
-p, ul { margin: 8px 0; max-width: 85ch; }
+p, ul { margin: 8px 0; max-width: 60rem; }
 ul { padding-left: 20px; }
 li + li { margin-top: 4px; }
 a { color: var(--c0); }
@@ -39,6 +38,7 @@ table { width: 100%; border-collapse: collapse; font-size: 14px; overflow-wrap: 
 th, td { padding: 5px 10px; text-align: left; white-space: nowrap; }
 th { font-weight: 600; }
 td { border-top: 1px solid var(--line); }
+.figure + :not(.figure, .bar) { padding-left: 20px; }
 .figure { text-align: right; font-variant-numeric: tabular-nums; }
 .prose { min-width: 10em; white-space: normal; overflow-wrap: anywhere; }
 .bar { width: 40%; min-width: 90px; }
@@ -54,7 +54,8 @@ dd { margin: 0; font-size: 19px; font-weight: 600; white-space: nowrap; }
 .good { --tone: var(--good); } .warn { --tone: var(--warn); } .bad { --tone: var(--bad); } .plain { --tone: var(--soft); }
 .legend { display: flex; flex-wrap: wrap; gap: 0 12px; margin-top: 4px; font-size: 13px; }
 .legend svg { width: 10px; height: 10px; margin-right: 5px; }
-@media (max-width: 480px) { th, td { padding: 5px 7px; } }
+@media (max-width: 480px) { table { font-size: 13px; } th, td { padding: 5px 6px; } .bar { width: 25%; min-width: 64px; }
+  th { white-space: normal; vertical-align: bottom; font-size: 12px; } .callout { padding: 10px 8px; } }
 @media print { .card, tr { break-inside: avoid; } nav { display: none; } }
 `;
 

@@ -1,0 +1,117 @@
+import { describe, expect, test, vi } from 'vitest';
+import { diagnose } from '../../src/evaluate/diagnostics.ts';
+import { renderVersionPage } from '../../src/report/version-page.ts';
+import { expectSoundPage } from './checks.ts';
+import { MARKUP, textsOf, versionInput } from './documents.ts';
+
+const render = (input) => expectSoundPage(renderVersionPage(input));
+
+describe('a report on a classifier and a regression', () => {
+  const warn = vi.spyOn(console, 'warn');
+  const input = versionInput();
+  const document = render(input);
+  const plotWarnings = [...warn.mock.calls];
+  const textOf = (id) => document.getElementById(id).textContent;
+
+  test('reads from the verdict down to the lineage, and Plot has no complaint', () => {
+    expect(textsOf(document, 'h2')).toEqual(['Verdict', 'Data', 'Models', 'Why', 'Lineage']);
+    expect(plotWarnings).toEqual([]);
+  });
+
+  test('sets the best model against the baseline and the champion', () => {
+    const auc = input.version.targets.y0.models.boosted.test.auc.toFixed(4);
+    expect(textsOf(document, '#verdict .card td').slice(0, 5)).toEqual(['boosted', auc, '', 'baseline', '0.5000']);
+    expect(textsOf(document, '#verdict .callout td').slice(0, 5)).toEqual([
+      'y0, AUC',
+      'worse',
+      '0.8765',
+      '0.9876',
+      '0.0123',
+    ]);
+    for (const text of ['Not promoted. Version 1 stays.', 'leaving out 50', 'Look at side.'])
+      expect(textOf('verdict')).toContain(text);
+  });
+
+  test('accounts for the rows, and charts the columns and the label', () => {
+    expect(textsOf(document, '#data dd')).toEqual(['612', '5', '7', '300', '300']);
+    for (const text of ['size < 9', 'not a number', '5% missing', 'From 2024-01-01 to 2024-01-13 11:00'])
+      expect(textOf('data')).toContain(text);
+    expect(textsOf(document, '#data figure:has(.chart) figcaption')).toEqual(
+      expect.arrayContaining([
+        'seats',
+        'Distribution of y1',
+        'y1 by seats',
+        'y1 by side',
+        'y1 against size',
+        'y0 against size',
+      ]),
+    );
+  });
+
+  test('ranks and charts the models', () => {
+    expect(textsOf(document.querySelector('#models table'), 'td:first-child')).toEqual([
+      'boosted best',
+      'line',
+      'baseline',
+    ]);
+    expect(textsOf(document, '#models figure:has(.chart) figcaption')).toEqual([
+      'ROC curve',
+      'Precision and recall',
+      'Calibration',
+      'Confusion matrix of boosted',
+      'Learning curve of boosted',
+      'Actual against predicted by boosted',
+      'Residuals of boosted',
+      'Residuals of boosted by prediction',
+      'Actual against predicted by line',
+      'Learning curve of boosted',
+    ]);
+    for (const text of ['Fold 3', 'It diverged.', 'broken could not be fitted'])
+      expect(textOf('models')).toContain(text);
+  });
+
+  test('says why, and where the version came from', () => {
+    for (const text of ['AUC falls by', 'RMSE rises by', 'log-odds of "class 1"', 'all: 300 rows'])
+      expect(textOf('why')).toContain(text);
+    for (const text of ['"price > 0"', 'part-0.csv', '12.3 kB', '1 min 15 s'])
+      expect(textOf('lineage')).toContain(text);
+  });
+});
+
+test('markup in any name, level or message stays text', () => {
+  const document = render(versionInput({ classCounts: [2, 0, 3], text: (text) => `${text}${MARKUP}` }));
+  expect(textsOf(document, '#lineage td')).toContain(`part-0.csv${MARKUP}`);
+  expect(textsOf(document, '.chart text').some((text) => text.startsWith('up</title>'))).toBe(true);
+});
+
+test('says so when the best model is no better than the baseline', () => {
+  const input = versionInput({ classCounts: [0] });
+  input.version.targets.y0.baseline.rmse = 0.001;
+  expect(textsOf(render(input), '#verdict .tag')).toContain('No better than the baseline');
+});
+
+test.each([1, 2, 5])('shows a version of %i rows', (rows) => {
+  expect(textsOf(render(versionInput({ classCounts: [2, 0, 3], rows })), 'h2')).toHaveLength(5);
+});
+
+test('shows a model that has no figures', () => {
+  const input = versionInput();
+  for (const [name, classCount] of Object.entries({ y0: 2, y1: 0 })) {
+    input.version.targets[name].models.boosted.test = {};
+    input.details.targets[name].models.boosted.diagnostics = diagnose(
+      { label: new Float64Array(), classCount },
+      new Float64Array(),
+    );
+    input.details.targets[name].importance = [];
+  }
+  expect(render(input).getElementById('verdict').textContent).toContain('Its RMSE is undefined on the test rows.');
+});
+
+test('stays under 2 MB with hundreds of columns, long names, many classes, targets, files and candidates', () => {
+  const classCounts = [100, 30, 2, 2, 0, 0, 0, 0];
+  const text = (name) => `${name} ${'"長&'.repeat(60)}`;
+  const document = render(versionInput({ classCounts, extraColumns: 400, files: 5000, candidates: 300, text }));
+  expect(textsOf(document, '#verdict .card h3')).toHaveLength(classCounts.length);
+  expect(document.querySelectorAll('.chart').length).toBeGreaterThan(40);
+  expect(document.getElementById('lineage').textContent).toMatch(/4,9\d\d more not shown/);
+});
