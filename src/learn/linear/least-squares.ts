@@ -14,8 +14,10 @@ import { addScaled, norm } from './vectors.ts';
 
 /** Up to this width MLlib solves outright, on population deviations; past it, it iterates, on sample deviations. */
 const MLLIB_NORMAL_COLUMNS = 4096;
-const OUTRIGHT: Limits = { maxIter: 1000, tol: 1e-10 };
 const MOST_REFINEMENTS = 20;
+
+/** Without a Gram matrix, what MLlib solves outright is iterated until it is as good as solved. */
+const outrightLimits = ({ maxIter }: Limits): Limits => ({ maxIter: Math.max(maxIter, 1000), tol: 1e-10 });
 
 /** Linear regression, with the objective of MLlib's LinearRegression. */
 export const leastSquares: Learner<LinearParams, LinearModel> = {
@@ -31,7 +33,7 @@ function solverFor(design: Design): Solver<LinearParams> {
   const problem = { design, loss, priors: [0], bessel: normal ? 1 : design.sample.bessel, curvature: 1 };
   const isOutright = (params: LinearParams): boolean => normal && penaltyOf(params).l1 === 0;
   return {
-    limits: (params) => (isOutright(params) ? OUTRIGHT : params),
+    limits: (params) => (isOutright(params) ? outrightLimits(params) : params),
     *path(params) {
       const objective = penalised(problem, params);
       const iterates =
