@@ -1,8 +1,16 @@
 // These take four rows at a time, so they read and write up to three rows past `end`, which add nothing to the loss.
-import { exp, log, log1p } from './math';
+import { exp, log, log1p, one } from './math';
+import { BATCH } from './places';
+
+const BATCH_ROWS: u32 = 512;
+
+/** The sign bit for negative rows. Flipping their signs means that neither class loses digits to 1 - p. */
+function flipAt(labels: usize, row: u32): v128 {
+  return i32x4.shl(i32x4.eq(v128.load(labels + (row << 2)), i32x4.splat(0)), 31);
+}
 
 function weightsAt(weights: usize, row: u32): v128 {
-  return weights ? v128.load(weights + (row << 2)) : f32x4.splat(1);
+  return weights ? v128.load(weights + (row << 2)) : one();
 }
 
 function storePairs(at: usize, hessians: v128, descents: v128): void {
@@ -38,6 +46,7 @@ export function squaredGradients(
   return total(sums);
 }
 
+// One loop would be a single long chain of dependent steps, of which the processor can overlap only a few.
 export function logisticGradients(
   pairs: usize,
   scores: usize,
@@ -47,18 +56,26 @@ export function logisticGradients(
   end: u32,
 ): f64 {
   let sums = f64x2.splat(0);
-  for (let row = start; row < end; row += 4) {
-    const weight = weightsAt(weights, row);
-    // Negative rows have their signs flipped, so that neither class loses digits to 1 - p.
-    const flip = i32x4.shl(i32x4.eq(v128.load(labels + (row << 2)), i32x4.splat(0)), 31);
-    const margin = v128.xor(v128.load(scores + (row << 2)), flip);
-    const isWrong = i32x4.shr_s(margin, 31);
-    const odds = exp(f32x4.neg(f32x4.abs(margin)));
-    const likely = f32x4.div(f32x4.splat(1), f32x4.add(odds, f32x4.splat(1)));
-    const unlikely = f32x4.mul(odds, likely);
-    const descent = v128.xor(f32x4.mul(weight, v128.bitselect(likely, unlikely, isWrong)), flip);
-    storePairs(pairs + (row << 3), f32x4.mul(weight, f32x4.mul(likely, unlikely)), descent);
-    sums = addLosses(sums, f32x4.mul(weight, f32x4.sub(log1p(odds), v128.and(margin, isWrong))), end - row);
+  for (let first = start; first < end; first += BATCH_ROWS) {
+    const last = min(end, first + BATCH_ROWS);
+    for (let row = first; row < last; row += 4) {
+      v128.store((row - first) << 2, exp(f32x4.neg(f32x4.abs(v128.load(scores + (row << 2))))), BATCH);
+    }
+    for (let row = first; row < last; row += 4) {
+      const weight = weightsAt(weights, row);
+      const flip = flipAt(labels, row);
+      const isWrong = i32x4.shr_s(v128.xor(v128.load(scores + (row << 2)), flip), 31);
+      const odds = v128.load((row - first) << 2, BATCH);
+      const likely = f32x4.div(one(), f32x4.add(odds, one()));
+      const unlikely = f32x4.mul(odds, likely);
+      const descent = v128.xor(f32x4.mul(weight, v128.bitselect(likely, unlikely, isWrong)), flip);
+      storePairs(pairs + (row << 3), f32x4.mul(f32x4.mul(weight, likely), unlikely), descent);
+    }
+    for (let row = first; row < last; row += 4) {
+      const margin = v128.xor(v128.load(scores + (row << 2)), flipAt(labels, row));
+      const loss = f32x4.sub(log1p(v128.load((row - first) << 2, BATCH)), v128.and(margin, i32x4.shr_s(margin, 31)));
+      sums = addLosses(sums, f32x4.mul(weightsAt(weights, row), loss), end - row);
+    }
   }
   return total(sums);
 }
@@ -70,7 +87,7 @@ export function softmaxNormalizers(
   weights: usize,
   start: u32,
   end: u32,
-  classCount: u32,
+  classCount: usize,
   classBytes: usize,
 ): f64 {
   let sums = f64x2.splat(0);
@@ -78,10 +95,10 @@ export function softmaxNormalizers(
     const first = scores + (row << 2);
     const label = v128.load(labels + (row << 2));
     let top = v128.load(first);
-    for (let k: u32 = 1; k < classCount; k++) top = f32x4.pmax(top, v128.load(first + k * classBytes));
+    for (let k: usize = 1; k < classCount; k++) top = f32x4.pmax(top, v128.load(first + k * classBytes));
     let sum = f32x4.splat(0);
     let own = top;
-    for (let k: u32 = 0; k < classCount; k++) {
+    for (let k: usize = 0; k < classCount; k++) {
       const score = v128.load(first + k * classBytes);
       sum = f32x4.add(sum, exp(f32x4.sub(score, top)));
       own = v128.bitselect(score, own, f32x4.eq(label, f32x4.splat(f32(k))));
@@ -106,8 +123,8 @@ export function softmaxGradients(
   for (let row: u32 = 0; row < end; row += 4) {
     const weight = weightsAt(weights, row);
     const p = exp(f32x4.sub(v128.load(scores + (row << 2)), v128.load(normalizers + (row << 2))));
-    const isOwn = v128.and(f32x4.eq(v128.load(labels + (row << 2)), f32x4.splat(ownClass)), f32x4.splat(1));
-    const hessian = f32x4.mul(f32x4.mul(p, f32x4.sub(f32x4.splat(1), p)), f32x4.splat(damping));
+    const isOwn = v128.and(f32x4.eq(v128.load(labels + (row << 2)), f32x4.splat(ownClass)), one());
+    const hessian = f32x4.mul(f32x4.mul(p, f32x4.sub(one(), p)), f32x4.splat(damping));
     storePairs(pairs + (row << 3), f32x4.mul(weight, hessian), f32x4.mul(weight, f32x4.sub(isOwn, p)));
   }
 }

@@ -1,53 +1,48 @@
-// A histogram of pairs gives each feature 256 cells and a cache line more, so that features do not share cache sets.
-const FEATURE_BYTES: usize = 256 * 16 + 64;
+import { BATCH, BATCH_BYTES, TALLY, TALLY_FEATURE_BYTES } from './places';
 
-export function addPairs(
-  histogram: usize,
-  bins: usize,
-  stride: usize,
-  mask: u32,
-  pairs: usize,
-  from: usize,
-  to: usize,
-): void {
-  for (let at = from; at < to; at += 4) {
+function addBoth(firstCell: usize, first: v128, secondCell: usize, second: v128): void {
+  v128.store(firstCell, f64x2.add(v128.load(firstCell, TALLY), first), TALLY);
+  v128.store(secondCell, f64x2.add(v128.load(secondCell, TALLY), second), TALLY);
+}
+
+/** Fetching rows in a short loop of their own lets many cache misses overlap. */
+function fetchBatch(bins: usize, stride: usize, pairs: usize, from: usize, to: usize, starts: v128): usize {
+  let entry: usize = 0;
+  for (let at = from; at < to; at += 4, entry += 32) {
     const row = load<usize>(at);
-    const pair = f64x2.promote_low_f32x4(v128.load64_zero(pairs + (row << 3)));
-    const own = bins + row * stride;
-    // Unrolled, so that every offset is a constant. The branches go the same way for every row.
-    if (mask & 1) {
-      const cell = histogram + (usize(load<u8>(own, 0)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell), pair));
-    }
-    if (mask & 2) {
-      const cell = histogram + (usize(load<u8>(own, 1)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell, 1 * FEATURE_BYTES), pair), 1 * FEATURE_BYTES);
-    }
-    if (mask & 4) {
-      const cell = histogram + (usize(load<u8>(own, 2)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell, 2 * FEATURE_BYTES), pair), 2 * FEATURE_BYTES);
-    }
-    if (mask & 8) {
-      const cell = histogram + (usize(load<u8>(own, 3)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell, 3 * FEATURE_BYTES), pair), 3 * FEATURE_BYTES);
-    }
-    if (mask & 16) {
-      const cell = histogram + (usize(load<u8>(own, 4)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell, 4 * FEATURE_BYTES), pair), 4 * FEATURE_BYTES);
-    }
-    if (mask & 32) {
-      const cell = histogram + (usize(load<u8>(own, 5)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell, 5 * FEATURE_BYTES), pair), 5 * FEATURE_BYTES);
-    }
-    if (mask & 64) {
-      const cell = histogram + (usize(load<u8>(own, 6)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell, 6 * FEATURE_BYTES), pair), 6 * FEATURE_BYTES);
-    }
-    if (mask & 128) {
-      const cell = histogram + (usize(load<u8>(own, 7)) << 4);
-      v128.store(cell, f64x2.add(v128.load(cell, 7 * FEATURE_BYTES), pair), 7 * FEATURE_BYTES);
+    v128.store(entry, f64x2.promote_low_f32x4(v128.load64_zero(pairs + (row << 3))), BATCH);
+    v128.store(entry, i16x8.add(i16x8.shl(v128.load8x8_u(bins + row * stride), 4), starts), BATCH + 16);
+  }
+  return entry;
+}
+
+export function tallyPairs(bins: usize, stride: usize, mask: u32, pairs: usize, from: usize, to: usize): void {
+  const starts = i16x8.mul(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(i16(TALLY_FEATURE_BYTES)));
+  for (let at = from; at < to; at += BATCH_BYTES >> 3) {
+    const end = fetchBatch(bins, stride, pairs, at, min(to, at + (BATCH_BYTES >> 3)), starts);
+    // Rows go two at a time, so an odd one is followed by an entry that adds nothing.
+    v128.store(end, f64x2.splat(0), BATCH);
+    v128.store(end, starts, BATCH + 16);
+    for (let entry: usize = 0; entry < end; entry += 64) {
+      const one = v128.load(entry, BATCH);
+      const other = v128.load(entry, BATCH + 32);
+      // Unrolled, so that every offset is a constant. The branches go the same way for every row.
+      if (mask & 1) addBoth(load<u16>(entry, BATCH + 16), one, load<u16>(entry, BATCH + 48), other);
+      if (mask & 2) addBoth(load<u16>(entry, BATCH + 18), one, load<u16>(entry, BATCH + 50), other);
+      if (mask & 4) addBoth(load<u16>(entry, BATCH + 20), one, load<u16>(entry, BATCH + 52), other);
+      if (mask & 8) addBoth(load<u16>(entry, BATCH + 22), one, load<u16>(entry, BATCH + 54), other);
+      if (mask & 16) addBoth(load<u16>(entry, BATCH + 24), one, load<u16>(entry, BATCH + 56), other);
+      if (mask & 32) addBoth(load<u16>(entry, BATCH + 26), one, load<u16>(entry, BATCH + 58), other);
+      if (mask & 64) addBoth(load<u16>(entry, BATCH + 28), one, load<u16>(entry, BATCH + 60), other);
+      if (mask & 128) addBoth(load<u16>(entry, BATCH + 30), one, load<u16>(entry, BATCH + 62), other);
     }
   }
+}
+
+export function takeTally(histogram: usize, feature: usize, bytes: usize): void {
+  const cells = feature * TALLY_FEATURE_BYTES;
+  memory.copy(histogram, TALLY + cells, bytes);
+  memory.fill(TALLY + cells, 0, bytes);
 }
 
 export function addWide(

@@ -45,22 +45,6 @@ export function weighRows(
   }
 }
 
-// Each row is written to both sides and only one side moves on, since a branch here could not be predicted.
-export function partition(bins: usize, stride: usize, sides: usize, from: usize, to: usize, spare: usize): u32 {
-  let left = from;
-  let right = spare;
-  for (let at = from; at < to; at += 4) {
-    const row = load<usize>(at);
-    const step = usize(load<u8>(sides + load<u8>(bins + row * stride))) << 2;
-    store<usize>(left, row);
-    store<usize>(right, row);
-    left += 4 - step;
-    right += step;
-  }
-  memory.copy(left, spare, right - spare);
-  return u32(left - from) >>> 2;
-}
-
 export function addToScores(scores: usize, value: f32, from: usize, to: usize): void {
   for (let at = from; at < to; at += 4) {
     const score = scores + (load<usize>(at) << 2);

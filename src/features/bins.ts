@@ -7,6 +7,7 @@ export const MISSING_BIN = 0;
 /** Bins beside the missing one, so that a bin fits a byte. */
 const MOST_BINS = 255;
 const SAMPLE_ROWS = 50_000;
+const GRID_CELLS = 4096;
 
 /**
  * A number falls in bin 1 plus the count of `thresholds` below it. A category falls in bin 1 plus its place among
@@ -104,18 +105,48 @@ function lookUp(binOfCode: Int32Array, codes: Int32Array, rows: Uint32Array, bin
   for (let i = 0; i < rows.length; i++) bins[i] = binOfCode[codes[rows[i]] + 1];
 }
 
-function numberBinner(thresholds: number[], values: Float64Array): Binner {
-  // Every number is above the first bound and NaN is above none, so the count of bounds below a value is its bin.
-  const bounds = new Float64Array(2 ** Math.ceil(Math.log2(thresholds.length + 2))).fill(Number.POSITIVE_INFINITY);
-  bounds[0] = Number.NEGATIVE_INFINITY;
-  bounds.set(thresholds, 1);
-  return (rows, bins) => search(bounds, values, rows, bins);
+/** An even grid over the thresholds narrows each search, for most values to nothing. */
+interface Grid {
+  thresholds: Float64Array;
+  low: number;
+  cellsPerUnit: number;
+  /** For each cell, how many thresholds lie in the cells before it. */
+  before: Int32Array;
 }
 
-/** A binary search without branches, a step at a time for all rows, so that no step waits for the one before. */
-function search(bounds: Float64Array, values: Float64Array, rows: Uint32Array, bins: Int32Array): void {
-  bins.fill(0, 0, rows.length);
-  for (let step = bounds.length >> 1; step > 0; step >>= 1) {
-    for (let i = 0; i < rows.length; i++) bins[i] += step & -Number(bounds[bins[i] + step - 1] < values[rows[i]]);
+// This never falls as the value rises, whatever it rounds or overflows to, and nothing else is needed of it.
+function cellOf(value: number, low: number, cellsPerUnit: number): number {
+  const cell = (value - low) * cellsPerUnit;
+  return cell >= GRID_CELLS ? GRID_CELLS : cell > 0 ? cell | 0 : 0;
+}
+
+function numberBinner(thresholds: number[], values: Float64Array): Binner {
+  const low = thresholds[0] ?? 0;
+  // The highest few are left beyond the grid, so that a long tail does not crowd the others into one cell.
+  const high = thresholds[Math.floor(0.98 * thresholds.length)] ?? 0;
+  const cellsPerUnit = GRID_CELLS / (high - low);
+  const before = new Int32Array(GRID_CELLS + 2);
+  for (const threshold of thresholds) before[cellOf(threshold, low, cellsPerUnit) + 1]++;
+  for (let cell = 1; cell < before.length; cell++) before[cell] += before[cell - 1];
+  const grid = { thresholds: Float64Array.from(thresholds), low, cellsPerUnit, before };
+  return (rows, bins) => search(grid, values, rows, bins);
+}
+
+function search(
+  { thresholds, low, cellsPerUnit, before }: Grid,
+  values: Float64Array,
+  rows: Uint32Array,
+  bins: Int32Array,
+): void {
+  for (let i = 0; i < rows.length; i++) {
+    const value = values[rows[i]];
+    const cell = cellOf(value, low, cellsPerUnit);
+    let below = before[cell];
+    for (let end = before[cell + 1]; below < end; ) {
+      const middle = (below + end) >> 1;
+      if (thresholds[middle] < value) below = middle + 1;
+      else end = middle;
+    }
+    bins[i] = Number.isNaN(value) ? MISSING_BIN : 1 + below;
   }
 }

@@ -13,7 +13,7 @@ import type { Learner, TrainingSet } from '../learner.ts';
 import { flatten, type Node, savedBytes } from './nodes.ts';
 import { seedOf, subsetSize } from './sampling.ts';
 import { keyOf, type Outcome, sharingLearner } from './sharing.ts';
-import { type StandIn, standInFor } from './stand-ins.ts';
+import { MOST_RANKED, type StandIn, standInFor } from './stand-ins.ts';
 import { labelScaleOf } from './targets.ts';
 
 /** The library's time grows with the square of the rows. */
@@ -25,6 +25,8 @@ const FEWEST_TO_SAMPLE = 30;
 interface LibraryNode {
   splitColumn: number;
   splitValue: number;
+  /** For regression, the squared error that the best split leaves. */
+  gain?: number;
   left?: LibraryNode;
   right?: LibraryNode;
 }
@@ -60,7 +62,8 @@ function fitExactForests(set: TrainingSet, group: ExactForestParams[]): Outcome<
   }
   const features = set.features.map(({ name, kind }): TreeFeature => {
     if (kind === 'number') return { name, kind };
-    return { name, kind, levels: fitLevels(categoriesOf(table, name), rows).map(({ level }) => level) };
+    const commonest = fitLevels(categoriesOf(table, name), rows).slice(0, MOST_RANKED);
+    return { name, kind, levels: commonest.map(({ level }) => level) };
   });
   const { center, unit } = labelScaleOf(set);
   const labels = Array.from(rows, (row) => (set.label[row] - center) / unit);
@@ -117,6 +120,10 @@ function trainLibrary(
     treeOptions: { maxDepth: params.maxDepth, minNumSamples: 1, gainThreshold: -1 },
   });
   forest.train(matrix, labels);
+  // Even so it finds a perfect split of the root and then does not make it.
+  for (const { root } of set.classCount === 0 && params.maxDepth > 0 ? forest.estimators : []) {
+    if (root.gain === 0 && !root.left) Object.assign(root, { left: {}, right: {} });
+  }
   return forest;
 }
 

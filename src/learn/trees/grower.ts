@@ -20,7 +20,8 @@ export class Grower {
   private readonly workspace: Workspace;
   private readonly rules: GrowthRules;
   private readonly histograms: Histograms;
-  private readonly sides: Uint8Array;
+  /** A bit for each bin. */
+  private readonly lefts: Uint8Array;
   /**
    * Subtraction needs every feature's histogram, but only for the smaller child. When nodes choose from few features,
    * it is quicker for each node to sum just those.
@@ -32,7 +33,7 @@ export class Grower {
     this.workspace = workspace;
     this.rules = rules;
     this.histograms = new Histograms(workspace);
-    this.sides = new Uint8Array(workspace.memory.buffer, workspace.at.sides, 256);
+    this.lefts = new Uint8Array(workspace.memory.buffer, workspace.at.lefts, 32);
     this.subtracts = 5 * rules.subsetSize >= workspace.shape.features;
   }
 
@@ -48,14 +49,14 @@ export class Grower {
   /** Moves the listed rows that pass the test to the front of their range, and returns where the others start. */
   partition(test: Test, start: number, end: number): number {
     const { run, at, shape } = this.workspace;
-    const { sides } = this;
-    sides.fill(1);
-    if ('levels' in test) for (const level of test.levels) sides[level + 1] = 0;
-    else sides.fill(0, 0, test.lastBin + 1);
-    sides[MISSING_BIN] = test.missingLeft ? 0 : 1;
+    const { lefts } = this;
+    lefts.fill(0);
+    if ('levels' in test) for (const level of test.levels) lefts[(level + 1) >> 3] |= 1 << ((level + 1) & 7);
+    else lefts.fill(255, 0, test.lastBin >> 3)[test.lastBin >> 3] = (2 << (test.lastBin & 7)) - 1;
+    lefts[0] = (lefts[0] & ~(1 << MISSING_BIN)) | (Number(test.missingLeft) << MISSING_BIN);
     const bins = at.binsByColumn ? at.binsByColumn + test.feature * shape.rows : at.binsByRow + test.feature;
     const stride = at.binsByColumn ? 1 : shape.features;
-    return start + run.partition(bins, stride, at.sides, at.list + 4 * start, at.list + 4 * end, at.spare);
+    return start + run.partition(bins, stride, at.lefts, at.list + 4 * start, at.list + 4 * end, at.spare);
   }
 
   // A node's seed comes from its path alone, so a deep tree cut short is the tree that a smaller maxDepth grows.
@@ -97,8 +98,9 @@ export class Grower {
     const queue = subsetSize < features.length ? shuffled(features, seed) : [...features];
     const varying: number[] = [];
     this.splitter.begin(region, minGain);
-    while (varying.length < subsetSize && queue.length > 0) {
-      const drawn = queue.splice(0, subsetSize - varying.length);
+    // A node goes on drawing until it has a split, or useless features would end its branch early.
+    while (queue.length > 0 && (varying.length < subsetSize || !this.splitter.hasSplit)) {
+      const drawn = queue.splice(0, Math.max(1, subsetSize - varying.length));
       if (!this.subtracts) this.histograms.fill(region.slot, drawn, region.start, region.end);
       for (const feature of drawn) if (this.splitter.consider(feature)) varying.push(feature);
     }

@@ -37,19 +37,22 @@ export class Histograms {
     const { run, at, shape } = this.workspace;
     const { masks, width } = this;
     masks.fill(0);
-    for (const feature of features) {
-      const offset = this.offset(slot, feature);
-      this.cells.fill(0, offset, offset + this.binCounts[feature] * width);
-      masks[feature >> 3] |= 1 << (feature & 7);
-    }
+    for (const feature of features) masks[feature >> 3] |= 1 << (feature & 7);
     const from = at.list + 4 * start;
     const to = at.list + 4 * end;
     for (let group = 0; group < masks.length; group++) {
-      if (masks[group] === 0) continue;
-      const histogram = this.address(slot, 8 * group);
-      const bins = at.binsByRow + 8 * group;
-      if (width === 2) run.addPairs(histogram, bins, shape.features, masks[group], at.pairs, from, to);
-      else run.addWide(histogram, bins, shape.features, masks[group], at.pairs, from, to, width);
+      const mask = masks[group];
+      if (mask === 0) continue;
+      const first = 8 * group;
+      if (width === 2) run.tallyPairs(at.binsByRow + first, shape.features, mask, at.pairs, from, to);
+      for (let feature = first, rest = mask; rest > 0; feature++, rest >>= 1) {
+        if (!(rest & 1)) continue;
+        const offset = this.offset(slot, feature);
+        if (width === 2) run.takeTally(this.address(slot, feature), feature - first, 16 * this.binCounts[feature]);
+        else this.cells.fill(0, offset, offset + width * this.binCounts[feature]);
+      }
+      if (width > 2)
+        run.addWide(this.address(slot, first), at.binsByRow + first, shape.features, mask, at.pairs, from, to, width);
     }
   }
 

@@ -4,40 +4,26 @@ import { kernelLender } from '../../model/tree-memory.ts';
 /** A place in the kernels' memory. */
 type Address = number;
 
-/** Writes the pairs of rows `start` to `end` and returns their weighted loss. `weights` is 0 where there are none. */
-type Gradients = (
-  pairs: Address,
-  scores: Address,
-  labels: Address,
-  weights: Address,
-  start: number,
-  end: number,
-) => number;
+/** `weights` is 0 where there are none. */
+type Rows = [scores: Address, labels: Address, weights: Address, start: number, end: number];
 
-/**
- * Adds the pair of each listed row to its bin's cell, for the features whose bits are set in `mask`: up to eight,
- * counted from the one at `histogram` and `bins`. `stride` is the distance between rows' bins.
- */
-type AddRows = [
-  histogram: Address,
-  bins: Address,
-  stride: number,
-  mask: number,
-  pairs: Address,
-  from: Address,
-  to: Address,
-];
+/** Writes the rows' pairs and returns their weighted loss. */
+type Gradients = (pairs: Address, ...rows: Rows) => number;
+
+/** The listed rows, and up to eight features from the one at `bins`: those whose bits are set in `mask`. */
+type RowBins = [bins: Address, stride: number, mask: number, pairs: Address, from: Address, to: Address];
 
 /**
  * kernels/trees.ts. Labels, weights and scores are 32-bit floats, one for each row. A row's pair is two of them: its
  * weight (for boosting, its Hessian), and its weighted target (the negative gradient) or its class. `from` and `to`
- * bound a list of 32-bit row numbers. `odds` is 65,536 equally likely bytes, each a number of times to draw a row.
+ * bound a list of 32-bit row numbers, and `stride` is the distance between rows' bins. `odds` is 65,536 equally likely
+ * bytes, each a number of times to draw a row.
  */
 export interface TreeKernels {
   squaredGradients: Gradients;
   logisticGradients: Gradients;
-  /** Writes the log of each row's sum of exponentiated scores, in place of pairs. */
-  softmaxNormalizers(...args: [...Parameters<Gradients>, classCount: number, classBytes: number]): number;
+  /** Writes the log of each row's sum of exponentiated scores, and returns the weighted loss. */
+  softmaxNormalizers(normalizers: Address, ...args: [...Rows, classCount: number, classBytes: number]): number;
   softmaxGradients(
     pairs: Address,
     scores: Address,
@@ -48,9 +34,12 @@ export interface TreeKernels {
     ownClass: number,
     damping: number,
   ): void;
-  addPairs(...args: AddRows): void;
-  /** For cells that also count rows; those wider than three numbers hold classes. */
-  addWide(...args: [...AddRows, width: number]): void;
+  /** Adds each row's pair to its bins' cells in the tally, a histogram whose fixed address makes it quick to reach. */
+  tallyPairs(...args: RowBins): void;
+  /** Moves one of the eight features' cells out of the tally, leaving zeros. */
+  takeTally(histogram: Address, feature: number, bytes: number): void;
+  /** Adds rows to cells that also count them; those wider than three numbers hold classes. */
+  addWide(...args: [histogram: Address, ...RowBins, width: number]): void;
   subtract(whole: Address, part: Address, bytes: number): void;
   /** Lists the rows from 0 to `count`. */
   listRows(list: Address, count: number): void;
@@ -66,8 +55,8 @@ export interface TreeKernels {
     seed: number,
     hasClasses: boolean,
   ): void;
-  /** Moves the rows whose bin has 0 in `sides` to the front, keeping their order, and returns how many they are. */
-  partition(bins: Address, stride: number, sides: Address, from: Address, to: Address, spare: Address): number;
+  /** Moves the rows whose bin's bit is set in `lefts` to the front, in order, and returns how many they are. */
+  partition(bins: Address, stride: number, lefts: Address, from: Address, to: Address, spare: Address): number;
   addToScores(scores: Address, value: number, from: Address, to: Address): void;
 }
 

@@ -83,6 +83,10 @@ export class Splitter {
     return true;
   }
 
+  get hasSplit(): boolean {
+    return this.best.feature >= 0;
+  }
+
   finish(): Split | undefined {
     const { feature, order, count, length } = this.best;
     if (feature < 0) return undefined;

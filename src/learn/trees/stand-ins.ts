@@ -5,7 +5,7 @@ import type { Test } from './nodes.ts';
 /** Levels with few rows are ranked as if they also had this many rows at the overall mean. */
 const PRIOR_ROWS = 10;
 /** Beyond this many levels, the rarer ones share a rank, or their means would give the labels away. */
-const MOST_RANKED = 32;
+export const MOST_RANKED = 32;
 
 /** A feature as plain numbers, for a library that takes nothing else. */
 export interface StandIn {
@@ -42,7 +42,7 @@ function rankNumbers(feature: number, values: number[]): StandIn {
 /** A level stands as its mean label. Missing is a level like any other. */
 function rankLevels(feature: number, values: number[], labels: number[], levelCount: number): StandIn {
   const [pooled, missing] = [MOST_RANKED, MOST_RANKED + 1];
-  const groups = values.map((level) => (Number.isNaN(level) ? missing : Math.min(level, pooled)));
+  const groups = values.map((level) => (Number.isNaN(level) ? missing : level < 0 ? pooled : level));
   const overall = labels.reduce((sum, label) => sum + label) / labels.length;
   const means = Array.from({ length: missing + 1 }, (_, group) => {
     const own = labels.filter((_label, i) => groups[i] === group);
@@ -50,8 +50,9 @@ function rankLevels(feature: number, values: number[], labels: number[], levelCo
   });
   // Ranks rather than means, so that levels with equal means can still be told apart.
   const byMean = [...means.keys()].sort((a, b) => means[a] - means[b]);
-  const ranks = means.map((_, group) => byMean.indexOf(group));
-  const named = Array.from({ length: Math.min(levelCount, MOST_RANKED) }, (_, level) => level);
+  // A group with no rows goes with the commonest level.
+  const ranks = means.map((_, group) => byMean.indexOf(groups.includes(group) ? group : 0));
+  const named = Array.from({ length: levelCount }, (_, level) => level);
   return {
     numbers: groups.map((group) => ranks[group]),
     testBelow(limit) {

@@ -6,7 +6,7 @@ import { type LabelScale, labelScaleOf, weightScaleOf } from './targets.ts';
 
 const BLOCK_ROWS = 1024;
 /** Splitting rows is quicker with a second copy of the bins, by column. Past this size, memory matters more. */
-const MOST_COLUMN_BYTES = 64e6;
+const MOST_COLUMN_BYTES = 80e6;
 export const ODDS_COUNT = 65_536;
 
 export interface Shape {
@@ -45,12 +45,12 @@ export function planMemory({ rows, features, isWeighted, scoreArrays, cellWidth,
   return {
     featureBytes,
     scoreBytes,
-    sides: layout.reserve(256),
+    lefts: layout.reserve(32),
     odds: layout.reserve(ODDS_COUNT),
     histograms: layout.reserve(histogramCount * features * featureBytes),
     binsByRow: layout.reserve(rows * features),
-    binsByColumn: rows * features <= MOST_COLUMN_BYTES ? layout.reserve(rows * features) : 0,
     pairs: layout.reserve(8 * rows),
+    binsByColumn: rows * features <= MOST_COLUMN_BYTES ? layout.reserve(rows * features) : 0,
     list: layout.reserve(4 * rows),
     spare: layout.reserve(4 * rows),
     labels: layout.reserve(4 * rows),
