@@ -6,5 +6,7 @@ export default defineConfig({
     setupFiles: ['test/support/seed.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // The built app is loaded by Node itself, as the Functions host would load it.
+    server: { deps: { external: [/\/dist\//] } },
   },
 });

@@ -16,7 +16,6 @@ import type { CategoryColumn, Column, Table } from '../core/table.ts';
 /** A table as Arrow IPC, whose columns are decoded only when asked for. */
 export interface Shard {
   length: number;
-  has(name: string): boolean;
   column(name: string): Column;
   table(names?: string[]): Table;
 }
@@ -69,5 +68,5 @@ export function decodeShard(bytes: Uint8Array): Shard {
   }
 
   const table = (wanted = names): Table => ({ length, columns: new Map(wanted.map((name) => [name, column(name)])) });
-  return { length, has: (name) => kinds.has(name), column, table };
+  return { length, column, table };
 }

@@ -4,6 +4,7 @@ import type { IncomingMessage } from 'node:http';
 import { problem } from '../api/problem.ts';
 import { limits } from '../core/limits.ts';
 import { invoke, type RegisteredFunction, type Surroundings } from './runtime.ts';
+import type { Triggers } from './triggers.ts';
 
 export interface Reply {
   status: number;
@@ -47,6 +48,7 @@ export function createGateway(
   functions: RegisteredFunction[],
   surroundings: Surroundings,
   key: string | undefined,
+  triggers: Triggers,
 ): (request: IncomingMessage, url: URL) => Promise<Reply> {
   const routes = functions
     .filter(({ trigger }) => trigger.type === 'httpTrigger')
@@ -64,6 +66,9 @@ export function createGateway(
     if (key !== undefined && route?.authLevel !== 'anonymous' && !holdsKey(request, url, key)) {
       return problem(401, 'Give the function key in the x-functions-key header, or as ?code=.');
     }
+    // As on the real host, this runs a timer's function now.
+    const timer = method === 'POST' && triggers.timers.find(({ name }) => url.pathname === `/admin/functions/${name}`);
+    if (timer) return triggers.fireTimer(timer.name).then(() => ({ status: 202 }));
     if (onPath.length === 0) return problem(404, 'There is no such route. See /api/index and /api/openapi.json.');
     if (!route) {
       const allow = onPath.flatMap(({ methods }) => methods ?? []).join(', ');

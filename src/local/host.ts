@@ -83,7 +83,8 @@ export async function startHost(options: HostOptions): Promise<Host> {
       aroundActivity(name, () => pool.run({ name, input, settings, durableUrl: surroundings.durableUrl })),
   };
   const hub = new TaskHub(executors, log);
-  const gateway = createGateway(functions, surroundings, options.key);
+  const triggers = new Triggers(functions, surroundings, await connect(storage));
+  const gateway = createGateway(functions, surroundings, options.key, triggers);
 
   async function answer(request: IncomingMessage): Promise<Reply> {
     if (comesFromElsewhere(request))
@@ -103,5 +104,5 @@ export async function startHost(options: HostOptions): Promise<Host> {
     response.writeHead(status, headers).end(body);
   });
 
-  return { url, server, hub, pool, triggers: new Triggers(functions, surroundings, await connect(storage)), stop };
+  return { url, server, hub, pool, triggers, stop };
 }

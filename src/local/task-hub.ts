@@ -27,6 +27,10 @@ export class TaskHub {
     return this.#running.size;
   }
 
+  historyLength(instanceId: string): number | undefined {
+    return this.#instances.get(instanceId)?.orchestration.history.length;
+  }
+
   async idle(): Promise<void> {
     while (this.#running.size > 0) await Promise.all(this.#running);
   }

@@ -24,6 +24,10 @@ export class Triggers {
     return this.#functions.filter(({ trigger }) => trigger.type === type);
   }
 
+  get timers(): RegisteredFunction[] {
+    return this.#ofType('timerTrigger');
+  }
+
   async fireTimer(name: string): Promise<void> {
     await invoke(this.#surroundings, name, { json: JSON.stringify({ IsPastDue: false }) });
   }
@@ -46,7 +50,7 @@ export class Triggers {
     const report = (error: unknown): void => {
       if (!signal.aborted) this.#surroundings.log('error', messageOf(error));
     };
-    const timers = this.#ofType('timerTrigger').map(
+    const timers = this.timers.map(
       ({ name, trigger }) =>
         new Cron(String(trigger.schedule), { protect: true, catch: report }, () => this.fireTimer(name)),
     );

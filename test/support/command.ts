@@ -45,11 +45,11 @@ export async function fanfold(args, options) {
 }
 
 /** Polls until `look` gives something. */
-export async function until(look, what = look.toString()) {
+export async function until(look, what = look.toString(), pauseMs = 50) {
   for (const deadline = Date.now() + 100_000; Date.now() < deadline; ) {
     const found = await look();
     if (found) return found;
-    await new Promise((wake) => setTimeout(wake, 50));
+    await new Promise((wake) => setTimeout(wake, pauseMs));
   }
   throw new Error(`Gave up waiting for ${what}`);
 }

@@ -1,0 +1,101 @@
+import { beforeAll, expect, test } from 'vitest';
+import { useApp } from '../support/app.ts';
+import { rowsOf, tinySpec, visits } from '../support/shop.ts';
+
+// No watch: these tests deliver the events themselves.
+const app = useApp();
+
+async function deliver(...blobs) {
+  await Promise.all(blobs.map((blob) => app.host.triggers.announceBlob(blob)));
+  await app.host.hub.idle();
+}
+
+beforeAll(async () => {
+  await app.train(tinySpec('shop'), { 'a.csv': visits(300) });
+  await app.train(tinySpec('shop', { regParam: 1000 }));
+});
+
+test('200 files, each announced twice, give 200 results and no more', async () => {
+  await app.train(tinySpec('flood'), { 'a.csv': visits(200) });
+  const blobs = [];
+  for (let file = 0; file < 200; file++)
+    blobs.push(await app.upload(`incoming/flood/${file}.csv`, visits(1 + (file % 5), file)));
+  await deliver(...blobs, ...blobs.toReversed());
+  const summaries = await app.summaries('flood');
+  const outcomes = Object.fromEntries(summaries.map(({ file, rows }) => [file.name, rows.scored]));
+  expect(summaries).toHaveLength(200);
+  expect(outcomes).toEqual(Object.fromEntries(blobs.map((_, file) => [`${file}.csv`, 1 + (file % 5)])));
+  expect(await app.names('results/flood/')).toHaveLength(3 * 200);
+  expect(await app.names('work/flood/')).toEqual([]);
+}, 400_000);
+
+test.each(['in order', 'reversed'])('a copy that begins empty is scored once, its events %s', async (order) => {
+  const path = `incoming/shop/${order}.csv`;
+  const events = [await app.upload(path, ''), await app.upload(path, visits(3))];
+  for (const event of order === 'reversed' ? events.toReversed() : events) await deliver(event);
+  expect(await app.summaries('shop', `${order}.csv/`)).toMatchObject([{ state: 'succeeded', rows: { scored: 3 } }]);
+});
+
+test('an old event does not replace scores after a promotion', async () => {
+  const blob = await app.upload('incoming/shop/old.csv', visits(3));
+  await deliver(blob);
+  const before = await app.blobs.list('results/shop/old.csv/');
+  await app.ok('PUT', 'pipelines/shop/champion', { version: 2 });
+  await deliver(blob);
+  await app.ok('POST', 'pipelines/shop/rollback');
+  expect(before).toHaveLength(3);
+  expect(await app.blobs.list('results/shop/old.csv/')).toEqual(before);
+});
+
+test('a scoring keeps its version through a promotion', async () => {
+  const expected = (await app.score('shop', visits(5))).scores;
+  const pause = app.pauseAt('predictShard');
+  const delivered = deliver(await app.upload('incoming/shop/steady.csv', visits(5)));
+  await pause.reached();
+  await app.ok('PUT', 'pipelines/shop/champion', { version: 2 });
+  pause.release();
+  await delivered;
+  await app.ok('POST', 'pipelines/shop/rollback');
+  const [{ version, outputs }] = await app.summaries('shop', 'steady.csv/');
+  expect([version, rowsOf(await app.blobs.read(outputs.scores))]).toEqual([1, expected]);
+});
+
+test('a file that changes between reading and writing is never mixed', async () => {
+  const pause = app.pauseAt('writeShard');
+  const delivered = deliver(await app.upload('incoming/shop/moving.csv', visits(5)));
+  await pause.reached();
+  const newer = await app.upload('incoming/shop/moving.csv', visits(5, 2));
+  pause.release();
+  await delivered;
+  await deliver(newer);
+  const summaries = await app.summaries('shop', 'moving.csv/');
+  expect(summaries.map(({ state }) => state).sort()).toEqual(['succeeded', 'superseded']);
+  const scores = (await app.blobs.list('results/shop/moving.csv/')).filter(({ path }) => path.endsWith('scores.csv'));
+  expect(scores).toHaveLength(1);
+  expect(rowsOf(await app.blobs.read(scores[0].path)).map(({ id }) => id)).toEqual(visits(5, 2).map(({ id }) => id));
+});
+
+test('recovery scores a file whose event was lost, and one claimed just before a crash', async () => {
+  await app.upload('incoming/shop/lost.csv', visits(2));
+  const claimed = await app.upload('incoming/shop/claimed.csv', visits(4));
+  const { hub } = app.host;
+  const { answer } = hub;
+  hub.answer = (method, ...rest) => (method === 'POST' ? { status: 500 } : answer.call(hub, method, ...rest));
+  await expect(deliver(claimed)).rejects.toThrow();
+  hub.answer = answer;
+  expect((await app.ok('GET', 'pipelines/shop/scorings')).scorings).toContainEqual(
+    expect.objectContaining({ state: 'running' }),
+  );
+
+  await app.host.triggers.fireTimer('recover');
+  await hub.idle();
+  expect(await app.summaries('shop', 'lost.csv/')).toMatchObject([{ rows: { scored: 2 } }]);
+  expect(await app.summaries('shop', 'claimed.csv/')).toMatchObject([{ rows: { scored: 4 } }]);
+});
+
+test('a file outside any pipeline, and a marker file, start nothing', async () => {
+  const before = await app.names('results/');
+  await deliver(await app.upload('incoming/loose.csv', visits(1)), await app.upload('incoming/shop/_SUCCESS', ''));
+  expect(await app.names('results/')).toEqual(before);
+  expect(app.logs).toContainEqual(expect.stringContaining('Ignored "incoming/loose.csv"'));
+});
