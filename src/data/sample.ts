@@ -1,9 +1,9 @@
 import type { ColumnType } from '../spec/column.ts';
 import type { ByteSource, Faults, Scratch } from './contract.ts';
 import { cutFile } from './forms/open.ts';
-import type { Cut, Outline } from './forms/outline.ts';
+import { allCells, type Cut, type Outline } from './forms/outline.ts';
 import { isNestedType } from './forms/parquet.ts';
-import { markTotals } from './forms/text.ts';
+import { markTotals } from './forms/totals.ts';
 import { pieceSize } from './limits.ts';
 import { hasSemicolons } from './survey.ts';
 import { cellsOf, isLiteral, isNested, type TextCells, textAt, trimmed } from './values/cells.ts';
@@ -47,7 +47,7 @@ async function gather(cuts: AsyncIterable<Cut>, most: number): Promise<{ outline
     const { piece, rows } = cut;
     outline = cut.outline;
     await markTotals(rows, piece, outline);
-    const cells = (await rows.cells(outline.names.map((_, index) => ({ index })))) as TextCells[];
+    const cells = await allCells(rows, outline);
     while (columns.length < cells.length) columns.push({ texts: Array(count).fill(''), literal: Array(count).fill(1) });
     for (let row = 0; row < rows.length && count < most; row++) {
       if (rows.faults.has(row)) continue;

@@ -1,9 +1,9 @@
 import type { Table } from '../core/table.ts';
 import type { ScoreFormat } from '../spec/schema.ts';
-import { collect } from './bytes.ts';
+import { COMMA, collect } from './bytes.ts';
 import type { InputFile, Reject } from './contract.ts';
 import { loadRows } from './forms/open.ts';
-import type { RawRows } from './forms/outline.ts';
+import { allCells, type RawRows } from './forms/outline.ts';
 import { mergeParquet, scoresAsParquet, tableParts } from './output/parquet.ts';
 import {
   columnWriter,
@@ -13,7 +13,9 @@ import {
   csvLine,
   type FieldWriter,
   jsonl,
-  writeRows,
+  lineCopier,
+  writeCsv,
+  writeJsonl,
 } from './output/text.ts';
 import type { Survey } from './read.ts';
 import { type TextCells, textAt } from './values/cells.ts';
@@ -36,8 +38,29 @@ export function inputNames(names: string[], ours: string[]): string[] {
   });
 }
 
-async function allCells(rows: RawRows, { names }: Survey): Promise<TextCells[]> {
-  return (await rows.cells(names.map((_, index) => ({ index })))) as TextCells[];
+function joinedByCommas(writers: FieldWriter[]): FieldWriter {
+  return (out, row) => {
+    for (let field = 0; field < writers.length; field++) {
+      if (field > 0) out.byte(COMMA);
+      writers[field](out, row);
+    }
+  };
+}
+
+/** A writer of all the input's columns as CSV. Lines that can be copied are never split into cells. */
+async function inputAsCsv(rows: RawRows, survey: Survey, picks: Uint32Array): Promise<FieldWriter> {
+  const writerOf = (columns: TextCells[]): FieldWriter =>
+    joinedByCommas(columns.map((cells) => csv.cells(cells, picks)));
+  const { layout, names } = survey;
+  const { lines, column } = rows;
+  const sameShape =
+    layout.form === 'csv' && layout.separator === COMMA && !layout.typed && layout.fields === names.length;
+  if (!sameShape || !lines || !column) return writerOf(await allCells(rows, survey));
+  let byCell: FieldWriter | undefined;
+  return lineCopier(lines, picks, (out, row) => {
+    byCell ??= writerOf(names.map((_, index) => column(index)));
+    byCell(out, row);
+  });
 }
 
 /** One piece of the scores. Pieces of CSV and JSON Lines are joined end to end, those of Parquet by `mergeParquet`. */
@@ -53,20 +76,25 @@ export async function writeScores(
   const added = [...table.columns.values()];
   const names = ['row', ...inputNames(survey.names, ['row', ...table.columns.keys()]), ...table.columns.keys()];
   if (format === 'parquet') return scoresAsParquet(file, survey, piece, { picks, added, names });
+  const rows = await loadRows(file, survey, piece);
   const style = format === 'csv' ? csv : jsonl;
-  const inputs = (await allCells(await loadRows(file, survey, piece), survey)).map((cells) =>
-    style.cells(cells, picks),
-  );
+  const inputs =
+    format === 'csv'
+      ? [await inputAsCsv(rows, survey, picks)]
+      : (await allCells(rows, survey)).map((cells) => jsonl.cells(cells, picks));
   const writers = [countWriter(rowNumbers), ...inputs, ...added.map((column) => columnWriter(column, style))];
-  return writeRows(style, names, writers, picks.length, format === 'csv' && index === 0 ? csvLine(names) : '');
+  return format === 'csv'
+    ? writeCsv(writers, picks.length, index === 0 ? csvLine(names) : '')
+    : writeJsonl(writers, picks.length, names);
 }
 
+/** A writer of each row as one field: its own line, or for forms that have none its values as CSV. */
 async function lineWriter(rows: RawRows, survey: Survey, picks: Uint32Array): Promise<FieldWriter> {
-  const columns =
-    rows.line && !(survey.layout.form === 'csv' && survey.layout.typed) ? undefined : await allCells(rows, survey);
-  const line = (row: number): string =>
-    columns ? csvLine(columns.map((cells) => textAt(cells, row))).slice(0, -1) : (rows.line?.(row) as string);
-  return (out, row) => out.text(csvField(line(picks[row])));
+  const { lines } = rows;
+  if (lines && !(survey.layout.form === 'csv' && survey.layout.typed))
+    return csv.cells({ kind: 'text', ...lines }, picks);
+  const columns = await allCells(rows, survey);
+  return (out, row) => out.text(csvField(csvLine(columns.map((cells) => textAt(cells, picks[row]))).slice(0, -1)));
 }
 
 /** One piece of the rejects, as CSV. `withFileName` gives columns that are the same for every file. */
@@ -91,7 +119,7 @@ export async function writeRejects(
   const writers: FieldWriter[] = withFileName
     ? [(out) => out.text(fileName), ...verdict, await lineWriter(rows, survey, picks)]
     : [...verdict, ...(await allCells(rows, survey)).map((cells) => csv.cells(cells, picks))];
-  return writeRows(csv, names, writers, rejects.length, heading);
+  return writeCsv(writers, rejects.length, heading);
 }
 
 /** Timestamps are written with no zone, and a category whose levels are "true" and "false" as booleans. */

@@ -1,22 +1,25 @@
+import type { FileHandle } from 'node:fs/promises';
 import {
   CompressionType,
   compressionRegistry,
   DataType,
   type Field,
   Precision,
+  type RecordBatch,
   RecordBatchReader,
   util,
   type Vector,
 } from 'apache-arrow';
 import { decompress as unpackZstd } from 'fzstd';
 import lz4 from 'lz4js';
-import { InputError, messageOf } from '../../core/errors.ts';
-import { Lookahead, streamRange } from '../bytes.ts';
+import { messageOf } from '../../core/errors.ts';
+import { collect, readRange, streamRange } from '../bytes.ts';
 import type { ByteSource } from '../contract.ts';
+import { formatBytes, limits, tooLarge } from '../limits.ts';
 import { timestampText } from '../values/timestamps.ts';
+import { typedText } from './csv-record.ts';
 import { damaged } from './recognise.ts';
 import type { TextStream } from './text.ts';
-import { typedText } from './typed-csv.ts';
 
 // Feather files are compressed by default. A copy starts at offset 0, which typed arrays need.
 compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: (bytes) => Uint8Array.from(lz4.decompress(bytes)) });
@@ -66,7 +69,9 @@ function writerFor(field: Field): (value: unknown) => string {
 
 const ROWS_AT_ONCE = 4096;
 
-function* csvOf(columns: Vector[], fields: Field[], length: number): Generator<Buffer> {
+function* csvOf(batch: RecordBatch, fields: Field[]): Generator<Buffer> {
+  const length = batch.numRows;
+  const columns = fields.map((_, index) => batch.getChildAt(index) as Vector);
   const writers = fields.map(writerFor);
   for (let from = 0; from < length; from += ROWS_AT_ONCE) {
     let text = '';
@@ -82,41 +87,69 @@ function* csvOf(columns: Vector[], fields: Field[], length: number): Generator<B
   }
 }
 
-/** The file format is the stream format between a signature and an index, so both are read from front to back. */
+const FILE_SIGNATURE = 'ARROW1';
+
+/** As much of Node's FileHandle as the library uses. The schema of a file is in its footer. */
+function handleFor(source: ByteSource, read: (start: number, end: number) => AsyncIterable<Uint8Array>): FileHandle {
+  const handle = {
+    fd: 0,
+    stat: async () => ({ size: source.size }),
+    close: async () => {},
+    async read(buffer: Uint8Array, offset: number, length: number, position: number) {
+      if (position < 0 || position >= source.size) throw new RangeError('it points past its own end');
+      const bytes = await collect(read(position, Math.min(position + length, source.size)));
+      buffer.set(bytes, offset);
+      return { buffer, bytesRead: bytes.length };
+    },
+  };
+  return handle as unknown as FileHandle;
+}
+
 export async function arrowAsText(source: ByteSource): Promise<TextStream> {
-  let storageFault: unknown;
-  async function* messages(): AsyncGenerator<Uint8Array> {
+  const { name, size } = source;
+  const signatureAt = async (start: number): Promise<boolean> =>
+    String(await readRange(source, start, Math.min(size, start + FILE_SIGNATURE.length))) === FILE_SIGNATURE;
+  const isFile = await signatureAt(0);
+  if (isFile && !(await signatureAt(size - FILE_SIGNATURE.length))) throw damaged(name, 'Arrow', 'it has no footer');
+
+  // The library would take a fault of ours for the end of the data, or for a fault in it.
+  let ownFault: unknown;
+  let batchBytes = 0;
+  async function* read(start: number, end: number): AsyncGenerator<Uint8Array> {
     try {
-      const ahead = new Lookahead(streamRange(source, 0, source.size));
-      await ahead.fill(72);
-      if (ahead.bytes.toString('latin1', 0, 6) === 'ARROW1')
-        ahead.drop(8 + ahead.bytes.subarray(8).findIndex((byte) => byte !== 0));
-      yield* ahead.rest();
+      for await (const chunk of streamRange(source, start, end)) {
+        batchBytes += chunk.length;
+        if (batchBytes > limits.arrowBatchBytes) {
+          throw tooLarge(
+            name,
+            `has a batch of more than ${formatBytes(limits.arrowBatchBytes)}`,
+            'Write it in smaller batches.',
+          );
+        }
+        yield chunk;
+      }
     } catch (error) {
-      storageFault = error;
+      ownFault = error;
       throw error;
     }
   }
-  const blame = (error: unknown): unknown =>
-    storageFault ?? (error instanceof InputError ? error : damaged(source.name, 'Arrow', messageOf(error)));
-  const open = async () => (await RecordBatchReader.from(messages())).open();
+  const blame = (error: unknown): unknown => ownFault ?? damaged(name, 'Arrow', messageOf(error));
+  const open = async () =>
+    (await (isFile ? RecordBatchReader.from(handleFor(source, read)) : RecordBatchReader.from(read(0, size)))).open();
   const reader = await open().catch((error) => Promise.reject(blame(error)));
   if (!reader.schema) throw blame('it has no schema');
   const { fields } = reader.schema;
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
       for await (const batch of reader) {
-        yield* csvOf(
-          fields.map((_, index) => batch.getChildAt(index) as Vector),
-          fields,
-          batch.numRows,
-        );
+        batchBytes = 0;
+        yield* csvOf(batch, fields);
       }
     } catch (error) {
       throw blame(error);
     }
-    if (storageFault) throw storageFault;
+    if (ownFault) throw ownFault;
   }
-  const typed = { names: fields.map(({ name }) => name), types: fields.map(sqlTypeOf) };
+  const typed = { names: fields.map((field) => field.name), types: fields.map(sqlTypeOf) };
   return { chunks: chunks(), verbatim: false, typed, warnings: [] };
 }

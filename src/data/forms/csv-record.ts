@@ -50,7 +50,7 @@ export class RecordScanner {
       }
       for (; at < size; at++) {
         byte = bytes[at];
-        if (byte === separator || byte === LF || byte === CR) break;
+        if (byte === separator || (byte <= CR && (byte === LF || byte === CR))) break;
       }
     }
     if (at > size && !this.final) return false;
@@ -117,3 +117,6 @@ export function fieldsOf(scanner: RecordScanner, starts: Int32Array, base: numbe
     return unquote(scanner.bytes.toString('utf8', starts[base + field], end), scanner.dialect);
   });
 }
+
+/** Forms with types are read by way of CSV in which only text is quoted. */
+export const typedText = (text: string): string => `"${text.replaceAll('"', '""')}"`;

@@ -140,7 +140,7 @@ export function scanCsv(file: string, bytes: Buffer, layout: CsvLayout, names: s
   const stride = width + 1;
   const most = Math.min(reach.rows, (Math.min(bytes.length, reach.bytes) >> 1) + 2);
   const edges = new Int32Array(most * stride);
-  const lineEnds = new Int32Array(most);
+  const lines = { bytes, starts: new Int32Array(most), ends: new Int32Array(most) };
   const scanner = new RecordScanner(bytes, layout, reach.final);
   const isHeader = headerTest(file, names);
   const faults: Faults = new Map();
@@ -171,7 +171,8 @@ export function scanCsv(file: string, bytes: Buffer, layout: CsvLayout, names: s
     // In a row that is too wide, the last column keeps the surplus for the rejects file.
     if (fields <= width || !fits)
       for (let field = Math.min(fields, width); field <= width; field++) edges[base + field] = end + 1;
-    lineEnds[length++] = end;
+    lines.starts[length] = start;
+    lines.ends[length++] = end;
   }
   const grid = { bytes, layout, edges, stride, length };
   return {
@@ -180,7 +181,8 @@ export function scanCsv(file: string, bytes: Buffer, layout: CsvLayout, names: s
     size: scanner.next,
     overlong,
     repeatedHeaders,
+    column: (index) => columnOf(grid, index),
     cells: async (wanted) => wanted.map(({ index }) => columnOf(grid, index)),
-    line: (row) => bytes.toString('utf8', edges[row * stride], lineEnds[row]),
+    lines,
   };
 }

@@ -1,7 +1,7 @@
 import { CR, LF } from '../bytes.ts';
 import type { Faults } from '../contract.ts';
 import { limits } from '../limits.ts';
-import { cellsOf, rowFault, trimmed } from '../values/cells.ts';
+import { cellsOf, rowFault, textAt, trimmed } from '../values/cells.ts';
 import type { Reach, Scanned } from './csv.ts';
 
 type JsonRow = Record<string, unknown>;
@@ -54,7 +54,8 @@ function widen(known: string, type: string): string {
 export function scanJsonl(bytes: Buffer, names: string[], types: string[], reach: Reach): Scanned {
   const positions = new Map(names.map((name, index) => [name, index]));
   const columns: unknown[][] = names.map(() => []);
-  const spans: number[] = [];
+  const starts: number[] = [];
+  const ends: number[] = [];
   const faults: Faults = new Map();
   let size = 0;
   let length = 0;
@@ -78,15 +79,16 @@ export function scanJsonl(bytes: Buffer, names: string[], types: string[], reach
         columns[index][length] = row[key];
         if (row[key] !== null) types[index] = widen(types[index], typeOf(row[key]));
       }
-      spans.push(size, end);
+      starts.push(size);
+      ends.push(end);
       length++;
     }
     size = Math.min(end + 1, bytes.length);
   }
-  const line = (row: number): string => bytes.toString('utf8', spans[2 * row], spans[2 * row + 1]);
+  const lines = { bytes, starts: Int32Array.from(starts), ends: Int32Array.from(ends) };
   // The first column keeps a broken line for the rejects file.
-  if (columns.length > 0) for (const row of faults.keys()) columns[0][row] = line(row);
+  if (columns.length > 0) for (const row of faults.keys()) columns[0][row] = textAt(lines, row);
   for (const column of columns) column.length = length;
   const cells: Scanned['cells'] = async (wanted) => wanted.map(({ index }) => cellsOf(columns[index]));
-  return { length, faults, size, overlong, repeatedHeaders: 0, cells, line };
+  return { length, faults, size, overlong, repeatedHeaders: 0, cells, lines };
 }

@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../spec/column.ts';
 import type { Faults } from '../contract.ts';
-import type { Cells } from '../values/cells.ts';
+import type { Cells, Spans, TextCells } from '../values/cells.ts';
 
 export interface Dialect {
   separator: number;
@@ -47,8 +47,10 @@ export interface RawRows {
   /** Rows that are broken as a whole. */
   faults: Faults;
   cells(wanted: Wanted[]): Promise<Cells[]>;
-  /** A row's own text, in forms that have one. */
-  line?(row: number): string;
+  /** Each row's own text, in files of text. */
+  lines?: Spans;
+  /** A column at once, in CSV. */
+  column?(index: number): TextCells;
 }
 
 /** One step through a file. The outline grows with each, and is whole after the last. */
@@ -77,3 +79,8 @@ export function addPiece(outline: Outline, rows: number, place: Place): Piece {
 }
 
 export const storedName = (outline: Outline): string => `piece-${outline.pieces.length}`;
+
+/** Every column of some rows, as text. */
+export async function allCells(rows: RawRows, { names }: Outline): Promise<TextCells[]> {
+  return (await rows.cells(names.map((_, index) => ({ index })))) as TextCells[];
+}

@@ -4,14 +4,13 @@ import { counted, formatCount } from '../../core/text.ts';
 import { asBuffer, COMMA, Lookahead, readRange } from '../bytes.ts';
 import type { InputFile } from '../contract.ts';
 import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../limits.ts';
-import { rowFault, type TextCells, textAt, trimmed } from '../values/cells.ts';
-import { parseNumber } from '../values/numbers.ts';
 import { type Reach, type Scanned, scanCsv } from './csv.ts';
 import { NotUtf8 } from './encoding.ts';
 import { findHeading } from './header.ts';
 import { scanJsonl } from './jsonl.ts';
 import { addPiece, type Cut, type CutOptions, type Outline, type Piece, type RawRows, storedName } from './outline.ts';
 import { recogniseText } from './recognise.ts';
+import { markTotals } from './totals.ts';
 
 /** A file as UTF-8. */
 export interface TextStream {
@@ -66,10 +65,12 @@ function scan(file: string, bytes: Buffer, { layout, names, types = [] }: Outlin
 }
 
 async function scanNext(file: string, ahead: Lookahead, outline: Outline, options: CutOptions): Promise<Scanned> {
-  // JSON becomes objects, which take far more room than their text.
-  const bytes =
-    outline.layout.form === 'jsonl' ? Math.min(options.pieceBytes, pieceSize.bytes / 2) : options.pieceBytes;
   const rows = Math.min(options.pieceRows, Math.ceil(pieceSize.cells / Math.max(outline.names.length, 1)));
+  // JSON becomes objects, which take far more room than their text.
+  const most = outline.layout.form === 'jsonl' ? pieceSize.bytes / 2 : Infinity;
+  // Bytes that are fetched and not used would be copied again for the next piece.
+  const likely = outline.rows > 0 ? Math.ceil((1.05 * rows * ahead.offset) / outline.rows) : Infinity;
+  const bytes = Math.min(options.pieceBytes, most, likely);
   await ahead.fill(bytes + HEAD_BYTES);
   const scanned = scan(file, ahead.bytes, outline, { final: ahead.ended, bytes, rows });
   if (scanned.overlong) throw overlongLine(file, `after row ${formatCount(outline.rows + scanned.length)}`);
@@ -113,31 +114,6 @@ export async function* cutText(
       outline.warnings.push(`"${source.name}": skipped ${counted(repeatedHeaders, 'repeated header')}.`);
   } finally {
     await ahead.close();
-  }
-}
-
-const totalsWord =
-  /^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|total général|totale|totaal|合计|合計|итого):?$/i;
-/** Notes may follow the totals. */
-const LAST_ROWS = 3;
-
-/** A row near the end that starts with "Total", and has nothing else but numbers. */
-export async function markTotals(rows: RawRows, { firstRow }: Piece, outline: Outline): Promise<void> {
-  if (outline.types) return;
-  for (let row = Math.max(outline.rows - LAST_ROWS + 1 - firstRow, firstRow === 1 ? 1 : 0); row < rows.length; row++) {
-    if (
-      !rows
-        .line?.(row)
-        .split(/[",;|\t]/)
-        .some((part) => totalsWord.test(part.trim()))
-    )
-      continue;
-    const columns = (await rows.cells(outline.names.map((_, index) => ({ index })))) as TextCells[];
-    const [label, ...others] = columns.map((cells) => trimmed(textAt(cells, row))).filter(Boolean);
-    const isNumber = (text: string): boolean =>
-      !Number.isNaN(parseNumber(text, 'decimal-point')) || !Number.isNaN(parseNumber(text, 'decimal-comma'));
-    if (totalsWord.test(label) && others.every(isNumber))
-      rows.faults.set(row, rowFault('not-data', 'the row holds totals'));
   }
 }
 

@@ -4,9 +4,9 @@ import { listOf } from '../../core/text.ts';
 import type { ByteSource } from '../contract.ts';
 import { checkColumnCount, formatBytes, limits, tooLarge } from '../limits.ts';
 import { countedTimestamp, timestampText } from '../values/timestamps.ts';
+import { typedText } from './csv-record.ts';
 import { damaged, refuseForm } from './recognise.ts';
 import type { TextStream } from './text.ts';
-import { typedText } from './typed-csv.ts';
 import { type Archive, openArchive } from './zip.ts';
 
 type Attributes = Record<string, string | undefined>;

@@ -5,7 +5,7 @@ import type { Column, Table } from '../../core/table.ts';
 import { sourceOf } from '../bytes.ts';
 import type { InputFile } from '../contract.ts';
 import { loadRows } from '../forms/open.ts';
-import type { Outline, Piece } from '../forms/outline.ts';
+import { allCells, type Outline, type Piece } from '../forms/outline.ts';
 import { isNestedType, orDamaged, withParquetPiece } from '../forms/parquet.ts';
 import {
   type Footer,
@@ -19,7 +19,6 @@ import {
 import { quoteName, quoteText, withFileEngine } from '../sql/engine.ts';
 import { type Upload, uploadColumn, uploadNumbers, uploadTable, uploadText } from '../sql/upload.ts';
 import { isBooleanColumn } from '../values/categories.ts';
-import type { TextCells } from '../values/cells.ts';
 
 const uploadOf = (column: Column): Upload =>
   uploadColumn(column, column.kind === 'category' && isBooleanColumn(column));
@@ -108,7 +107,7 @@ export async function scoresAsParquet(
   if (outline.layout.form === 'parquet') return fromParquet(file, outline, piece, scored);
   const { picks, added, names } = scored;
   const rows = await loadRows(file, outline, piece);
-  const cells = (await rows.cells(outline.names.map((_, index) => ({ index })))) as TextCells[];
+  const cells = await allCells(rows, outline);
   const rowNumbers = uploadNumbers(Float64Array.from(picks).map((pick) => piece.firstRow + pick));
   const uploads = numbered('c', [
     rowNumbers,

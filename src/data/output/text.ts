@@ -1,20 +1,19 @@
 import type { Column } from '../../core/table.ts';
-import { BACKSLASH, ByteWriter, MINUS, POINT, QUOTE, SPACE, ZERO } from '../bytes.ts';
+import { BACKSLASH, ByteWriter, COMMA, MINUS, POINT, QUOTE, SPACE, ZERO } from '../bytes.ts';
+
 import { isBooleanColumn } from '../values/categories.ts';
-import { isLiteral, type TextCells, textAt } from '../values/cells.ts';
+import { isLiteral, type Spans, type TextCells, textAt } from '../values/cells.ts';
 import { timestampText } from '../values/timestamps.ts';
 
 /** Writes the value that a column has in the output's row `row`. */
 export type FieldWriter = (out: ByteWriter, row: number) => void;
 
-/** How a text format writes values and rows. */
+/** How a text format writes values. */
 export interface TextFormat {
   missing: string;
   text(text: string): string;
   /** A writer of the cells that `picks` names. */
   cells(cells: TextCells, picks: Uint32Array): FieldWriter;
-  /** What goes before each field, and last what ends a row. */
-  frame(names: string[]): string[];
 }
 
 const formula = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
@@ -61,7 +60,7 @@ function startsSafely(bytes: Uint8Array, start: number, end: number): boolean {
   if (at === end || mayStartFormula[bytes[at]] === 0) return true;
   if (bytes[at] !== MINUS) return false;
   for (at++; at < end; at++) if (!isDigit(bytes[at]) && bytes[at] !== POINT) return false;
-  return true;
+  return isDigit(bytes[end - 1]);
 }
 
 export const csv: TextFormat = {
@@ -76,8 +75,40 @@ export const csv: TextFormat = {
       out.text(csvField(textAt(cells, pick)));
     };
   },
-  frame: (names) => [...names.map((_, index) => (index === 0 ? '' : ',')), '\n'],
 };
+
+const needsCare = needsQuotes.map((quoted, byte) => (byte !== COMMA && (quoted || mayStartFormula[byte]) ? 1 : 0));
+
+/** Whether a byte of a comma-separated line can be copied as it is, though it is of a kind that may not be. */
+function isHarmless(bytes: Uint8Array, at: number, start: number, end: number): boolean {
+  if (needsQuotes[bytes[at]] === 1) return false;
+  if (at > start && bytes[at - 1] > COMMA) return true;
+  let before = at;
+  while (before > start && bytes[before - 1] === SPACE) before--;
+  if (before > start && bytes[before - 1] !== COMMA) return true;
+  let after = at;
+  while (after < end && bytes[after] !== COMMA) after++;
+  return startsSafely(bytes, at, after);
+}
+
+/** Copies each line that is already the CSV we would write, and leaves the others to `byCell`. */
+export function lineCopier({ bytes: from, starts, ends }: Spans, picks: Uint32Array, byCell: FieldWriter): FieldWriter {
+  return (out, row) => {
+    const start = starts[picks[row]];
+    const end = ends[picks[row]];
+    out.reserve(end - start);
+    const { bytes } = out;
+    let to = out.size;
+    let at = start;
+    for (; at < end; at++) {
+      const byte = from[at];
+      if (needsCare[byte] === 1 && !isHarmless(from, at, start, end)) break;
+      bytes[to++] = byte;
+    }
+    if (at === end) out.size = to;
+    else byCell(out, row);
+  };
+}
 
 export const jsonl: TextFormat = {
   missing: 'null',
@@ -99,7 +130,6 @@ export const jsonl: TextFormat = {
       }
     };
   },
-  frame: (names) => [...names.map((name, index) => `${index === 0 ? '{' : ','}${JSON.stringify(name)}:`), '}\n'],
 };
 
 export function columnWriter(column: Column, format: TextFormat): FieldWriter {
@@ -110,10 +140,33 @@ export function columnWriter(column: Column, format: TextFormat): FieldWriter {
     return (out, row) => out.span(encoded[codes[row] + 1]);
   }
   const { kind, values } = column;
+  if (kind === 'number') return numberWriter(values, format.missing);
+  return (out, row) => out.ascii(Number.isNaN(values[row]) ? format.missing : format.text(timestampText(values[row])));
+}
+
+const NUMBERS_AT_ONCE = 4096;
+const LONGEST_NUMBER = 32;
+
+/** For rows in order. JSON.stringify gives the shortest digits that round-trip, without a string for each number. */
+function numberWriter(values: Float64Array, missing: string): FieldWriter {
+  let digits = Buffer.alloc(0);
+  let at = 0;
   return (out, row) => {
-    const value = values[row];
-    if (!Number.isFinite(value)) out.ascii(format.missing);
-    else out.ascii(kind === 'number' ? String(value) : format.text(timestampText(value)));
+    if (row % NUMBERS_AT_ONCE === 0) {
+      const block: number[] = [];
+      for (let i = row; i < Math.min(values.length, row + NUMBERS_AT_ONCE); i++) block.push(values[i]);
+      digits = Buffer.from(`${JSON.stringify(block).slice(1, -1)},`, 'latin1');
+      at = 0;
+    }
+    out.reserve(LONGEST_NUMBER);
+    const { bytes } = out;
+    const from = digits;
+    let to = out.size;
+    let next = at;
+    for (let byte = from[next++]; byte !== COMMA; byte = from[next++]) bytes[to++] = byte;
+    at = next;
+    if (Number.isFinite(values[row])) out.size = to;
+    else out.ascii(missing);
   };
 }
 
@@ -135,14 +188,9 @@ export function countWriter(counts: Uint32Array): FieldWriter {
 /** The first rows tell how much room the rest will need. */
 const ROWS_TO_SIZE = 1000;
 
-export function writeRows(
-  format: TextFormat,
-  names: string[],
-  writers: FieldWriter[],
-  length: number,
-  header = '',
-): Buffer {
-  const frame = format.frame(names).map((text) => Buffer.from(text));
+/** `frameTexts` go before each field, and the last of them ends the row. */
+function writeRows(frameTexts: string[], writers: FieldWriter[], length: number, header: string): Buffer {
+  const frame = frameTexts.map((text) => Buffer.from(text));
   const out = new ByteWriter();
   out.text(header);
   for (let row = 0; row < length; row++) {
@@ -155,4 +203,13 @@ export function writeRows(
     }
   }
   return out.written();
+}
+
+export function writeCsv(writers: FieldWriter[], length: number, header: string): Buffer {
+  return writeRows([...writers.map((_, field) => (field === 0 ? '' : ',')), '\n'], writers, length, header);
+}
+
+export function writeJsonl(writers: FieldWriter[], length: number, names: string[]): Buffer {
+  const keys = names.map((name, field) => `${field === 0 ? '{' : ','}${JSON.stringify(name)}:`);
+  return writeRows([...keys, '}\n'], writers, length, '');
 }

@@ -28,9 +28,15 @@ export function lockDown(folders: string[]): string {
     SET GLOBAL lock_configuration = true;`;
 }
 
+const ignoringCase = (name: string): string =>
+  `CREATE MACRO ${name}(a VARCHAR, b VARCHAR) AS system.main.${name}(lower(a), lower(b)), (a, b) AS system.main.${name}(a, b);`;
+
+// One optimiser would lift a repeated expression out of its TRY, and the other make a row depend on its neighbours.
 // Every declared number is a DOUBLE, on which DuckDB's own "//" would keep the fraction.
 const expressionDialect = `
+  SET GLOBAL disabled_optimizers = 'common_subexpressions,statistics_propagation';
   SET GLOBAL default_collation = 'nocase';
+  ${['contains', 'starts_with', 'ends_with'].map(ignoringCase).join('')}
   CREATE MACRO "~~"(a, b) AS a ILIKE b;
   CREATE MACRO "!~~"(a, b) AS a NOT ILIKE b;
   CREATE MACRO "//"(a, b) AS CAST(trunc(a / nullif(b, 0)) AS BIGINT);`;

@@ -1,4 +1,5 @@
 import type { Connection } from '@duckdb/node-bindings';
+import { InputError } from '../../core/errors.ts';
 import type { Column, NumberColumn } from '../../core/table.ts';
 import type { ColumnType } from '../../spec/column.ts';
 import type { Fault, Faults } from '../contract.ts';
@@ -7,7 +8,7 @@ import { type Cells, type Converted, shown } from '../values/cells.ts';
 import { notFinite } from '../values/convert.ts';
 import { timestampText } from '../values/timestamps.ts';
 import { download } from './download.ts';
-import { isEngineFault, withSealedEngine } from './engine.ts';
+import { complaintOf, isEngineFault, withSealedEngine } from './engine.ts';
 import type { Expression } from './expression.ts';
 import { type Upload, uploadColumn, uploadNumbers, uploadTable } from './upload.ts';
 
@@ -37,7 +38,11 @@ async function run(connection: Connection, selections: string[]): Promise<{ resu
   } catch (error) {
     if (isEngineFault(error)) throw error;
     const guarded = [...selections.map((sql) => `TRY(${sql})`), ...selections.map((sql) => `TRY(${sql} IS NULL)`)];
-    const columns = await download(connection, `SELECT ${guarded.join(', ')} FROM piece`, Infinity);
+    const columns = await download(connection, `SELECT ${guarded.join(', ')} FROM piece`, Infinity).catch((second) => {
+      throw isEngineFault(second)
+        ? second
+        : new InputError(`An expression of the pipeline cannot be run: ${complaintOf(second)}.`);
+    });
     return { results: columns.slice(0, selections.length), checks: columns.slice(selections.length) };
   }
 }

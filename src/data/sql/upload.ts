@@ -3,6 +3,7 @@ import type { CategoryColumn, Column } from '../../core/table.ts';
 import { cellsOf, type TextCells } from '../values/cells.ts';
 
 const CHUNK = 2048;
+const WORD = 2 ** 32;
 /** DuckDB holds a string in 16 bytes: its length, then up to 12 bytes of text or else a pointer. */
 export const STRING_BYTES = 16;
 export const INLINE_BYTES = 12;
@@ -28,9 +29,16 @@ export function uploadNumbers(values: Float64Array): Upload {
 
 function uploadTimestamps(values: Float64Array): Upload {
   const fill = (vector: Vector, from: number, count: number): void => {
-    const microseconds = new BigInt64Array(count);
-    for (let i = 0; i < count; i++) microseconds[i] = BigInt(Math.round(values[from + i] || 0)) * 1000n;
-    copyIn(vector, microseconds);
+    // Microseconds can pass 2^53, so each half of the 64 bits is multiplied by itself.
+    const halves = new Int32Array(2 * count);
+    for (let i = 0; i < count; i++) {
+      const milliseconds = Math.round(values[from + i]);
+      const high = Math.floor(milliseconds / WORD);
+      const low = (milliseconds - high * WORD) * 1000;
+      halves[2 * i] = low;
+      halves[2 * i + 1] = high * 1000 + Math.floor(low / WORD);
+    }
+    copyIn(vector, halves);
   };
   return { ...uploadNumbers(values), type: 'TIMESTAMP', fill };
 }

@@ -2,12 +2,15 @@ import type { Column, NumberColumn } from '../../core/table.ts';
 import { ByteWriter } from '../bytes.ts';
 import type { Fault, Faults } from '../contract.ts';
 
-/** A column of text as spans of UTF-8, so that no string is made for a cell unless it is needed. */
-export interface TextCells {
-  kind: 'text';
+/** Texts as spans of UTF-8, so that no string is made for one unless it is needed. */
+export interface Spans {
   bytes: Buffer;
   starts: Int32Array;
   ends: Int32Array;
+}
+
+export interface TextCells extends Spans {
+  kind: 'text';
   /**
    * In forms that have types: 1 where the cell is not text but a number, boolean, list or object written as JSON,
    * or null if it is empty. A file's local conventions do not apply to those.
@@ -29,7 +32,7 @@ export interface Problem {
   problem: string;
 }
 
-export function textAt({ bytes, starts, ends }: TextCells, row: number): string {
+export function textAt({ bytes, starts, ends }: Spans, row: number): string {
   return bytes.toString('utf8', starts[row], ends[row]);
 }
 
