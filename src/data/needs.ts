@@ -3,6 +3,7 @@ import { listOf, nameKey, suggest } from '../core/text.ts';
 import { type Format, formatOf } from '../spec/column.ts';
 import type { Spec } from '../spec/schema.ts';
 import type { Purpose } from './contract.ts';
+import type { Outline } from './forms/outline.ts';
 import type { ReadingPlan } from './plan.ts';
 import type { Expression } from './sql/expression.ts';
 import type { Conversion } from './values/convert.ts';
@@ -65,15 +66,21 @@ export function columnFinder(spec: Spec, names: string[]): (name: string) => num
   };
 }
 
-export function absentColumns(spec: Spec, file: string, absent: string[], names: string[]): InputError {
+/** The warnings may hold the cause, such as another sheet or a guessed code page. */
+export function absentColumns(spec: Spec, file: string, absent: string[], { names, warnings }: Outline): InputError {
   const find = columnFinder(spec, names);
   const taken = new Set(Object.keys(spec.columns).flatMap(find));
   const spare = names.filter((_, index) => !taken.has(index));
   const near = suggest(absent[0], spare);
-  const found = near.startsWith('Did') ? near : `It has ${listOf(names, 30)}.`;
+  const found = near.startsWith('Did')
+    ? near
+    : `It has ${listOf(
+        names.map((name) => name.slice(0, 60)),
+        30,
+      )}.`;
   const remedy =
     taken.size === 0
       ? 'If the file has no header, name its columns in "data.header".'
       : `If the file calls it something else, add that name to the column's "aliases".`;
-  return new InputError(`"${file}" has no column ${listOf(absent, 10)}. ${found} ${remedy}`);
+  return new InputError([`"${file}" has no column ${listOf(absent, 10)}.`, found, remedy, ...warnings].join(' '));
 }

@@ -4,7 +4,7 @@ import type { Format } from '../spec/column.ts';
 import type { TypedRows } from './clean.ts';
 import type { InputFile } from './contract.ts';
 import { cutFile, loadRows } from './forms/open.ts';
-import type { Cut, Layout, Outline, Piece } from './forms/outline.ts';
+import { type Cut, INSTANTS, type Layout, type Outline, type Piece } from './forms/outline.ts';
 import { isNestedType, isTextType } from './forms/parquet.ts';
 import { pieceSize } from './limits.ts';
 import { absentColumns, columnFinder, conversionOf, spellingsOf } from './needs.ts';
@@ -12,6 +12,7 @@ import type { ReadingPlan } from './plan.ts';
 import type { TextCells } from './values/cells.ts';
 import { addVotes, isSettled, newVotes, settle, sharedDecimalMark, type Votes } from './values/conventions.ts';
 import { convert } from './values/convert.ts';
+import { offsetsOf, toWallTime } from './values/zones.ts';
 
 /** Where a file has one of the pipeline's columns, and the format that its values showed. */
 export interface Source {
@@ -44,10 +45,10 @@ function objection({ names, types }: Outline, matches: number[]): string | undef
   return 'is nested: it holds lists or objects. Write the values that you need as columns of their own.';
 }
 
-function checkRequired(file: string, plan: ReadingPlan, { names }: Outline, required: string[]): void {
-  const find = columnFinder(plan.spec, names);
+function checkRequired(file: string, plan: ReadingPlan, outline: Outline, required: string[]): void {
+  const find = columnFinder(plan.spec, outline.names);
   const absent = required.filter((name) => find(name).length === 0);
-  if (absent.length > 0) throw absentColumns(plan.spec, file, absent, names);
+  if (absent.length > 0) throw absentColumns(plan.spec, file, absent, outline);
 }
 
 /** Every declared number votes, needed or not, so that training and scoring settle a file alike. */
@@ -90,9 +91,13 @@ function locate(
       outline.warnings.push(message);
       return [];
     }
-    if (type === 'timestamp' && outline.types?.[matches[0]] === 'TIMESTAMP WITH TIME ZONE') {
+    if (
+      type === 'timestamp' &&
+      outline.types?.[matches[0]] === INSTANTS &&
+      !offsetsOf(outline.zones?.[matches[0]] ?? '')
+    ) {
       outline.warnings.push(
-        `"${file}": the column "${name}" holds instants rather than local times, and was read in UTC.`,
+        `"${file}": the column "${name}" holds instants with no known time zone, and was read in UTC.`,
       );
     }
     return [{ name, index: matches[0], ...(format && { format }) }];
@@ -149,5 +154,9 @@ export async function readColumns(
   const columns = new Map(
     conversions.map((conversion, position) => [conversion.name, convert(cells[position], conversion)]),
   );
+  for (const { name, index } of sources) {
+    const [zone, column] = [outline.zones?.[index], columns.get(name)?.column];
+    if (zone && column?.kind === 'timestamp') toWallTime(column.values, zone);
+  }
   return { firstRow: piece.firstRow, length: rows.length, columns, faults: rows.faults };
 }

@@ -18,6 +18,7 @@ import type { ByteSource } from '../contract.ts';
 import { formatBytes, limits, tooLarge } from '../limits.ts';
 import { timestampText } from '../values/timestamps.ts';
 import { typedText } from './csv-record.ts';
+import { INSTANTS } from './outline.ts';
 import { damaged } from './recognise.ts';
 import type { TextStream } from './text.ts';
 
@@ -32,9 +33,20 @@ function sqlTypeOf(field: Field): string {
   if (DataType.isInt(type)) return type.isSigned || type.bitWidth < 64 ? 'BIGINT' : 'UBIGINT';
   if (DataType.isFloat(type)) return 'DOUBLE';
   if (DataType.isBool(type)) return 'BOOLEAN';
-  if (DataType.isTimestamp(type)) return type.timezone ? 'TIMESTAMP WITH TIME ZONE' : 'TIMESTAMP';
+  if (DataType.isTimestamp(type)) return type.timezone ? INSTANTS : 'TIMESTAMP';
   if (DataType.isDate(type)) return 'DATE';
   return type.children?.length ? 'VARCHAR[]' : 'VARCHAR';
+}
+
+const zoneOf = ({ type }: Field): string | null => (DataType.isTimestamp(type) && type.timezone) || null;
+
+/** Parquet has no zones, but a file written through Arrow carries Arrow's schema. One we cannot read gives none. */
+export function zonesInSchema(schema: Uint8Array): (string | null)[] {
+  try {
+    return RecordBatchReader.from(schema).open().schema.fields.map(zoneOf);
+  } catch {
+    return [];
+  }
 }
 
 /** The shortest decimal that is this 32-bit float. */
@@ -53,17 +65,22 @@ function decimalText(words: Uint32Array, scale: number): string {
   return `${unscaled.startsWith('-') ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
+const plainInteger = (value: bigint): number | string =>
+  Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+
 function writerFor(field: Field): (value: unknown) => string {
   const type = valueType(field.type);
   if (DataType.isFloat(type) && type.precision === Precision.SINGLE) return (value) => floatText(value as number);
   if (DataType.isDecimal(type)) return (value) => decimalText(value as Uint32Array, type.scale);
   if (DataType.isTimestamp(type) || DataType.isDate(type))
     return (value) => typedText(timestampText(Math.floor(Number(value))));
+  if (DataType.isTime(type))
+    return (value) => typedText(timestampText(Number(value) / 1000 ** (type.unit - 1)).slice(11));
   return (value) => {
     if (typeof value === 'string') return typedText(value);
     if (value instanceof Uint8Array) return typedText(Buffer.from(value).toString());
     if (typeof value !== 'object') return String(value);
-    return typedText(JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? String(inner) : inner)));
+    return typedText(JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? plainInteger(inner) : inner)));
   };
 }
 
@@ -150,6 +167,6 @@ export async function arrowAsText(source: ByteSource): Promise<TextStream> {
     }
     if (ownFault) throw ownFault;
   }
-  const typed = { names: fields.map((field) => field.name), types: fields.map(sqlTypeOf) };
+  const typed = { names: fields.map((field) => field.name), types: fields.map(sqlTypeOf), zones: fields.map(zoneOf) };
   return { chunks: chunks(), verbatim: false, typed, warnings: [] };
 }

@@ -8,7 +8,7 @@ export class NotUtf8 extends Error {}
 
 export interface CodePage {
   name: string;
-  /** Whether most lines are UTF-8 all the same, as when two exports were joined. */
+  /** Whether it applies only to the bytes that are not UTF-8, as when two exports were joined. */
   mixed: boolean;
 }
 
@@ -37,48 +37,54 @@ async function* lineBlocks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Bu
   }
 }
 
-function* linesOf(block: Buffer): Generator<Buffer> {
-  for (let start = 0, at = 0; at < block.length; at++) {
-    if (block[at] !== LF && block[at] !== CR && at < block.length - 1) continue;
-    yield block.subarray(start, at + 1);
-    start = at + 1;
-  }
-}
+// These patterns match bytes that were decoded as Latin-1, one character to a byte.
+const utf8Sequence = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+const sequenceOrByte = new RegExp(`${utf8Sequence.source}|[\\x80-\\xff]`, 'g');
+const wordBeyondAscii = /(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*/g;
+/** Western text has few accents in a row, and hardly any of these bytes. */
+const notWestern = /[\x80-\xff]{3,}|[\x81-\x84\x86-\x89\x8b\x8d\x8f\x90\x98\x9d]/g;
 
-/** Enough lines to tell code pages apart. */
-const SAMPLE_LINES = 2000;
+const WESTERN = 'windows-1252';
+/** Enough words to tell code pages apart. */
+const SAMPLE_WORDS = 5000;
+/** On the detector's scale to 100. It gives about 10 to any code page in which the bytes are merely legal. */
+const LEAST_CONFIDENCE = 25;
 
-async function guessCodePage(lines: Buffer[]): Promise<string> {
-  const words =
-    Buffer.concat(lines)
-      .toString('latin1')
-      .match(/[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*/g) ?? [];
-  const sample = words.join(' ');
-  const high = sample.replace(/[^\x80-\xff]/g, '').length;
-  const inRuns = (sample.match(/[\x80-\xff]{3,}/g) ?? []).join('').length;
-  // Accents stand alone among ASCII letters, and detectors cannot tell the Latin code pages apart by a few of them.
-  if (inRuns < high / 2) return 'windows-1252';
+const highBytes = (text: string): number => text.match(/[\x80-\xff]/g)?.length ?? 0;
+
+async function guessCodePage(file: string, sample: string): Promise<string> {
+  // Detectors cannot tell the Latin code pages apart by a few accents.
+  if (highBytes(sample.match(notWestern)?.join('') ?? '') < highBytes(sample) / 3) return WESTERN;
   const [{ analyse }, { default: iconv }] = await Promise.all([import('chardet'), import('iconv-lite')]);
-  const guesses = analyse(Buffer.from(sample, 'latin1')).map(({ name }) => name);
-  return (
-    guesses.find((name) => !/^(?:UTF|ASCII|ISO-8859-1$)/.test(name) && iconv.encodingExists(name)) ?? 'windows-1252'
-  );
+  const [guess] = analyse(Buffer.from(sample, 'latin1')).filter(({ name }) => !/^(?:UTF|ASCII)/.test(name));
+  const isLatin = /^(?:ISO-8859-[129]|windows-125[024])$/.test(guess?.name);
+  if (guess?.confidence >= LEAST_CONFIDENCE && !isLatin && iconv.encodingExists(guess.name)) return guess.name;
+  const remedy = 'Save it as UTF-8, or set "data.encoding" to a name such as windows-1251, cp850 or shift_jis.';
+  throw new InputError(`"${file}" is not UTF-8, and its text does not show which code page it is in. ${remedy}`);
 }
 
 /** The code page of text that is not all UTF-8: the stated one, or else a guess. */
-export async function findCodePage(chunks: AsyncIterable<Uint8Array>, stated?: string): Promise<CodePage> {
-  const others: Buffer[] = [];
-  let unicode = 0;
+export async function findCodePage(
+  file: string,
+  chunks: AsyncIterable<Uint8Array>,
+  stated?: string,
+): Promise<CodePage> {
+  const others: string[] = [];
+  let sequences = 0;
   for await (const block of lineBlocks(chunks)) {
     if (isAscii(block)) continue;
-    for (const line of linesOf(block)) {
-      if (others.length === SAMPLE_LINES || isAscii(line)) continue;
-      if (isUtf8(line)) unicode++;
-      else others.push(Buffer.from(line.subarray(0, 4096)));
+    for (const [word] of block.toString('latin1').matchAll(wordBeyondAscii)) {
+      sequences += word.match(utf8Sequence)?.length ?? 0;
+      if (!isUtf8(Buffer.from(word, 'latin1'))) others.push(word.slice(0, 200));
     }
-    if (others.length === SAMPLE_LINES) break;
+    if (others.length >= SAMPLE_WORDS) break;
   }
-  return { name: stated ?? (await guessCodePage(others)), mixed: unicode >= others.length };
+  const sample = others.slice(0, SAMPLE_WORDS).join(' ');
+  const strays = sample.replace(utf8Sequence, 'x');
+  // Other scripts' bytes form UTF-8 sequences by chance, though not most of them. Western accents never do.
+  const mostlyUnicode = sequences > highBytes(others.join('').replace(utf8Sequence, ''));
+  const name = stated ?? (await guessCodePage(file, mostlyUnicode ? strays : sample));
+  return { name, mixed: mostlyUnicode || (name === WESTERN && sequences > 0) };
 }
 
 export async function checkEncoding(name: string): Promise<void> {
@@ -93,9 +99,13 @@ export async function* toUtf8(
 ): AsyncGenerator<Uint8Array> {
   const { default: iconv } = await import('iconv-lite');
   if (mixed) {
-    const decode = (line: Buffer): Buffer => (isUtf8(line) ? line : Buffer.from(iconv.decode(line, name)));
-    for await (const block of lineBlocks(chunks))
-      yield isUtf8(block) ? block : Buffer.concat([...linesOf(block)].map(decode));
+    const repair = (found: string): string => {
+      const bytes = Buffer.from(found, 'latin1');
+      return isUtf8(bytes) ? found : Buffer.from(iconv.decode(bytes, name)).toString('latin1');
+    };
+    for await (const block of lineBlocks(chunks)) {
+      yield isUtf8(block) ? block : Buffer.from(block.toString('latin1').replace(sequenceOrByte, repair), 'latin1');
+    }
     return;
   }
   const decoder = iconv.getDecoder(name);

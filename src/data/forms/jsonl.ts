@@ -66,7 +66,7 @@ export function scanJsonl(bytes: Buffer, names: string[], types: string[], reach
     overlong = end - size > limits.lineBytes;
     if (overlong || (end === bytes.length && !reach.final)) break;
     const line = bytes.toString('utf8', size, end).trim();
-    if (line[0] === '{' || trimmed(line) !== '') {
+    if (line[0] === '{' || !/^(?:$|#|\/\/|```)/.test(trimmed(line))) {
       const row = parseRow(line);
       if (!row) faults.set(length, rowFault('unreadable', 'the line is not a JSON object'));
       for (const key in row) {

@@ -93,10 +93,10 @@ export async function cutFile<T>(
     if (!(error instanceof NotUtf8)) throw error;
   }
   if (options.encoding) await checkEncoding(options.encoding);
-  const codePage = await findCodePage(bytesOf(source, form), options.encoding);
+  const codePage = await findCodePage(name, bytesOf(source, form), options.encoding);
   const text = await decode(source, form, codePage);
   if (!options.encoding) {
-    const what = codePage.mixed ? 'has lines that are not UTF-8, which were' : 'is not UTF-8, and was';
+    const what = codePage.mixed ? 'has bytes that are not UTF-8, which were' : 'is not UTF-8, and was';
     text.warnings.push(`"${name}" ${what} read as ${codePage.name}. If letters look wrong, set "data.encoding".`);
   }
   return visit(withinRowLimit(name, cutText(file, text, options)));

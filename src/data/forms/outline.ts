@@ -24,12 +24,16 @@ export type Place =
 
 export type Piece = { firstRow: number; rows: number } & Place;
 
+export const INSTANTS = 'TIMESTAMP WITH TIME ZONE';
+
 /** What a file holds, whatever pipeline reads it. */
 export interface Outline {
   layout: Layout;
   names: string[];
   /** DuckDB's type for each column, in forms that have types. */
   types?: string[];
+  /** For each column of instants, the time zone that the file gives it. */
+  zones?: (string | null)[];
   rows: number;
   pieces: Piece[];
   warnings: string[];

@@ -10,7 +10,8 @@ import { decodeStruct, encodeStruct, numberAt, type Struct, setNumber, setStruct
 export const MAGIC = Buffer.from('PAR1');
 
 /** Field numbers in the format's parquet.thrift. */
-const FILE = { schema: 2, rows: 3, groups: 4 };
+const FILE = { schema: 2, rows: 3, groups: 4, notes: 5 };
+const NOTE = { key: 1, value: 2 };
 const GROUP = { chunks: 1, unpackedBytes: 2, rows: 3, offset: 5, ordinal: 7 };
 const CHUNK = { offset: 2, details: 3, pageIndexes: [4, 5, 6, 7] };
 const DETAILS = { bytes: 7, pageOffsets: [9, 10, 11], bloomFilter: [14, 15] };
@@ -111,4 +112,11 @@ export function footerBytes(footer: Footer, groups: RowGroup[]): Buffer {
 export function sameSchema(a: Footer, b: Footer): boolean {
   const schemaOf = ({ struct }: Footer): Buffer => Buffer.concat(structsAt(struct, FILE.schema).map(encodeStruct));
   return schemaOf(a).equals(schemaOf(b));
+}
+
+/** The value that the writer stored under a key. */
+export function noteIn({ struct }: Footer, key: string): string | undefined {
+  const textAt = (note: Struct, id: number): string => String(Buffer.from((note.get(id)?.value as Uint8Array) ?? []));
+  const note = structsAt(struct, FILE.notes).find((each) => textAt(each, NOTE.key) === key);
+  return note && textAt(note, NOTE.value);
 }

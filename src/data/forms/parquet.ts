@@ -12,13 +12,14 @@ import {
   addPiece,
   type Cut,
   type CutOptions,
+  INSTANTS,
   type Outline,
   type Piece,
   type RawRows,
   storedName,
   type Wanted,
 } from './outline.ts';
-import { type Footer, footerBytes, MAGIC, moveGroup, type RowGroup, readFooter } from './parquet-footer.ts';
+import { type Footer, footerBytes, MAGIC, moveGroup, noteIn, type RowGroup, readFooter } from './parquet-footer.ts';
 import { damaged } from './recognise.ts';
 
 export const isNestedType = (type: string): boolean => /^(?:STRUCT|MAP|UNION|VARIANT)|\]$/.test(type);
@@ -164,7 +165,9 @@ async function describe(source: ByteSource, footer: Footer): Promise<Outline> {
     );
   });
   checkColumnCount(source.name, names.length);
-  return { layout: { form: 'parquet' }, names, types, rows: 0, pieces: [], warnings: [] };
+  const schema = types.includes(INSTANTS) && noteIn(footer, 'ARROW:schema');
+  const zones = schema ? (await import('./arrow.ts')).zonesInSchema(Buffer.from(schema, 'base64')) : undefined;
+  return { layout: { form: 'parquet' }, names, types, zones, rows: 0, pieces: [], warnings: [] };
 }
 
 /** Up to this many pieces share a row group, each skipping the rows before its own. */

@@ -75,5 +75,5 @@ export function recogniseText(file: string, head: Buffer): 'csv' | 'jsonl' {
     const forms = 'Send CSV, TSV or JSON Lines (plain or gzip), Parquet, Arrow or xlsx.';
     throw refuseForm(file, 'binary data of an unknown form', forms);
   }
-  return /^\{\s*["}]/.test(start) ? 'jsonl' : 'csv';
+  return /^(?:(?:#|\/\/|```).*[\r\n]\s*)*\{\s*["}]/.test(start) ? 'jsonl' : 'csv';
 }

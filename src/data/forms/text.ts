@@ -18,7 +18,7 @@ export interface TextStream {
   /** Whether these are the file's own bytes, so that a piece can be a range of it. */
   verbatim: boolean;
   /** Set for CSV that we write from a form with types. */
-  typed?: { types?: string[]; names?: string[] };
+  typed?: Partial<Pick<Outline, 'names' | 'types' | 'zones'>>;
   warnings: string[];
 }
 
@@ -47,7 +47,7 @@ async function openText(file: string, ahead: Lookahead, text: TextStream, option
       typed: true,
       fields: typed.names.length,
     } as const;
-    return { layout, names: typed.names, types: typed.types, ...blank };
+    return { layout, ...typed, names: typed.names, ...blank };
   }
   if (!typed && recogniseText(file, head) === 'jsonl')
     return { layout: { form: 'jsonl' }, names: [], types: [], ...blank };

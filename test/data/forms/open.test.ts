@@ -70,6 +70,9 @@ const forms = {
   'windows-1252': () => iconv.encode(clean, 'windows-1252'),
   'one line in another encoding': () =>
     Buffer.concat([Buffer.from(`${header}\n${lines[0]}\n`), iconv.encode(lines.slice(1).join('\n'), 'latin1')]),
+  'one letter in another encoding': () =>
+    Buffer.from(Buffer.from(clean).toString('latin1').replace('\xc3\xa3', '\xe3'), 'latin1'),
+  'padding with NUL': () => clean.replace('Oslo', 'Oslo\0'),
   CRLF: () => clean.replaceAll('\n', '\r\n'),
   CR: () => clean.replaceAll('\n', '\r'),
   'mixed line ends and a DOS end mark': () => `${clean.replace('\n', '\r\n')}\x1a`,
@@ -99,6 +102,7 @@ const forms = {
   'gzip of UTF-16 in two members': () =>
     Buffer.concat([`\ufeff${header}\n`, lines.join('\n')].map((text) => gzipSync(Buffer.from(text, 'utf16le')))),
   'JSON Lines': () => jsonl,
+  'JSON Lines with comments': () => `// trips\r\n\r\n${jsonl}\n# end`,
   'JSON Lines from Python, gzipped': () => gzipSync(jsonl.replace('"Oslo"', '"Oslo", "fare_amount": NaN')),
   'an Arrow file': () => arrow.tableToIPC(arrowTable(), 'file'),
   'an Arrow stream': () => arrow.tableToIPC(arrowTable(), 'stream'),
@@ -178,6 +182,9 @@ describe('code pages', () => {
     for (const encoding of ['windows-1250', 'utf8']) {
       expect((await read(iconv.encode('city\nŁódź', encoding), stated)).columns.city).toEqual(['Łódź']);
     }
+    expect(await refusal(read(iconv.encode('city\nНира', 'cp1251'), cities))).toMatch(
+      /which code page.*"data.encoding"/,
+    );
     const unknown = { ...cities, data: { encoding: 'klingon' } };
     expect(await refusal(read(Buffer.from('city\n\xe9', 'latin1'), unknown))).toMatch(/^data.encoding: "klingon"/);
   });
