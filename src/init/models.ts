@@ -19,11 +19,8 @@ const bySize: Record<'small' | 'medium' | 'large', { folds: number; forest: Sett
   },
   medium: {
     folds: 3,
-    forest: { params: { numTrees: 100 }, grid: { maxDepth: [10, 18] } },
-    gbt: {
-      params: { learningRate: 0.05, subsamplingRate: 0.8 },
-      grid: { maxDepth: [4, 8], numTrees: [100, 250, 500] },
-    },
+    forest: { params: { numTrees: 50, maxDepth: 16, minInstancesPerNode: 2 } },
+    gbt: { params: { learningRate: 0.1, subsamplingRate: 0.8 }, grid: { maxDepth: [4, 7], numTrees: [50, 100, 200] } },
   },
   large: {
     folds: 3,
