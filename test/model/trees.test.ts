@@ -5,7 +5,7 @@ import { predictTrees } from '../../src/model/trees.ts';
 import { learners, mixedSet, setOf, times } from '../learn/trees/support.ts';
 import { tableOf } from '../support/tables.ts';
 
-// One row takes the plain walk and many take the kernel, so each is the other's twin.
+// One row takes the plain walk and many take a kernel: masks for small trees, and a walk for large ones.
 function expectSameAloneAndInBatches(model, table) {
   const width = outputWidth(model.classCount);
   const batch = predictTrees(JSON.parse(JSON.stringify(model)), table);
@@ -19,11 +19,11 @@ function expectSameAloneAndInBatches(model, table) {
 it.each(Object.keys(learners).flatMap((name) => [0, 2, 3].map((classCount) => [name, classCount])))(
   'gives a row the same bits alone, in a batch and after saving: %s, %i classes',
   (name, classCount) => {
-    const { table } = mixedSet(1101, classCount, 2);
+    const { table } = mixedSet(601, classCount, 2);
     table.columns.get('colour').levels[0] = 'unseen';
-    for (const maxDepth of [0, 8]) {
+    for (const maxDepth of [0, 4, 6, 10]) {
       expectSameAloneAndInBatches(
-        learners[name].fit(mixedSet(200, classCount), { numTrees: 5, maxDepth }).model,
+        learners[name].fit(mixedSet(name === 'exactForest' ? 100 : 600, classCount), { numTrees: 11, maxDepth }).model,
         table,
       );
     }

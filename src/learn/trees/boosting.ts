@@ -63,7 +63,6 @@ function fitBoosted(set: TrainingSet, group: BoostingParams[]): Outcome<TreeMode
   const tooFew = `Early stopping was skipped: validationFraction sets aside fewer than ${FEWEST_ASIDE} rows.`;
   return group.map(({ numTrees }) => {
     const curve = { train: train.slice(0, numTrees), ...(validates && { validation: validation.slice(0, numTrees) }) };
-    if (!curve.train.every(Number.isFinite)) return { error: 'Boosting diverged. Lower learningRate or raise leafL2.' };
     const trees = rounds.slice(0, curve.validation ? bestRounds(curve.validation) : numTrees).flat();
     const model: TreeModel = { kind: 'trees', classCount, ensemble: 'boosting', features, base, trees };
     return { model, curve, warnings: patience > 0 && !validates ? [tooFew] : [] };

@@ -10,6 +10,8 @@ export interface LabelScale {
 const MEDIAN_SAMPLE = 1001;
 /** Sums over thousands of trees must stay finite. */
 const LARGEST_LABEL = 1e300;
+/** A smaller weight could round to 0 as a 32-bit float, and leave a leaf with nothing to divide by. */
+const LEAST_WEIGHT = 1e-18;
 
 /** The set without its rows of weight 0, which then shape neither bins nor counts. */
 export function usableRows(set: TrainingSet): TrainingSet {
@@ -37,9 +39,18 @@ export function labelScaleOf({ label, rows, classCount }: TrainingSet): LabelSca
   return { center, unit: reach > 0 ? 2 ** Math.ceil(Math.log2(reach)) : 1 };
 }
 
+export function writeLabels(
+  to: Float32Array,
+  label: Float64Array,
+  rows: Uint32Array,
+  { center, unit }: LabelScale,
+): void {
+  for (let i = 0; i < rows.length; i++) to[i] = (label[rows[i]] - center) / unit;
+}
+
 /** Brings weights to a mean of 1, so that penalties mean the same whatever their unit. */
-export function weightScaleOf(weight: Float64Array, rows: Uint32Array): LabelScale {
+export function writeWeights(to: Float32Array, weight: Float64Array, rows: Uint32Array): void {
   let mean = 0;
   for (let i = 0; i < rows.length; i++) mean += (weight[rows[i]] - mean) / (i + 1);
-  return { center: 0, unit: mean };
+  for (let i = 0; i < rows.length; i++) to[i] = Math.max(LEAST_WEIGHT, weight[rows[i]] / mean);
 }

@@ -1,10 +1,10 @@
 import { type Binning, binnerOf, fitBins } from '../../features/bins.ts';
+import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
 import { type Kernels, Layout } from '../../model/tree-memory.ts';
 import type { TrainingSet } from '../learner.ts';
 import { lendKernels, type TreeKernels } from './kernels.ts';
-import { type LabelScale, labelScaleOf, weightScaleOf } from './targets.ts';
+import { type LabelScale, labelScaleOf, writeLabels, writeWeights } from './targets.ts';
 
-const BLOCK_ROWS = 1024;
 /** Splitting rows is quicker with a second copy of the bins, by column. Past this size, memory matters more. */
 const MOST_COLUMN_BYTES = 80e6;
 export const ODDS_COUNT = 65_536;
@@ -83,14 +83,10 @@ export function openWorkspace(
     pairs: new Float32Array(buffer, at.pairs, 2 * rows.length),
     list: new Uint32Array(buffer, at.list, rows.length),
   };
-  writeScaled(workspace.labels, set.label, rows, workspace.labelScale);
-  if (weight && workspace.weights) writeScaled(workspace.weights, weight, rows, weightScaleOf(weight, rows));
+  writeLabels(workspace.labels, set.label, rows, workspace.labelScale);
+  if (weight && workspace.weights) writeWeights(workspace.weights, weight, rows);
   writeBins(workspace, set);
   return workspace;
-}
-
-function writeScaled(to: Float32Array, values: Float64Array, rows: Uint32Array, { center, unit }: LabelScale): void {
-  for (let i = 0; i < rows.length; i++) to[i] = (values[rows[i]] - center) / unit;
 }
 
 function writeBins({ memory, at, binnings }: Workspace, { table, rows }: TrainingSet): void {
@@ -99,13 +95,12 @@ function writeBins({ memory, at, binnings }: Workspace, { table, rows }: Trainin
   const byColumn = at.binsByColumn ? new Uint8Array(memory.buffer, at.binsByColumn, byRow.length) : undefined;
   const binners = binnings.map((binning) => binnerOf(binning, table));
   const room = new Int32Array(BLOCK_ROWS);
-  for (let start = 0; start < rows.length; start += BLOCK_ROWS) {
-    const block = rows.subarray(start, start + BLOCK_ROWS);
+  forEachBlock(rows, (block, start) => {
     const bins = room.subarray(0, block.length);
     binners.forEach((bin, feature) => {
       bin(block, bins);
       for (let i = 0, to = start * stride + feature; i < bins.length; i++, to += stride) byRow[to] = bins[i];
       byColumn?.set(bins, feature * rows.length + start);
     });
-  }
+  });
 }

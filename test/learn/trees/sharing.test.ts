@@ -84,6 +84,11 @@ describe.each([
     expect(rmse(output, set.label)).toBeLessThan(1.15 * rmse(predict(set), set.label));
   });
 
+  it('stays finite when one row has nearly all the weight', () => {
+    const set = { ...mixedSet(50), weight: Float64Array.from(times(50, (i) => (i === 0 ? 1e300 : 1e-300))) };
+    expect(predict(set).every(Number.isFinite)).toBe(true);
+  });
+
   it('copes with degenerate columns', () => {
     const label = times(60, (i) => i % 2);
     const useless = {
