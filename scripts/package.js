@@ -28,15 +28,13 @@ async function install(folder) {
   await writeFile(join(folder, 'package.json'), JSON.stringify(manifest, null, 2));
   await copyFile(join(root, 'package-lock.json'), join(folder, 'package-lock.json'));
   const platform = '--os=linux --cpu=x64 --libc=glibc --include=optional';
+  const plainly = '--ignore-scripts --no-bin-links --no-audit --no-fund --prefer-offline';
   // Through the shell, because npm is a batch file on Windows.
-  execSync(`npm ci ${platform} --ignore-scripts --no-bin-links --no-audit --no-fund`, {
-    cwd: folder,
-    stdio: 'inherit',
-  });
+  execSync(`npm ci ${platform} ${plainly}`, { cwd: folder, stdio: 'inherit' });
   await rm(join(folder, 'package-lock.json'));
   // npm passes over an optional package that it cannot fetch.
   await stat(join(folder, 'node_modules/@duckdb/node-bindings-linux-x64/duckdb.node')).catch(() => {
-    throw new Error("npm did not install DuckDB's Linux binary. Check that npm is 10.3 or later, and try again.");
+    throw new Error("npm did not install DuckDB's Linux binary. Use npm 10 or later, and try again.");
   });
 }
 
