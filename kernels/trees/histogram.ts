@@ -16,25 +16,35 @@ function fetchBatch(bins: usize, stride: usize, pairs: usize, from: usize, to: u
   return entry;
 }
 
+/** Eight features, whose cells are at `starts` in the tally. */
+function tallyBatch(bins: usize, stride: usize, mask: u32, pairs: usize, from: usize, to: usize, starts: v128): void {
+  const end = fetchBatch(bins, stride, pairs, from, to, starts);
+  // Rows go two at a time, so an odd one is followed by an entry that adds nothing.
+  v128.store(end, f64x2.splat(0), BATCH);
+  v128.store(end, starts, BATCH + 16);
+  for (let entry: usize = 0; entry < end; entry += 64) {
+    const one = v128.load(entry, BATCH);
+    const other = v128.load(entry, BATCH + 32);
+    // Unrolled, so that every offset is a constant. The branches go the same way for every row.
+    if (mask & 1) addBoth(load<u16>(entry, BATCH + 16), one, load<u16>(entry, BATCH + 48), other);
+    if (mask & 2) addBoth(load<u16>(entry, BATCH + 18), one, load<u16>(entry, BATCH + 50), other);
+    if (mask & 4) addBoth(load<u16>(entry, BATCH + 20), one, load<u16>(entry, BATCH + 52), other);
+    if (mask & 8) addBoth(load<u16>(entry, BATCH + 22), one, load<u16>(entry, BATCH + 54), other);
+    if (mask & 16) addBoth(load<u16>(entry, BATCH + 24), one, load<u16>(entry, BATCH + 56), other);
+    if (mask & 32) addBoth(load<u16>(entry, BATCH + 26), one, load<u16>(entry, BATCH + 58), other);
+    if (mask & 64) addBoth(load<u16>(entry, BATCH + 28), one, load<u16>(entry, BATCH + 60), other);
+    if (mask & 128) addBoth(load<u16>(entry, BATCH + 30), one, load<u16>(entry, BATCH + 62), other);
+  }
+}
+
 export function tallyPairs(bins: usize, stride: usize, mask: u32, pairs: usize, from: usize, to: usize): void {
-  const starts = i16x8.mul(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(i16(TALLY_FEATURE_BYTES)));
   for (let at = from; at < to; at += BATCH_BYTES >> 3) {
-    const end = fetchBatch(bins, stride, pairs, at, min(to, at + (BATCH_BYTES >> 3)), starts);
-    // Rows go two at a time, so an odd one is followed by an entry that adds nothing.
-    v128.store(end, f64x2.splat(0), BATCH);
-    v128.store(end, starts, BATCH + 16);
-    for (let entry: usize = 0; entry < end; entry += 64) {
-      const one = v128.load(entry, BATCH);
-      const other = v128.load(entry, BATCH + 32);
-      // Unrolled, so that every offset is a constant. The branches go the same way for every row.
-      if (mask & 1) addBoth(load<u16>(entry, BATCH + 16), one, load<u16>(entry, BATCH + 48), other);
-      if (mask & 2) addBoth(load<u16>(entry, BATCH + 18), one, load<u16>(entry, BATCH + 50), other);
-      if (mask & 4) addBoth(load<u16>(entry, BATCH + 20), one, load<u16>(entry, BATCH + 52), other);
-      if (mask & 8) addBoth(load<u16>(entry, BATCH + 22), one, load<u16>(entry, BATCH + 54), other);
-      if (mask & 16) addBoth(load<u16>(entry, BATCH + 24), one, load<u16>(entry, BATCH + 56), other);
-      if (mask & 32) addBoth(load<u16>(entry, BATCH + 26), one, load<u16>(entry, BATCH + 58), other);
-      if (mask & 64) addBoth(load<u16>(entry, BATCH + 28), one, load<u16>(entry, BATCH + 60), other);
-      if (mask & 128) addBoth(load<u16>(entry, BATCH + 30), one, load<u16>(entry, BATCH + 62), other);
+    const end = min(to, at + (BATCH_BYTES >> 3));
+    // The second eight features find the batch's rows still in cache.
+    for (let first: u32 = 0; mask >> first; first += 8) {
+      const features = i16x8.add(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(i16(first)));
+      const starts = i16x8.mul(features, i16x8.splat(i16(TALLY_FEATURE_BYTES)));
+      if ((mask >> first) & 255) tallyBatch(bins + first, stride, mask >> first, pairs, at, end, starts);
     }
   }
 }

@@ -5,8 +5,8 @@ const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
 
 /** Hands out addresses in a kernel's memory. */
 export class Layout {
-  // Kernels keep the first page for themselves, and read address 0 as "none".
-  bytes = PAGE_BYTES;
+  // Kernels keep the first 80 KB for themselves, and read address 0 as "none".
+  bytes = 80 * 1024;
 
   /** Each area starts on a cache line and has a spare one after it, since SIMD passes overrun their last row. */
   reserve(bytes: number): number {

@@ -1,6 +1,9 @@
 import { binCount } from '../../features/bins.ts';
 import type { Workspace } from './workspace.ts';
 
+/** The most that a kernel sums in one pass over rows. */
+const GROUP_FEATURES = 15;
+
 /**
  * A cell holds the sums over the rows in one bin: their weight, then their weighted target or the weight of each
  * class, and last their count. A cell of just two numbers has no count, and is much the quickest to fill.
@@ -15,8 +18,8 @@ export class Histograms {
   readonly binCounts: number[];
   readonly width: number;
   private readonly workspace: Workspace;
-  /** For each group of eight features, the ones to fill. */
-  private readonly masks: Uint8Array;
+  /** For each group of features, the ones to fill. */
+  private readonly masks: Uint16Array;
 
   constructor(workspace: Workspace) {
     const { memory, at, shape, binnings } = workspace;
@@ -24,7 +27,7 @@ export class Histograms {
     this.cells = new Float64Array(memory.buffer, at.histograms, (at.binsByRow - at.histograms) / 8);
     this.binCounts = binnings.map(binCount);
     this.width = shape.cellWidth;
-    this.masks = new Uint8Array(Math.ceil(shape.features / 8));
+    this.masks = new Uint16Array(Math.ceil(shape.features / GROUP_FEATURES));
   }
 
   /** Where a feature's first cell is in `cells`. */
@@ -37,13 +40,13 @@ export class Histograms {
     const { run, at, shape } = this.workspace;
     const { masks, width } = this;
     masks.fill(0);
-    for (const feature of features) masks[feature >> 3] |= 1 << (feature & 7);
+    for (const feature of features) masks[Math.floor(feature / GROUP_FEATURES)] |= 1 << (feature % GROUP_FEATURES);
     const from = at.list + 4 * start;
     const to = at.list + 4 * end;
     for (let group = 0; group < masks.length; group++) {
       const mask = masks[group];
       if (mask === 0) continue;
-      const first = 8 * group;
+      const first = GROUP_FEATURES * group;
       if (width === 2) run.tallyPairs(at.binsByRow + first, shape.features, mask, at.pairs, from, to);
       for (let feature = first, rest = mask; rest > 0; feature++, rest >>= 1) {
         if (!(rest & 1)) continue;

@@ -10,7 +10,7 @@ type Rows = [scores: Address, labels: Address, weights: Address, start: number, 
 /** Writes the rows' pairs and returns their weighted loss. */
 type Gradients = (pairs: Address, ...rows: Rows) => number;
 
-/** The listed rows, and up to eight features from the one at `bins`: those whose bits are set in `mask`. */
+/** The listed rows, and up to fifteen features from the one at `bins`: those whose bits are set in `mask`. */
 type RowBins = [bins: Address, stride: number, mask: number, pairs: Address, from: Address, to: Address];
 
 /**
@@ -36,7 +36,7 @@ export interface TreeKernels {
   ): void;
   /** Adds each row's pair to its bins' cells in the tally, a histogram whose fixed address makes it quick to reach. */
   tallyPairs(...args: RowBins): void;
-  /** Moves one of the eight features' cells out of the tally, leaving zeros. */
+  /** Moves one of those features' cells out of the tally, leaving zeros. */
   takeTally(histogram: Address, feature: number, bytes: number): void;
   /** Adds rows to cells that also count them; those wider than three numbers hold classes. */
   addWide(...args: [histogram: Address, ...RowBins, width: number]): void;

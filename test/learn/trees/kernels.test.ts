@@ -55,7 +55,7 @@ it('partitions rows in order, and leaves the rows beyond alone', () => {
 
 it.each([2, 3, 5])('sums the chosen features into cells of %i numbers', (width) => {
   forSomeLengths(({ run, place, length, draw }) => {
-    const [stride, mask, featureLength] = [11, draw(256), 256 * width + 8];
+    const [stride, mask, featureLength] = [17, draw(2 ** 15), 256 * width + 8];
     const bins = place(
       Uint8Array,
       times(300 * stride, () => draw(256)),
@@ -68,16 +68,16 @@ it.each([2, 3, 5])('sums the chosen features into cells of %i numbers', (width) 
       Uint32Array,
       times(length, () => draw(300)),
     );
-    const histogram = place(Float64Array, zeros(8 * featureLength));
+    const histogram = place(Float64Array, zeros(15 * featureLength));
     const rowBins = [at(bins), stride, mask, at(pairs), at(list), end(list)];
     if (width === 2) {
       run.tallyPairs(...rowBins);
-      for (let f = 0; f < 8; f++) run.takeTally(at(histogram) + 8 * f * featureLength, f, 256 * 16);
+      for (let f = 0; f < 15; f++) run.takeTally(at(histogram) + 8 * f * featureLength, f, 256 * 16);
     } else run.addWide(at(histogram), ...rowBins, width);
 
     const expected = new Float64Array(histogram.length);
     for (const row of list) {
-      for (const f of times(8, (bit) => bit).filter((bit) => (mask >> bit) & 1)) {
+      for (const f of times(15, (bit) => bit).filter((bit) => (mask >> bit) & 1)) {
         const cell = f * featureLength + width * bins[row * stride + f];
         const [weight, second] = pairs.subarray(2 * row);
         expected[cell] += weight;
