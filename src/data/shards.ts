@@ -20,12 +20,15 @@ export interface Shard {
   table(names?: string[]): Table;
 }
 
-/** The smallest type that holds every value exactly: shards cross the network several times. */
+/**
+ * The smallest type that holds every value exactly, since shards cross the network several times.
+ * Always a copy: Arrow's writer drops one of two neighbouring columns that share their memory.
+ */
 function narrowest(values: Float64Array): Int16Array | Float32Array | Float64Array {
   let small = true;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (!Object.is(Math.fround(value), value)) return values;
+    if (!Object.is(Math.fround(value), value)) return values.slice();
     small &&= Object.is((value << 16) >> 16, value);
   }
   return small ? new Int16Array(values) : new Float32Array(values);
@@ -36,7 +39,7 @@ function dictionaryOf({ codes, levels }: CategoryColumn): Vector {
   for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) nullBitmap[row >> 3] |= 1 << (row & 7);
   const few = levels.length < 128;
   const type = new Dictionary(new Utf8(), few ? new Int8() : new Int32());
-  const data = few ? new Int8Array(codes) : codes;
+  const data = few ? new Int8Array(codes) : codes.slice();
   return makeVector(makeData({ type, data, nullBitmap, dictionary: vectorFromArray(levels, new Utf8()) }));
 }
 

@@ -32,3 +32,15 @@ test('a shard is ordinary Arrow', () => {
   const bytes = encodeShard({ length: 3, columns: new Map([['c', categories(['x', null, 'y'])]]) });
   expect([...tableFromIPC(bytes).getChildAt(0)]).toEqual(['x', null, 'y']);
 });
+
+test('two columns may share their memory, as a label and its column do', () => {
+  const column = numbers([0.1, 0.2]);
+  const table = {
+    length: 2,
+    columns: new Map([
+      ['a', column],
+      ['b', column],
+    ]),
+  };
+  expect(decodeShard(encodeShard(table)).table()).toEqual(table);
+});

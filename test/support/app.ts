@@ -66,7 +66,7 @@ export function useApp({ key, watch, through = (storage) => storage } = {}) {
 
     async train(spec, files) {
       const { status, body } = await app.tryToTrain(spec, files);
-      expect(status, body.detail).toBe(200);
+      expect(status, [body.detail, ...app.logs.slice(-3)].join('\n')).toBe(200);
       return body.summary;
     },
 
