@@ -1,7 +1,7 @@
 import { mix, seededRandom } from '../../core/random.ts';
 import type { LinearModel } from '../../model/linear.ts';
 import { penaltyOf, type SgdParams } from '../../spec/linear-params.ts';
-import type { Learner } from '../learner.ts';
+import type { Fit, Learner, TrainingSet } from '../learner.ts';
 import { type Design, offsetOf } from './design.ts';
 import { gramLoss, gramOf, MOST_GRAM_COLUMNS } from './gram.ts';
 import { workingBytesOf } from './memory.ts';
@@ -13,9 +13,43 @@ import { dot, norm } from './vectors.ts';
 /** Linear regression by the update rule of MLlib's LinearRegressionWithSGD, on features scaled but not centred. */
 export const sgd: Learner<SgdParams, LinearModel> = {
   shareKey: (params) => (params.miniBatchFraction === 1 ? 'gram' : pathKey(params)),
-  fit: (set, candidates) => sweep(set, candidates, (design) => solverFor(design, set.seed)),
+  fit,
   workingBytes: (size) => workingBytesOf(size),
 };
+
+/** A column this many deviations from zero, such as a level that nearly every row has, defeats any usual step. */
+const FAR_FROM_ZERO = 10;
+
+const CENTRED =
+  'It diverged on uncentred features, because one is nearly constant, and was fitted on centred ones instead.';
+
+function* fit(set: TrainingSet, candidates: SgdParams[]): Generator<Fit<LinearModel>> {
+  let centringMayHelp = false;
+  const diverged: Fit<LinearModel>[] = [];
+  const uncentred = sweep(set, candidates, (design) => {
+    const means = design.columns.map((column) => offsetOf(column) / design.sample.bessel);
+    centringMayHelp = means.some((mean) => Math.abs(mean) > FAR_FROM_ZERO);
+    return solverFor(design, set.seed, means);
+  });
+  for (const fitted of uncentred) {
+    if ('error' in fitted && centringMayHelp && candidates[fitted.candidate].fitIntercept) diverged.push(fitted);
+    else yield fitted;
+  }
+  if (diverged.length === 0) return;
+  const again = diverged.map(({ candidate }) => candidates[candidate]);
+  for (const fitted of sweep(set, again, (design) =>
+    solverFor(
+      design,
+      set.seed,
+      design.columns.map(() => 0),
+    ),
+  )) {
+    const first = diverged[fitted.candidate];
+    yield 'error' in fitted
+      ? first
+      : { ...fitted, candidate: first.candidate, warnings: [CENTRED, ...fitted.warnings] };
+  }
+}
 
 interface Descent {
   design: Design;
@@ -26,10 +60,10 @@ interface Descent {
   means: Float64Array;
 }
 
-function solverFor(design: Design, seed: number): Solver<SgdParams> {
-  const { columns, sample } = design;
-  const loss = columns.length <= MOST_GRAM_COLUMNS ? gramLoss(gramOf(design)) : rowLoss(design, { family: 'squares' });
-  const means = Float64Array.from([...columns.map((column) => offsetOf(column) / sample.bessel), 1]);
+function solverFor(design: Design, seed: number, columnMeans: number[]): Solver<SgdParams> {
+  const loss =
+    design.columns.length <= MOST_GRAM_COLUMNS ? gramLoss(gramOf(design)) : rowLoss(design, { family: 'squares' });
+  const means = Float64Array.from([...columnMeans, 1]);
   return { path: (params) => stepsOf({ design, seed, loss, means }, params) };
 }
 

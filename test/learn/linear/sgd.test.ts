@@ -84,3 +84,12 @@ it('reports divergence with a step that works, and fits the other candidates', (
   const [, step] = grown.error.match(/Diverged with step 2\. Try a step of ([\d.]+),/);
   expect(fitOne(sgd, set, { step: Number(step) }).model.kind).toBe('linear');
 });
+
+it('centres the features when a nearly constant one makes the rule diverge', () => {
+  const x = times(2000, (row) => row % 10);
+  const lopsided = setOf({ x, vendor: times(2000, (row) => (row === 0 ? 'rare' : 'usual')) }, x);
+  const [hopeless, rescued] = fitAll(sgd, lopsided, [{ step: 1e9 }, { step: 0.5 }]);
+  expect(hopeless.error).toContain('Diverged');
+  expect(rescued.warnings[0]).toContain('centred ones');
+  expect(coefficientsOf(rescued.model)[0].coefficients.x).toBeCloseTo(1, 1);
+});
