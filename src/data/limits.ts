@@ -13,8 +13,8 @@ export const limits = {
   lineBytes: MB,
   /** Lines searched for the header. */
   headLines: 200,
-  /** A Parquet row group goes to temporary disk whole, and an Arrow batch into memory. */
-  rowGroupBytes: 600 * MB,
+  /** A Parquet row group goes to temporary disk whole, perhaps twice, and an Arrow batch into memory. */
+  rowGroupBytes: 350 * MB,
   arrowBatchBytes: 512 * MB,
   parquetFooterBytes: 64 * MB,
   /** A workbook's shared text is held in memory. */
@@ -29,7 +29,7 @@ export const limits = {
 };
 
 /** A piece ends at whichever of these it reaches first. */
-export const pieceSize = { bytes: 32 * MB, rows: 400_000, cells: 6_000_000 };
+export const pieceSize = { bytes: 32 * MB, rows: 400_000, cells: 4_500_000 };
 
 export function formatBytes(bytes: number): string {
   return bytes >= GB ? `${formatCount(bytes / GB)} GB` : `${formatCount(Math.ceil(bytes / MB))} MB`;

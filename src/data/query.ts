@@ -45,6 +45,15 @@ async function checkQuery(sql: string): Promise<void> {
   if (reach) throw new InputError(`A query can read only the table "data", not ${reach}.`);
 }
 
+let running: Promise<unknown> = Promise.resolve();
+
+/** Queries take turns, since two at their limits would fill the temporary disk. */
+function inTurn<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const turn = running.then(() => withFolder(work));
+  running = turn.catch(() => {});
+  return turn;
+}
+
 export interface QueryOptions {
   maxRows?: number;
   maxSeconds?: number;
@@ -65,7 +74,7 @@ export async function queryParquet(parts: ByteSource[], sql: string, options: Qu
     );
   }
   const seconds = Math.min(options.maxSeconds ?? Infinity, limits.querySeconds);
-  const outcome = await withFolder(async (folder) => {
+  const outcome = await inTurn(async (folder) => {
     const paths = parts.map((_, index) => join(folder, `${index}.parquet`));
     for (const [index, part] of parts.entries()) await writeFile(paths[index], streamRange(part, 0, part.size));
     const files = `read_parquet([${paths.map(quoteText).join(', ')}], union_by_name = true, hive_partitioning = false)`;

@@ -43,6 +43,9 @@ export async function surveyFile(
   const located = await locateColumns(file, plan, soughtIn(plan, purpose, options.joined), options.pieceBytes);
   if (located.rows === 0) located.warnings.push(`"${file.source.name}" has no rows.`);
   const found = new Set(located.sources.map(({ name }) => name));
+  if (purpose === 'train' && options.joined && [...plan.declared.keys()].every((name) => found.has(name))) {
+    located.warnings.push(`"${file.source.name}" has every declared column, so nothing is joined to it.`);
+  }
   const labelled = plan.targets.filter(
     ({ label }) => purpose === 'train' || label.sources.every((name) => found.has(name)),
   );

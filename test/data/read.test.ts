@@ -34,6 +34,14 @@ describe('training', () => {
     ]);
   });
 
+  test('one failing row far down a long piece costs only itself', async () => {
+    const spec = { columns: { a: 'number' }, derive: { log: 'ln(a)', text: `repeat('x', a::INTEGER)` } };
+    const sizes = Array.from({ length: 150_000 }, (_, row) => 1 + (row % 30));
+    const { columns, rejects } = await read(`a\n${sizes.join('\n')}\n0`, spec);
+    expect(rejects).toMatchObject([{ row: 150_001, column: 'log' }]);
+    expect(columns.text.join()).toBe(sizes.map((size) => 'x'.repeat(size)).join());
+  });
+
   test('labels and weights', async () => {
     const targets = { ...regression('y > 1', { weight: 'w' }), u: classification('y / 2').t };
     const result = await read('x,y,w\n0,2,0\n0,1,2\n0,,1\n0,1,-1\n0,1,', {

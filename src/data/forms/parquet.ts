@@ -1,7 +1,8 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import duckdb, { type Connection } from '@duckdb/node-bindings';
-import { streamRange } from '../bytes.ts';
+import { collect, streamRange } from '../bytes.ts';
 import type { ByteSource, InputFile } from '../contract.ts';
 import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../limits.ts';
 import { download, downloadStrings } from '../sql/download.ts';
@@ -39,7 +40,7 @@ async function* excerpt(source: ByteSource, footer: Footer, groups: RowGroup[]):
 }
 
 /** Writes a file for DuckDB, and gives the SQL that reads it. */
-async function place(folder: string, bytes: Uint8Array | AsyncIterable<Uint8Array>): Promise<string> {
+async function place(folder: string, bytes: Bytes): Promise<string> {
   const path = join(folder, 'input.parquet');
   await writeFile(path, bytes);
   return `read_parquet(${quoteText(path)}, hive_partitioning = false)`;
@@ -56,21 +57,28 @@ export async function orDamaged<T>(file: string, reading: Promise<T>): Promise<T
   }
 }
 
+type Bytes = Uint8Array | AsyncIterable<Uint8Array>;
+
+/** A file that holds the piece, and the clause that picks its rows if it holds others too. */
+async function fetchPiece({ source, scratch }: InputFile, piece: Piece): Promise<{ bytes: Bytes; range: string }> {
+  if ('stored' in piece) return { bytes: await scratch.get(piece.stored), range: '' };
+  if ('start' in piece) return { bytes: streamRange(source, piece.start, piece.end), range: '' };
+  const footer = await readFooter(source);
+  const groups = footer.groups.slice(piece.firstGroup, piece.endGroup);
+  const isShared = groups.reduce((sum, { rows }) => sum + rows, 0) > piece.rows;
+  return { bytes: excerpt(source, footer, groups), range: isShared ? `LIMIT ${piece.rows} OFFSET ${piece.skip}` : '' };
+}
+
 /** Runs `work` with SQL for the piece's rows, whose columns are c0, c1 and so on. */
 export function withParquetPiece<T>(
-  { source, scratch }: InputFile,
+  file: InputFile,
   { names }: Outline,
   piece: Piece,
   work: (connection: Connection, rows: string, folder: string) => Promise<T>,
 ): Promise<T> {
   return withFileEngine(async (connection, folder) => {
-    let bytes: Uint8Array | AsyncIterable<Uint8Array>;
-    if ('firstGroup' in piece) {
-      const footer = await readFooter(source);
-      bytes = excerpt(source, footer, footer.groups.slice(piece.firstGroup, piece.endGroup));
-    } else bytes = 'stored' in piece ? await scratch.get(piece.stored) : streamRange(source, piece.start, piece.end);
+    const { bytes, range } = await fetchPiece(file, piece);
     const table = `${await place(folder, bytes)} AS file(${names.map((_, index) => `c${index}`).join(', ')})`;
-    const range = 'skip' in piece ? `LIMIT ${piece.rows} OFFSET ${piece.skip}` : '';
     return work(connection, `(FROM ${table} ${range})`, folder);
   });
 }
@@ -90,7 +98,7 @@ export function loadParquet(file: InputFile, outline: Outline, piece: Piece): Ra
     if (wanted.length === 0) return [];
     const selections = wanted.map((column) => selection(column, types[column.index])).join(', ');
     const columns = await withParquetPiece(file, outline, piece, (connection, rows) =>
-      orDamaged(file.source.name, download(connection, `SELECT ${selections} FROM ${rows}`)),
+      orDamaged(file.source.name, download(connection, `SELECT ${selections} FROM ${rows}`, { rows: piece.rows })),
     );
     columns.forEach((column, position) => {
       const type = types[wanted[position].index];
@@ -113,47 +121,20 @@ async function recut(
   pieceRows: number,
 ): Promise<void> {
   const { source, scratch } = file;
-  await withFileEngine(async (writer, folder) => {
+  await withFileEngine(async (connection, folder) => {
     const table = await place(folder, excerpt(source, footer, [group]));
-    const path = join(folder, 'piece.parquet');
-    await duckdb.query(writer, `CREATE TEMP TABLE piece AS FROM ${table} LIMIT 0`);
-    // A stream ends when its connection runs anything else.
-    await withFileEngine(async (reader) => {
-      const statement = await duckdb.prepare(reader, `FROM ${table}`);
-      const stream = await orDamaged(source.name, duckdb.execute_prepared_streaming(statement));
-      for (let left = group.rows; left > 0; ) {
-        const rows = await appendRows(source.name, stream, writer, Math.min(left, pieceRows));
-        await duckdb.query(
-          writer,
-          `COPY piece TO ${quoteText(path)}; CREATE OR REPLACE TEMP TABLE piece AS FROM piece LIMIT 0`,
-        );
-        const stored = storedName(outline);
-        await scratch.put(stored, await readFile(path));
-        addPiece(outline, rows, { stored });
-        left -= rows;
-      }
-      duckdb.destroy_prepare_sync(statement);
-    });
-  });
-}
-
-/** Moves whole chunks into the table `piece` until it has `least` rows, and says how many it has. */
-async function appendRows(file: string, stream: duckdb.Result, connection: Connection, least: number): Promise<number> {
-  const appender = duckdb.appender_create_ext(connection, 'temp', 'main', 'piece');
-  try {
-    let rows = 0;
-    while (rows < least) {
-      const chunk = await orDamaged(file, duckdb.fetch_chunk(stream));
-      const size = chunk ? duckdb.data_chunk_get_size(chunk) : 0;
-      if (!chunk || size === 0) throw damaged(file, 'Parquet', 'a row group ends early');
-      duckdb.append_data_chunk(appender, chunk);
-      duckdb.data_chunk_reset(chunk);
-      rows += size;
+    const path = join(folder, 'recut.parquet');
+    const options = `ROW_GROUP_SIZE ${pieceRows}, COMPRESSION zstd, COMPRESSION_LEVEL 1, WRITE_BLOOM_FILTER false`;
+    await orDamaged(source.name, duckdb.query(connection, `COPY (FROM ${table}) TO ${quoteText(path)} (${options})`));
+    const stream: ByteSource['stream'] = (start, end) => createReadStream(path, { start, end: end - 1 });
+    const copy = { name: source.name, size: (await stat(path)).size, stream };
+    const copyFooter = await readFooter(copy);
+    for (const small of copyFooter.groups) {
+      const stored = storedName(outline);
+      await scratch.put(stored, await collect(excerpt(copy, copyFooter, [small])));
+      addPiece(outline, small.rows, { stored });
     }
-    return rows;
-  } finally {
-    duckdb.appender_close_sync(appender);
-  }
+  });
 }
 
 async function describe(source: ByteSource, footer: Footer): Promise<Outline> {
@@ -170,44 +151,49 @@ async function describe(source: ByteSource, footer: Footer): Promise<Outline> {
   return { layout: { form: 'parquet' }, names, types, zones, rows: 0, pieces: [], warnings: [] };
 }
 
+/** Row groups that are read together, and how many pieces they fill. */
+interface Run {
+  firstGroup: number;
+  endGroup: number;
+  rows: number;
+  filled: number;
+}
+
+function runsOf(groups: RowGroup[], mostRows: number, mostBytes: number): Run[] {
+  const runs: Run[] = [];
+  groups.forEach(({ rows, unpackedBytes }, index) => {
+    const filled = Math.min(rows, Math.max(rows / mostRows, unpackedBytes / mostBytes));
+    const last = runs.at(-1);
+    if (!last || last.filled + filled > 1) runs.push({ firstGroup: index, endGroup: index + 1, rows, filled });
+    else Object.assign(last, { endGroup: index + 1, rows: last.rows + rows, filled: last.filled + filled });
+  });
+  return runs;
+}
+
 /** Up to this many pieces share a row group, each skipping the rows before its own. */
-const MOST_SHARING = 4;
+const MOST_SHARING = 6;
 
 export async function* cutParquet(file: InputFile, options: CutOptions): AsyncGenerator<Cut> {
   const { source } = file;
   const footer = await readFooter(source);
   const { groups } = footer;
   if (groups.some(({ start, end }) => end - start > limits.rowGroupBytes)) {
-    throw tooLarge(
-      source.name,
-      `has a row group of more than ${formatBytes(limits.rowGroupBytes)}`,
-      'Write it with smaller row groups.',
-    );
+    const what = `has a row group of more than ${formatBytes(limits.rowGroupBytes)}`;
+    throw tooLarge(source.name, what, 'Write it with smaller row groups.');
   }
   const outline = await describe(source, footer);
-  const mostRows = Math.min(options.pieceRows, pieceSize.cells / outline.names.length);
-  /** How many pieces a row group fills. */
-  const fill = ({ rows, unpackedBytes }: RowGroup): number =>
-    Math.min(rows, Math.max(rows / mostRows, unpackedBytes / options.pieceBytes));
-  if (groups.length === 0) addPiece(outline, 0, { firstGroup: 0, endGroup: 0, skip: 0 });
-  for (let firstGroup = 0, told = 0; told < outline.pieces.length || firstGroup < groups.length; ) {
-    if (told < outline.pieces.length) {
-      const piece = outline.pieces[told++];
-      yield { outline, piece, rows: loadParquet(file, outline, piece) };
-      continue;
-    }
-    let filled = fill(groups[firstGroup]);
-    let { rows } = groups[firstGroup];
-    let endGroup = firstGroup + 1;
-    for (; endGroup < groups.length && filled + fill(groups[endGroup]) <= 1; endGroup++) {
-      filled += fill(groups[endGroup]);
-      rows += groups[endGroup].rows;
-    }
+  const cutOf = (piece: Piece): Cut => ({ outline, piece, rows: loadParquet(file, outline, piece) });
+  const runs = runsOf(groups, Math.min(options.pieceRows, pieceSize.cells / outline.names.length), options.pieceBytes);
+  if (runs.length === 0) yield cutOf(addPiece(outline, 0, { firstGroup: 0, endGroup: 0, skip: 0 }));
+  for (const { firstGroup, endGroup, rows, filled } of runs) {
+    const before = outline.pieces.length;
     const step = Math.ceil(rows / Math.ceil(filled));
     if (filled > MOST_SHARING && !options.firstOnly) await recut(file, footer, groups[firstGroup], outline, step);
-    else
+    else if (runs.length === 1 && step === rows) addPiece(outline, rows, { start: 0, end: source.size });
+    else {
       for (let skip = 0; skip < rows; skip += step)
         addPiece(outline, Math.min(step, rows - skip), { firstGroup, endGroup, skip });
-    firstGroup = endGroup;
+    }
+    yield* outline.pieces.slice(before).map(cutOf);
   }
 }

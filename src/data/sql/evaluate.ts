@@ -32,13 +32,19 @@ function selected({ expression: { sql, type }, as }: Request): string {
 }
 
 /** The results, and for each a column that is missing where it failed. Guarding is slower, so it comes second. */
-async function run(connection: Connection, selections: string[]): Promise<{ results: Cells[]; checks?: Cells[] }> {
+async function run(
+  connection: Connection,
+  selections: string[],
+  rows: number,
+): Promise<{ results: Cells[]; checks?: Cells[] }> {
+  const select = (list: string[]): Promise<Cells[]> =>
+    download(connection, `SELECT ${list.join(', ')} FROM piece`, { rows, nan: Infinity });
   try {
-    return { results: await download(connection, `SELECT ${selections.join(', ')} FROM piece`, Infinity) };
+    return { results: await select(selections) };
   } catch (error) {
     if (isEngineFault(error)) throw error;
     const guarded = [...selections.map((sql) => `TRY(${sql})`), ...selections.map((sql) => `TRY(${sql} IS NULL)`)];
-    const columns = await download(connection, `SELECT ${guarded.join(', ')} FROM piece`, Infinity).catch((second) => {
+    const columns = await select(guarded).catch((second) => {
       throw isEngineFault(second)
         ? second
         : new InputError(`An expression of the pipeline cannot be run: ${complaintOf(second)}.`);
@@ -122,7 +128,7 @@ export async function evaluate(requests: Request[], inputs: Inputs): Promise<Map
   if (computed.length === 0) return answers;
   const { results, checks } = await withSealedEngine(async (connection) => {
     await uploadTable(connection, 'piece', uploadsFor(computed, inputs), inputs.length);
-    return run(connection, computed.map(selected));
+    return run(connection, computed.map(selected), inputs.length);
   });
   computed.forEach((request, index) => {
     answers.set(request, finish(request, inputs, results[index], checks?.[index]));

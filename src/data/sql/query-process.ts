@@ -41,8 +41,9 @@ async function answer(duckdb: typeof DuckDB, job: QueryJob): Promise<void> {
   const connection = await (await duckdb.DuckDBInstance.create(':memory:', job.options)).connect();
   await connection.run(job.setup);
   try {
-    const columns = (await connection.prepare(job.sql)) as DuckDB.DuckDBPreparedStatement;
-    const names = Array.from({ length: columns.columnCount }, (_, index) => columns.columnName(index));
+    // The names come from the query itself, since a query around it would rename repeated ones.
+    const statement = await connection.prepare(job.sql);
+    const names = Array.from({ length: statement.columnCount }, (_, index) => statement.columnName(index));
     const result = await connection.run(`FROM query($1) LIMIT ${job.rows + 1}`, [job.sql]);
     const rows: unknown[][] = [];
     let bytes = 0;
@@ -73,7 +74,7 @@ export async function runInChild(job: QueryJob): Promise<QueryOutcome> {
   const library = createRequire(import.meta.url).resolve('@duckdb/node-api');
   const program = `(${answer})(require(${JSON.stringify(library)}), ${JSON.stringify(job)})`;
   // The child gets none of the app's settings or secrets.
-  const env = { SystemRoot: process.env.SystemRoot };
+  const env = { SystemRoot: process.env.SystemRoot, LD_LIBRARY_PATH: process.env.LD_LIBRARY_PATH };
   const child = spawn(process.execPath, ['-'], {
     env,
     timeout: 1000 * (job.seconds + GRACE_SECONDS),

@@ -11,7 +11,7 @@ export function isBooleanColumn({ levels }: CategoryColumn): boolean {
 /** Trimmed text as a level. Numbers lose only the zeros after their point, so that "01234" is not "1234". */
 export function canonicalLevel(text: string, literal: boolean, decimalComma = false): string {
   if (literal && /^-?\d.*[.e]/i.test(text) && Number.isFinite(Number(text))) return String(Number(text));
-  const decimal = /^(-?(?:0|[1-9]\d*))([.,])(\d+)$/.exec(text);
+  const decimal = /^(-?(?:0|[1-9]\d*))([.,])(\d{1,40})$/.exec(text);
   if (decimal && (decimal[2] === '.' || decimalComma || /^00?$/.test(decimal[3]))) {
     const fraction = decimal[3].replace(/0+$/, '');
     return fraction ? `${decimal[1]}.${fraction}` : decimal[1].replace(/^-0$/, '0');

@@ -16,7 +16,14 @@ import {
   trimmed,
 } from './cells.ts';
 import { parseNumber, quickNumber } from './numbers.ts';
-import { countedTimestamp, isCounted, parseTimestamp, quickTimestamp } from './timestamps.ts';
+import {
+  countedTimestamp,
+  isCounted,
+  isOnCalendar,
+  parseTimestamp,
+  quickTimestamp,
+  timestampText,
+} from './timestamps.ts';
 
 /** How to read one column. Without a format, each cell must leave no doubt by itself. */
 export interface Conversion {
@@ -41,6 +48,8 @@ export function missingTest({ type, missing, usualMissing }: Conversion): (text:
 }
 
 export const notFinite: Problem = { problem: 'is not a finite number' };
+
+const offCalendar: Problem = { problem: 'is not in the years 1 to 9999' };
 
 /** The value on which two readings agree, or that only one of them gives. */
 function agreed(first: number, second: number, doubt: string): number | Problem {
@@ -111,12 +120,16 @@ function parseCells(cells: TextCells, conversion: Conversion, faults: Faults): F
 function toNumbers(cells: Cells, conversion: Conversion): Converted {
   const faults: Faults = new Map();
   const values = cells.kind === 'text' ? parseCells(cells, conversion, faults) : cells.values;
+  const isTime = conversion.type === 'timestamp';
   // A code such as -999 is missing however a file spells or stores it.
   const codes = conversion.missing.map((text) => readCell(text, true, conversion)).filter(Number.isFinite);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (value === Infinity || value === -Infinity) {
-      faults.set(row, cellFault(conversion.name, String(value), notFinite));
+    if (!Number.isNaN(value) && !(isTime ? isOnCalendar(value) : Number.isFinite(value))) {
+      faults.set(
+        row,
+        cellFault(conversion.name, (isTime && timestampText(value)) || String(value), isTime ? offCalendar : notFinite),
+      );
       values[row] = Number.NaN;
     } else if (codes.length > 0 && codes.includes(value)) values[row] = Number.NaN;
     else if (value === 0) values[row] = 0; // Drops the sign of -0, which only some forms keep.

@@ -127,11 +127,14 @@ export function parseTimestamp(text: string, format: TimestampFormat): number {
 const FIRST = dayStart(1, 1, 1);
 const LAST = dayStart(10_000, 1, 1);
 
+/** Whether a time falls in the years 1 to 9999, as one that is written as text must. */
+export const isOnCalendar = (time: number): boolean => time >= FIRST && time < LAST;
+
 /** The time that a number stands for in a format that counts days or seconds, or NaN. */
 export function countedTimestamp(count: number, format: TimestampFormat): number {
   const fromSerial = (): number => Math.round((count - 25_569) * DAY);
   const time = format === 'excel' ? fromSerial() : Math.round(format === 'unix' ? count * 1000 : count);
-  return time >= FIRST && time < LAST ? time : Number.NaN;
+  return isOnCalendar(time) ? time : Number.NaN;
 }
 
 export function isCounted(format: string | undefined): format is 'excel' | 'unix' | 'unix-ms' {

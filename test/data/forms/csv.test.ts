@@ -70,3 +70,8 @@ test('quotes inside a field, and the backslashes that Spark writes', async () =>
   expect(await rowsOf('one,two,three\n"a \\"b\\", c","\\\\","\\"d\\""', 99)).toEqual([['a "b", c', '\\', '"d"']]);
   expect(await rowsOf('one,two,three\n"C:\\",b,c', 99)).toEqual([['C:\\', 'b', 'c']]);
 });
+
+test('a cell may be nearly as long as the line limit', async () => {
+  const cell = 'a "b", '.repeat(100_000);
+  expect(await rowsOf(`one,two,three\n"${cell.replaceAll('"', '""')}",b,c`, 99)).toEqual([[cell, 'b', 'c']]);
+});

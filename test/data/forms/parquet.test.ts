@@ -8,7 +8,7 @@ const query = 'SELECT range AS n, md5(range::VARCHAR) AS name FROM range(40000)'
 test.each([
   ['several row groups to a piece', 4096, 600_000, false],
   ['several pieces to a row group', 10_240, 200_000, false],
-  ['one large row group, which is cut anew', 100_000, 200_000, true],
+  ['one large row group, which is cut anew', 100_000, 150_000, true],
 ])('%s', async (_, groupRows, pieceBytes, stored) => {
   const content = await parquetOf(query, `, ROW_GROUP_SIZE ${groupRows}`);
   const { file, survey, batches } = await open(content, spec, { pieceBytes });
@@ -25,6 +25,13 @@ test('a footer is written back byte for byte', async () => {
   const content = await parquetOf(`SELECT ${columns}, {a: [now()]} AS deep FROM range(5000)`, ', ROW_GROUP_SIZE 2048');
   const footer = content.subarray(-8 - content.readUInt32LE(content.length - 8), -8);
   expect(encodeStruct(decodeStruct(footer)).equals(footer)).toBe(true);
+});
+
+test('a stored time past the calendar is a reject, as its text would be', async () => {
+  const { rejects } = await read(await parquetOf(`SELECT TIMESTAMP '20000-01-01' AS t, 1 AS n`), {
+    columns: { t: 'timestamp', n: 'number' },
+  });
+  expect(rejects).toMatchObject([{ cause: 't is not in the years 1 to 9999' }]);
 });
 
 test('stored types give the values that their text would', async () => {

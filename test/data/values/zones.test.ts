@@ -16,6 +16,9 @@ test.each([
   const note = `, KV_METADATA {'ARROW:schema': '${Buffer.from(table).toString('base64')}'}`;
   const parquet = await parquetOf(`SELECT (unnest(['${instants.join(`', '`)}']) || 'Z')::TIMESTAMPTZ AS t`, note);
   for (const content of [table, parquet]) {
-    expect((await read(content, { columns: { t: 'timestamp' }, derive: { h: 'hour(t)' } })).columns.t).toEqual(times);
+    expect((await read(content, { columns: { t: 'timestamp' }, derive: { hour: 'hour(t)' } })).columns).toEqual({
+      t: times,
+      hour: times.map((time) => Number(time.slice(11, 13))),
+    });
   }
 });
