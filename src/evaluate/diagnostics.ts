@@ -32,7 +32,8 @@ export interface ClassCurves {
 export interface CalibrationBin {
   predicted: number;
   observed: number;
-  /** Of all the rows. */
+  rows: number;
+  /** Of the weight of all rows. */
   share: number;
 }
 
@@ -90,7 +91,7 @@ function diagnoseRegression({ label, weight }: Outcomes, output: Float64Array): 
     task: 'regression',
     points: Array.from(sampleRows(label.length, MOST_POINTS), (row) => [rounded(output[row]), rounded(label[row])]),
     line: fitLine(output, label, weight),
-    residuals: label.length ? histogramOf(residuals, sortedSample(residuals)) : null,
+    residuals: label.length ? histogramOf(residuals, sortedSample(residuals), true) : null,
   };
 }
 
@@ -156,7 +157,7 @@ function thinnedCurve() {
 }
 
 function calibrationOf({ label, weight, classCount }: Outcomes, output: Float64Array): CalibrationBin[] {
-  const bins = Array.from({ length: CALIBRATION_BINS }, () => ({ predicted: 0, observed: 0, weight: 0 }));
+  const bins = Array.from({ length: CALIBRATION_BINS }, () => ({ predicted: 0, observed: 0, rows: 0, weight: 0 }));
   let total = 0;
   for (let row = 0; row < label.length; row++) {
     const w = weight ? weight[row] : 1;
@@ -165,6 +166,7 @@ function calibrationOf({ label, weight, classCount }: Outcomes, output: Float64A
     const bin = bins[Math.max(0, Math.min(CALIBRATION_BINS - 1, Math.floor(probability * CALIBRATION_BINS)))];
     bin.predicted += w * probability;
     if (label[row] === k) bin.observed += w;
+    bin.rows++;
     bin.weight += w;
     total += w;
   }
@@ -173,6 +175,7 @@ function calibrationOf({ label, weight, classCount }: Outcomes, output: Float64A
     .map((bin) => ({
       predicted: rounded(bin.predicted / bin.weight),
       observed: rounded(bin.observed / bin.weight),
+      rows: bin.rows,
       share: rounded(bin.weight / total),
     }));
 }

@@ -102,7 +102,10 @@ function describeMove(reference: Reference, bins: DriftBin[]): string {
     actual: total(bins.slice(i + 1).map((bin) => bin.actual)),
   }));
   const { label, expected, actual } = mostChanged(tails);
-  return `${formatShare(rounded(actual, 4))} of its values are above ${label}, ${against(rounded(expected, 4))}`;
+  const [side, now, before] = actual > expected ? ['above', actual, expected] : ['at most', 1 - actual, 1 - expected];
+  // Sums of rounded shares miss 0 and 1 by a little.
+  const tidy = (share: number): number => Math.abs(Number(share.toFixed(5)));
+  return `${formatShare(tidy(now))} of its values are ${side} ${label}, ${against(tidy(before))}`;
 }
 
 function mostChanged(bins: DriftBin[]): DriftBin {

@@ -11,7 +11,7 @@ export function rounded(value: number, digits = 6): number {
 /** A number for people: about `digits` significant digits, with all of its whole part. */
 export function formatNumber(value: number, digits = 4): string {
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return Number(value.toPrecision(digits)).toExponential();
+  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(digits - 1).replace(/\.?0*e/, 'e');
   const kept = size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
   // Years and codes read better without a separator.
   return size < 10_000 ? String(kept) : grouped.format(kept);

@@ -14,6 +14,8 @@ export interface Histogram {
 
 const MOST_BINS = 32;
 const TAIL = 0.005;
+/** Some tools write the greatest double for a missing value, and arithmetic on it overflows. */
+const FARTHEST = 1e300;
 
 /** The range that holds all but the far tails. A tail that adds little to the range is kept. */
 export function bulkRange(sorted: Float64Array): [number, number] {
@@ -23,12 +25,16 @@ export function bulkRange(sorted: Float64Array): [number, number] {
   return [low - least <= reach ? least : low, greatest - high <= reach ? greatest : high];
 }
 
-/** Counts all the values, in round bins chosen from `sorted`, a sample of them that is not empty. */
-export function histogramOf(values: Float64Array, sorted: Float64Array): Histogram {
-  const [low, high] = bulkRange(sorted);
-  const integers = sorted.every(Number.isInteger);
+/**
+ * Counts all the values, in round bins chosen from `sorted`, a sample of them that is not empty.
+ * `centred` puts round values, 0 above all, in the middle of bins instead of on their edges.
+ */
+export function histogramOf(values: Float64Array, sorted: Float64Array, centred = false): Histogram {
+  const [low, high] = bulkRange(sorted).map((end) => Math.max(-FARTHEST, Math.min(FARTHEST, end || 0)));
+  const integers = !centred && sorted.every(Number.isInteger);
   const step = Math.max(roundStep(high / (MOST_BINS - 1) - low / (MOST_BINS - 1)), integers ? 1 : 0);
-  const start = rounded(Math.floor(low / step) * step, 15);
+  const shift = centred ? 0.5 : 0;
+  const start = rounded((Math.floor(low / step + shift) - shift) * step, 15);
   // The nudge puts 0.3 in the bin that starts at 0.3, though 0.3 / 0.1 is a little under 3.
   const place = (value: number): number => Math.floor(value / step - start / step + 1e-9);
   const counts = new Array<number>(Math.min(Math.max(place(high), 0), MOST_BINS) + 1).fill(0);

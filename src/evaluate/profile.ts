@@ -12,6 +12,7 @@ export interface NumberSummary {
   /** Of a sample, if the rows are many. */
   median: number;
   mean: number | null;
+  deviation: number | null;
   greatest: number;
   histogram: Histogram;
 }
@@ -65,7 +66,7 @@ interface ProfiledTarget {
 
 const EXAMPLE_ROWS = 8;
 const SAMPLE_ROWS = 20_000;
-const MOST_LEVELS = 12;
+const MOST_LEVELS = 16;
 const MOST_SHOWN_CLASSES = 6;
 const MOST_RELATIONS = 18;
 
@@ -126,6 +127,7 @@ function summariseNumbers(values: Float64Array): Distribution {
   let least = median;
   let greatest = median;
   let sum = 0;
+  let squares = 0;
   let count = 0;
   for (let row = 0; row < values.length; row++) {
     const value = values[row] + 0;
@@ -133,10 +135,13 @@ function summariseNumbers(values: Float64Array): Distribution {
     if (value < least) least = value;
     if (value > greatest) greatest = value;
     sum += value - median;
+    squares += (value - median) ** 2;
     count++;
   }
   const mean = orNull(median + sum / count);
-  return { numbers: { least, median: rounded(median, 15), mean, greatest, histogram: histogramOf(values, sorted) } };
+  const deviation = orNull(Math.sqrt(squares / count - (sum / count) ** 2));
+  const histogram = histogramOf(values, sorted);
+  return { numbers: { least, median: rounded(median, 15), mean, deviation, greatest, histogram } };
 }
 
 /** Keeps the commonest levels, in the order given. */

@@ -31,19 +31,23 @@ function spreadRows(length: number): Uint32Array {
 export function quantile(sorted: ArrayLike<number>, share: number): number {
   const position = share * (sorted.length - 1);
   const below = Math.floor(position);
-  return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
+  const [low, high] = [sorted[below], sorted[Math.ceil(position)]];
+  return low === high ? low : low * (1 - (position - below)) + high * (position - below);
 }
 
 /**
  * Cuts values into about `bins` bins of like size. Each edge is the greatest value of its bin, and the last bin is
- * open. A value that would fill a bin alone gets one to itself.
+ * open. A value that would fill a bin alone starts a new one.
  */
 export function quantileEdges(sorted: Float64Array, bins: number): number[] {
   const full = sorted.length / bins;
   const edges: number[] = [];
   for (let start = 0, end = 1, binStart = 0; start < sorted.length; start = end++) {
     while (end < sorted.length && sorted[end] === sorted[start]) end++;
-    if (start > binStart && (start - binStart >= full || end - start >= full)) {
+    const size = start - binStart;
+    // A few stragglers between two common values make no bin of their own.
+    const beforeCommonValue = end - start >= full && (binStart === 0 || size >= full / 4);
+    if (size > 0 && (size >= full || beforeCommonValue)) {
       edges.push(sorted[start - 1] + 0);
       binStart = start;
     }

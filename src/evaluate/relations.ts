@@ -29,10 +29,9 @@ export interface Relation {
   points?: Point[];
 }
 
-const MOST_LEVELS = 12;
+const MOST_LEVELS = 16;
 const MOST_WHOLE_NUMBERS = 12;
 const MOST_STRETCHES = 24;
-const ROWS_PER_STRETCH = 40;
 const MOST_POINTS = 400;
 const PERCENTILES = [0.05, 0.25, 0.5, 0.75, 0.95];
 
@@ -57,7 +56,7 @@ export function groupFeature(feature: string, column: Column, rows: Uint32Array)
     const groups = groupByEdges(values, [...distinct]);
     return { feature, by: 'levels', members: membersOf(groups, (group) => orNull(distinct[group]) ?? '(missing)') };
   }
-  const stretches = Math.min(MOST_STRETCHES, Math.max(2, Math.floor(sorted.length / ROWS_PER_STRETCH)));
+  const stretches = Math.min(MOST_STRETCHES, Math.max(2, Math.round(Math.sqrt(sorted.length) / 4)));
   const groups = groupByEdges(values, quantileEdges(sorted, stretches));
   let passed = 0;
   const members = membersOf(groups, (group, size) => {

@@ -42,6 +42,8 @@ export interface Tally extends Counts {
 }
 
 const NUMBER_BINS = 10;
+/** As a share of the span of all the edges. */
+const NARROWEST_BIN = 0.01;
 const MOST_LEVEL_BINS = 12;
 /** A rarer level shares the last bin, as its count is mostly luck. */
 const FEWEST_IN_LEVEL_BIN = 10;
@@ -55,7 +57,7 @@ export function fitReference(column: Column): Reference {
 
 function fitNumbers(values: Float64Array): NumberReference {
   const sorted = sortedSample(values);
-  const edges = quantileEdges(sorted, NUMBER_BINS);
+  const edges = withoutSlivers(quantileEdges(sorted, NUMBER_BINS));
   let least = Number.POSITIVE_INFINITY;
   let greatest = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < values.length; row++) {
@@ -65,6 +67,14 @@ function fitNumbers(values: Float64Array): NumberReference {
   const range: NumberReference['range'] = least <= greatest ? [least + 0, greatest + 0] : null;
   const { rows, missing, counts } = tallyNumbers({ edges, range }, values);
   return { kind: 'number', rows, missing, counts, edges, whole: sorted.every(Number.isInteger), range };
+}
+
+/** Probabilities bunch near 0 and 1, and a move from 0.969 to 0.971 is no drift. */
+function withoutSlivers(edges: number[]): number[] {
+  const narrowest = (edges[edges.length - 1] - edges[0]) * NARROWEST_BIN;
+  const kept: number[] = [];
+  for (const edge of edges) if (kept.length === 0 || edge - kept[kept.length - 1] >= narrowest) kept.push(edge);
+  return kept;
 }
 
 function fitCategories(column: CategoryColumn): CategoryReference {

@@ -19,11 +19,23 @@ export interface Figure {
 }
 
 export function figure({ title, caption, legend, plot }: Figure): Html {
-  return card(title, [legend, draw(title, plot), caption && note(caption)]);
+  return card(title, [legend, drawIfPossible(title, plot), caption && note(caption)]);
 }
 
 export const card = (title: string, body: Content): Html =>
   html`<figure class="card"><figcaption>${title}</figcaption>${body}</figure>`;
+
+/** Numbers at the very ends of what a double holds break an axis, which must not cost the whole report. */
+function drawIfPossible(title: string, options: Plot.PlotOptions): Html {
+  const beyond = note('These values are too large or too small to draw.');
+  try {
+    const chart = draw(title, options);
+    return chart.markup.match(GEOMETRY)?.some((attribute) => /NaN|Infinity/.test(attribute)) ? beyond : chart;
+  } catch (error) {
+    if (error instanceof RangeError) return beyond;
+    throw error;
+  }
+}
 
 function draw(title: string, options: Plot.PlotOptions): Html {
   const svg = Plot.plot({
@@ -56,6 +68,11 @@ function formatTick(value: number): string {
 
 export function axis(label: string, more: Plot.ScaleOptions = {}): Plot.ScaleOptions {
   return { label: clip(label, 48), labelArrow: 'none', ticks: 5, tickFormat: formatTick, ...more };
+}
+
+/** `most` is the greatest count, as a count has no ticks between whole numbers. */
+export function rowsAxis(most: number, more: Plot.ScaleOptions = {}): Plot.ScaleOptions {
+  return axis('Rows', { ticks: Math.min(3, most), tickFormat: (rows: number) => compact.format(rows), ...more });
 }
 
 export function shareAxis(label: string, more: Plot.ScaleOptions = {}): Plot.ScaleOptions {

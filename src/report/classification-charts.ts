@@ -68,8 +68,10 @@ function curveFigures(curves: (ClassCurves & Series)[], suffix: string, positive
 function calibrationFigure(models: (Classifier & Series)[], positive?: string): Html {
   const marks = models.toReversed().flatMap(({ diagnostics: { calibration }, colour }) => {
     const place = { x: 'predicted', y: 'observed' };
+    // A bin of a few rows is mostly luck, and would make the line zigzag.
+    const solid = calibration.filter(({ rows, share }) => rows >= 50 || share >= 0.02);
     return [
-      Plot.line(calibration, { ...place, stroke: colour, strokeWidth: 1.2, strokeOpacity: 0.6 }),
+      Plot.line(solid, { ...place, stroke: colour, strokeWidth: 1.2, strokeOpacity: 0.6 }),
       Plot.dot(calibration, {
         ...place,
         fill: colour,
@@ -85,7 +87,8 @@ function calibrationFigure(models: (Classifier & Series)[], positive?: string): 
     title: 'Calibration',
     legend: legend(models),
     plot: { ...unitSquare(x, y, [guide(0, 1), ...marks]), r: { type: 'identity' } },
-    caption: 'On the dashed line, a probability of 80% comes true 80% of the time. Larger dots hold more rows.',
+    caption:
+      'On the dashed line, a probability of 80% comes true 80% of the time. Larger dots hold more rows; the smallest are mostly luck.',
   });
 }
 

@@ -77,7 +77,7 @@ function columnOverview({ columns, targets, rows }: DataProfile, room: Room): Co
   const missingOf = ({ missing }: ColumnProfile): string => (missing ? formatShare(missing / rows) : 'none');
   const others = columns.filter((column) => !charted.includes(column));
   return [
-    note(`The features, in the ${counted(rows, 'training row')}.`),
+    note(`As they are in the ${counted(rows, 'training row')}.`),
     grid(
       charted.map((column) =>
         distributionFigure(clip(column.name), column.name, column, `A ${column.kind}, ${missingOf(column)} missing. `),
@@ -126,12 +126,14 @@ function labelOverview(target: TargetProfile, { rows, sampled, columns }: DataPr
   const relations = target.relations.slice(0, most);
   const features = columns.filter(({ feature }) => feature).length;
   return [
-    html`<h3>The label of ${target.name}</h3>`,
+    html`<h3>The label: ${target.name}</h3>`,
     note([
       `How it varies with ${relations.length < features ? `the ${relations.length} most related features` : 'each feature'}`,
       sampled < rows ? `, in a sample of ${counted(sampled, 'training row')}, strongest first.` : ', strongest first.',
-      target.numbers &&
-        ' A box holds the middle half of the rows and its whiskers 90%; the tick is the median, and orange is the mean.',
+      target.numbers && ' Orange is the mean.',
+      relations.some(({ points }) => points) && ' Dots are a smaller sample, without far outliers.',
+      relations.some(({ groups }) => groups[0].box) &&
+        ' A box holds the middle half of the rows and its whiskers 90%; the tick is the median.',
     ]),
     grid([
       distributionFigure(`Distribution of ${target.name}`, target.name, target),

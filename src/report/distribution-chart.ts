@@ -3,7 +3,7 @@ import { counted, formatCount } from '../core/text.ts';
 import { formatDistinct, formatShare } from '../evaluate/figures.ts';
 import type { Histogram } from '../evaluate/histogram.ts';
 import type { LevelSummary } from '../evaluate/profile.ts';
-import { axis, namedRows } from './chart.ts';
+import { axis, namedRows, rowsAxis } from './chart.ts';
 import { MAIN } from './style.ts';
 
 export function histogramPlot({ start, step, counts, whole }: Histogram, name: string): Plot.PlotOptions {
@@ -13,7 +13,7 @@ export function histogramPlot({ start, step, counts, whole }: Histogram, name: s
   return {
     height: 180,
     x: axis(name, { ticks: everyNumber ? counts.map((_, i) => start + i) : whole ? Math.min(5, counts.length) : 5 }),
-    y: axis('Rows', { grid: true, ticks: Math.min(4, Math.max(...counts)) }),
+    y: rowsAxis(Math.max(...counts), { grid: true }),
     marks: [Plot.rectY(bins, { x1: 'from', x2: 'to', y: 'count', fill: MAIN, insetLeft: 1 }), Plot.ruleY([0])],
   };
 }
@@ -35,7 +35,7 @@ export function levelsPlot({ distinct, top, other }: LevelSummary): Plot.PlotOpt
   return {
     ...namedRows(bars.map(({ level }) => level)),
     marginRight: 46,
-    x: axis('Rows', { ticks: Math.min(3, Math.max(...bars.map(({ count }) => count))) }),
+    x: rowsAxis(Math.max(...bars.map(({ count }) => count))),
     marks: [
       Plot.barX(bars, { ...place, fill: MAIN, title: ({ level, count }) => `${level}: ${counted(count, 'row')}` }),
       Plot.text(bars, { ...place, text: ({ count }) => formatShare(count / rows), textAnchor: 'start', dx: 4 }),

@@ -26,7 +26,7 @@ export function rankModels({ models, metric, best }: TargetResult): NamedModel[]
 export function metricColumns<Row>(first: MetricName, sample: Metrics, of: (row: Row) => Metrics): TableColumn<Row>[] {
   const others = (Object.keys(sample) as MetricName[]).filter((name) => name !== first && name !== 'areaUnderPR');
   return [first, ...others].map((name) => ({
-    title: `${metricHeading(name)} ${higherIsBetter(name) ? '↑' : '↓'}`,
+    title: `${metricHeading(name)}\u00a0${higherIsBetter(name) ? '↑' : '↓'}`,
     kind: 'figure',
     cell: (row) => (name === first ? html`<b>${formatMetric(of(row)[name])}</b>` : formatMetric(of(row)[name])),
   }));
@@ -120,7 +120,7 @@ function foldColumns(candidates: CandidateResult[], metric: MetricName): TableCo
   return [
     { title: 'Mean', kind: 'figure', cell: ({ mean }) => html`<b>${formatMetric(mean)}</b>` },
     {
-      title: higherIsBetter(metric) ? 'Better →' : '← Better',
+      title: higherIsBetter(metric) ? 'Better\u00a0→' : '←\u00a0Better',
       kind: 'bar',
       cell: (row) => row.mean !== null && strip(definedFolds(row).map(place), place(row.mean)),
     },

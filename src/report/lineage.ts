@@ -1,9 +1,12 @@
 import type { Version } from '../core/documents.ts';
+import { counted } from '../core/text.ts';
 import { clip } from '../evaluate/figures.ts';
 import { formatBytes, formatSeconds } from './format.ts';
 import { type Content, code, folded, html, table } from './html.ts';
 import { bar } from './marks.ts';
 import type { Room } from './room.ts';
+
+const OPEN_FILES = 12;
 
 export function lineage({ spec, files, stages }: Version, room: Room): Content {
   const longest = Math.max(...stages.map(({ seconds }) => seconds));
@@ -14,15 +17,19 @@ export function lineage({ spec, files, stages }: Version, room: Room): Content {
       html`<pre tabindex="0">${clip(JSON.stringify(spec, null, 2), room(200_000))}</pre>`,
     ),
     html`<h3>Files</h3>`,
-    table(
-      files,
-      [
-        { title: 'Name', kind: 'prose', cell: ({ name }) => clip(name, 300) },
-        { title: 'Role', cell: ({ role }) => role },
-        { title: 'Size', kind: 'figure', cell: ({ size }) => formatBytes(size) },
-        { title: 'ETag', cell: ({ etag }) => code(etag) },
-      ],
-      room(100),
+    folded(
+      `${counted(files.length, 'file')}, ${formatBytes(files.reduce((sum, { size }) => sum + size, 0))}`,
+      table(
+        files,
+        [
+          { title: 'Name', kind: 'prose', cell: ({ name }) => clip(name, 300) },
+          { title: 'Role', cell: ({ role }) => role },
+          { title: 'Size', kind: 'figure', cell: ({ size }) => formatBytes(size) },
+          { title: 'ETag', cell: ({ etag }) => code(etag) },
+        ],
+        room(500),
+      ),
+      files.length <= OPEN_FILES,
     ),
     html`<h3>Time of each stage</h3>`,
     table(stages, [

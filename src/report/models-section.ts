@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { ModelDetails, TargetDetails, TargetResult } from '../core/documents.ts';
+import type { ModelDetails, TargetDetails, TargetResult, VersionDetails } from '../core/documents.ts';
 import type { LearningCurve } from '../learn/learner.ts';
 import { axis, figure } from './chart.ts';
 import { classificationFigures } from './classification-charts.ts';
@@ -17,8 +17,8 @@ export function detailedModels(result: TargetResult, { models }: TargetDetails):
   return rankModels(result).flatMap(({ name }) => (Object.hasOwn(models, name) ? [{ ...models[name], name }] : []));
 }
 
-export function modelsOfTarget(name: string, result: TargetResult, details: TargetDetails, room: Room): Content {
-  const models = detailedModels(result, details);
+export function modelsOfTarget(name: string, result: TargetResult, { targets }: VersionDetails, room: Room): Content {
+  const models = detailedModels(result, targets[name]);
   const curves = models.flatMap(({ name, curve }) => (curve && curve.train.length > 1 ? [{ name, curve }] : []));
   return [
     html`<h3>Leaderboard for ${name}</h3>`,

@@ -37,7 +37,7 @@ export function page(title: string, subtitle: Content, parts: (Section | false |
     </main></body></html>`.markup;
 }
 
-const OPEN_WARNINGS = 6;
+const OPEN_WARNINGS = 10;
 const MOST_WARNINGS = 100;
 
 export function warningList(warnings: string[]): Content {

@@ -38,7 +38,7 @@ export function regressionFigures(model: string, diagnostics: RegressionDiagnost
 
 export function actualAgainstPredicted(model: string, { points, line }: RegressionDiagnostics): Html {
   const { span, holds } = bulkOf(points.flat());
-  const fitted = line ? span.map((x) => [x, line.intercept + line.slope * x]) : [];
+  const fitted = line ? segmentWithin(line, span) : [];
   const scale = { domain: span, nice: true, grid: true };
   return figure({
     title: `Actual against predicted by ${model}`,
@@ -49,12 +49,19 @@ export function actualAgainstPredicted(model: string, { points, line }: Regressi
       y: axis('Actual', scale),
       marks: [
         dots(points.filter((point) => point.every(holds))),
-        Plot.line(fitted, { stroke: ACCENT, strokeWidth: 2, clip: true }),
+        Plot.line(fitted, { stroke: ACCENT, strokeWidth: 2 }),
         Plot.line(span, { x: Plot.identity, y: Plot.identity, stroke: GREY, strokeWidth: 1.5, strokeDasharray: '4 3' }),
       ],
     },
-    caption: ['Each dot is a sampled test row.', line && ` Over all of them, ${equationOf(line)}.`],
+    caption: ['Dots are a sample, without far outliers.', line && ` Over all test rows, ${equationOf(line)}.`],
   });
+}
+
+/** The part of a line that lies inside a square. */
+function segmentWithin({ slope, intercept }: Line, [low, high]: [number, number]): number[][] {
+  const crossings = [low, high].map((y) => (y - intercept) / slope);
+  const [from, to] = [Math.max(low, Math.min(...crossings)), Math.min(high, Math.max(...crossings))];
+  return from < to ? [from, to].map((x) => [x, intercept + slope * x]) : [];
 }
 
 function equationOf({ slope, intercept }: Line): string {

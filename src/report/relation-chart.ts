@@ -17,12 +17,14 @@ export function relationFigure(target: TargetProfile, relation: Relation): Html 
   const { feature, by, strength, groups } = relation;
   const classes = target.shownClasses;
   const numeric = classes.length === 0;
-  const draw = by === 'levels' ? (numeric ? boxes : stackedShares) : numeric ? scatter : shareLines;
+  const draw = by === 'levels' ? (numeric ? boxes : stackedShares) : numeric ? scatter : sharesAlong;
+  // Levels have no order of their own, and are easiest to compare in the label's.
+  const ordered = groups.some(({ value }) => typeof value === 'number');
   const faint = by === 'levels' && groups.some(({ rows }) => rows < FEW_ROWS);
   return figure({
     title: `${target.name} ${by === 'levels' ? 'by' : 'against'} ${clip(feature)}`,
     legend: classes.length > 1 && legend(classes.map((name, k) => ({ name, colour: seriesColour(k) }))),
-    plot: draw(target, relation),
+    plot: draw(target, { ...relation, groups: ordered ? groups : groups.toSorted((a, b) => b.means[0] - a.means[0]) }),
     caption: [
       strength < 0.001
         ? 'Alone, it explains next to nothing.'
@@ -59,8 +61,9 @@ function boxes(target: TargetProfile, relation: Relation): Plot.PlotOptions {
     x: axis(target.name, { grid: true, nice: true, ticks: 4 }),
     opacity: { type: 'identity' },
     marks: [
-      Plot.ruleY(rows, { ...each, x1: 'low', x2: 'high' }),
-      Plot.barX(rows, { ...each, x1: 'q1', x2: 'q3', fill: MAIN, title: 'title' }),
+      Plot.ruleY(rows, { ...each, x1: 'low', x2: 'q1' }),
+      Plot.ruleY(rows, { ...each, x1: 'q3', x2: 'high' }),
+      Plot.barX(rows, { ...each, x1: 'q1', x2: 'q3', fill: MAIN, fillOpacity: 0.6, title: 'title' }),
       Plot.tickX(rows, { ...each, x: 'median', strokeWidth: 2 }),
       Plot.dot(rows, { ...each, x: 'mean', fill: ACCENT, stroke: 'var(--card)', strokeWidth: 1, r: 3.5 }),
     ],
@@ -100,18 +103,31 @@ function highestShare(groups: LabelGroup[]): number {
   return highest > 0 && highest < 0.2 ? highest : 1;
 }
 
-const stretchesOf = ({ groups }: Relation): LabelGroup[] => groups.filter(({ value }) => typeof value === 'number');
+/** Without a stretch of a few rows at either end, which would put a spike in the line. */
+function stretchesOf({ groups }: Relation): LabelGroup[] {
+  const stretches = groups.filter(({ value }) => typeof value === 'number');
+  const fewest = Math.min(FEW_ROWS, Math.max(...stretches.map(({ rows }) => rows)) / 4);
+  return stretches.filter(({ rows }) => rows >= fewest);
+}
 
-function shareLines(target: TargetProfile, relation: Relation): Plot.PlotOptions {
+/** A line for one class; for several, bands that stack, since their lines would tangle. */
+function sharesAlong(target: TargetProfile, relation: Relation): Plot.PlotOptions {
   const stretches = stretchesOf(relation);
+  const single = target.shownClasses.length === 1;
+  const points = stretches.flatMap(({ value, means }) =>
+    means.map((share, k) => ({ value: Number(value), share, colour: seriesColour(k) })),
+  );
+  const place = { x: 'value', y: 'share' };
   return {
-    x: axis(relation.feature, { nice: true }),
-    y: shareAxis(shareTitle(target), { domain: [0, highestShare(stretches)], grid: true, ticks: 4 }),
-    marks: target.shownClasses.map((_, k) => {
-      const points = stretches.map(({ value, means }) => [Number(value), means[k]]);
-      const colour = seriesColour(k);
-      return [Plot.line(points, { stroke: colour, strokeWidth: 1.8 }), Plot.dot(points, { fill: colour, r: 2.2 })];
-    }),
+    x: axis(relation.feature, { nice: single }),
+    y: shareAxis(shareTitle(target), { domain: [0, single ? highestShare(stretches) : 1], grid: single, ticks: 4 }),
+    color: { type: 'identity' },
+    marks: single
+      ? [
+          Plot.line(points, { ...place, stroke: MAIN, strokeWidth: 1.8 }),
+          Plot.dot(points, { ...place, fill: MAIN, r: 2.2 }),
+        ]
+      : [Plot.areaY(points, { ...place, fill: 'colour', fillOpacity: 0.85 })],
   };
 }
 

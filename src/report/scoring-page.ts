@@ -24,7 +24,7 @@ export function renderScoringPage(scoring: Scoring): string {
   const subtitle = `Scoring for ${pipeline}${version === undefined ? '' : ` with version ${version}`}, started on ${formatInstant(startedAt)}`;
   const scored = rows?.scored ?? 0;
   return renderWithin(1, (room) =>
-    page(clip(file.name, 200), subtitle, [
+    page(clip(file.name.slice(file.name.lastIndexOf('/') + 1), 200), subtitle, [
       { id: 'result', title: 'Result', body: result(scoring) },
       drift && scored > 0 && { id: 'predictions', title: 'Predictions', body: predictions(scoring, room) },
       measured &&
@@ -45,7 +45,8 @@ function result({ state, error, rows, rejects = [], warnings = [] }: Scoring): C
         ['Scored', rows.scored],
         ['Rejected', rows.rejected],
       ]),
-    warningList(warnings),
+    // The table of rejects says the same more clearly.
+    warningList(warnings.filter((warning) => !rejects.some(({ example }) => warning.includes(example)))),
     rejectTable(rejects),
   ];
 }

@@ -37,7 +37,7 @@ function targetCard(name: string, result: TargetResult, { spec, rows }: Version)
   return html`<div class="card"><h3>${name}</h3>
     ${note([result.task === 'regression' ? 'Predicts ' : 'Classifies ', code(clip(spec.targets[name].label, 200))])}
     <p class="headline">${metricHeading(metric)} ${formatMetric(figures[0].value)}</p>
-    <p>${rivals > 1 ? html`<b>${best}</b> is the best of ${rivals} models. ` : html`The model is <b>${best}</b>. `}${meaning(result)}</p>
+    <p>${rivals > 1 ? html`<b>${best}</b> is the best of ${rivals} models in cross-validation. ` : html`The model is <b>${best}</b>. `}${meaning(result)}</p>
     ${table(figures, [
       { title: `On ${counted(rows.test, 'test row')}`, cell: ({ model }) => model },
       { title: metricHeading(metric), kind: 'figure', cell: ({ value }) => formatMetric(value) },
@@ -71,9 +71,9 @@ function championTable({ champion, compared }: Promotion, most: number): Content
       Object.entries(compared.targets),
       [
         { title: 'Target', cell: ([name, { metric }]) => `${name}, ${metricTitles[metric]}` },
-        { title: 'Result', cell: ([, comparison]) => outcomeTag(comparison) },
         { title: 'This version', kind: 'figure', cell: ([, { challenger }]) => formatMetric(challenger) },
-        { title: `Champion, version ${champion}`, kind: 'figure', cell: ([, row]) => formatMetric(row.champion) },
+        { title: `Champion (${champion})`, kind: 'figure', cell: ([, row]) => formatMetric(row.champion) },
+        { title: 'Result', cell: ([, comparison]) => outcomeTag(comparison) },
         { title: 'May be worse by', kind: 'figure', cell: ([, { allowed }]) => formatMetric(allowed) },
       ],
       most,

@@ -19,7 +19,7 @@ export function renderVersionPage(input: { version: Version; details: VersionDet
   const metrics = targets.flatMap(([, { baseline }]) => Object.keys(baseline));
   return renderWithin(Math.min(1, ROOMY_TARGETS / Math.min(targets.length, 12)), (room) => {
     const eachTarget = (render: typeof modelsOfTarget): Content => [
-      targets.slice(0, room(48)).map(([name, result]) => render(name, result, details.targets[name], room)),
+      targets.slice(0, room(48)).map(([name, result]) => render(name, result, details, room)),
       leftOut(targets.length - room(48), 'more targets'),
     ];
     return page(

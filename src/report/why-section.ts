@@ -1,18 +1,22 @@
-import type { ModelDetails, TargetDetails, TargetResult } from '../core/documents.ts';
-import { clip, formatNumber } from '../evaluate/figures.ts';
+import type { TargetResult, VersionDetails } from '../core/documents.ts';
+import { clip } from '../evaluate/figures.ts';
 import type { Importance } from '../evaluate/importance.ts';
 import { metricTitles } from '../evaluate/metric-names.ts';
 import { higherIsBetter } from '../evaluate/metrics.ts';
+import { coefficientTables } from './coefficients.ts';
 import { formatMetric, metricHeading } from './format.ts';
-import { type Content, folded, html, leftOut, note, table } from './html.ts';
+import { type Content, folded, html, note, table } from './html.ts';
 import { bar } from './marks.ts';
 import { detailedModels } from './models-section.ts';
 import type { Room } from './room.ts';
-import { ACCENT, MAIN } from './style.ts';
 
-type Coefficients = NonNullable<ModelDetails['coefficients']>;
-
-export function whyOfTarget(name: string, result: TargetResult, details: TargetDetails, room: Room): Content {
+export function whyOfTarget(
+  name: string,
+  result: TargetResult,
+  { targets, profile }: VersionDetails,
+  room: Room,
+): Content {
+  const details = targets[name];
   const models = detailedModels(result, details).slice(0, room(12));
   const linear = models.flatMap(({ name, coefficients }) => (coefficients ? [{ name, coefficients }] : []));
   const trees = models.flatMap(({ name, tree }) => (tree ? [{ name, tree }] : []));
@@ -20,7 +24,7 @@ export function whyOfTarget(name: string, result: TargetResult, details: TargetD
     html`<h3>What drives ${name}</h3>`,
     importanceTable(details.importance, result, room(30)),
     linear.map(({ name, coefficients }, i) =>
-      folded(`Coefficients of ${name}`, coefficientTables(coefficients, result, room), i === 0),
+      folded(`Coefficients of ${name}`, coefficientTables(coefficients, result.classes, profile, room), i === 0),
     ),
     trees.map(({ name, tree }, i) =>
       folded(
@@ -57,44 +61,5 @@ function importanceTable(importance: Importance[], { best, metric }: TargetResul
       ],
       most,
     ),
-  ];
-}
-
-function coefficientTables(outputs: Coefficients, { classes }: TargetResult, room: Room): Content {
-  const names = (classes?.names ?? []).map((name) => `"${clip(name, 40)}"`);
-  const several = outputs.length > 1;
-  const effect = several ? "a class's score" : classes ? `the log-odds of ${names[1]}` : 'the prediction';
-  const most = room(12);
-  return [
-    note(
-      `What one more unit of a number, or having a level, adds to ${effect}. They are in the features' own units, ` +
-        'so a larger coefficient need not be a more important one.',
-    ),
-    outputs.slice(0, most).map((output, k) => {
-      const terms = coefficientTable(output, room(several ? 25 : 60));
-      return several ? folded(`Class ${names[k]}`, terms) : terms;
-    }),
-    leftOut(outputs.length - most, 'more classes'),
-  ];
-}
-
-/** In the model's own order, which keeps a category's levels together; of too many, the largest. */
-function coefficientTable({ intercept, coefficients }: Coefficients[number], most: number): Content {
-  const terms = Object.entries(coefficients).filter(([, value]) => value !== 0);
-  const zeros = Object.keys(coefficients).length - terms.length;
-  const kept = new Set(terms.toSorted(([, a], [, b]) => Math.abs(b) - Math.abs(a)).slice(0, most));
-  const shown = terms.filter((term) => kept.has(term));
-  const reach = 2 * Math.max(...shown.map(([, value]) => Math.abs(value)));
-  return [
-    table(shown, [
-      { title: 'Term', kind: 'prose', cell: ([term]) => clip(term, 120) },
-      { title: 'Coefficient', kind: 'figure', cell: ([, value]) => formatNumber(value) },
-      { title: '', kind: 'bar', cell: ([, value]) => bar(0.5 + value / reach, value > 0 ? MAIN : ACCENT, 0.5) },
-    ]),
-    note([
-      `The intercept is ${formatNumber(intercept)}.`,
-      terms.length > shown.length && ` These are the ${shown.length} largest of ${terms.length} coefficients.`,
-      zeros > 0 && ` ${zeros} more ${zeros === 1 ? 'is' : 'are'} exactly 0.`,
-    ]),
   ];
 }

@@ -45,7 +45,7 @@ test('regression gets a bounded sample, the line of actual on predicted, and eve
   expect(points).toHaveLength(600);
   expect(line).toEqual({ slope: expect.closeTo(2, 9), intercept: expect.closeTo(1, 9) });
   expect(residuals.counts.reduce((a, b) => a + b, residuals.below + residuals.above)).toBe(5000);
-  expect(residuals.start).toBeGreaterThanOrEqual(0);
+  expect(residuals).toMatchObject({ start: 1, step: 2 });
 });
 
 test.each([

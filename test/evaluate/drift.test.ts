@@ -83,6 +83,19 @@ describe('real movement is named', () => {
     );
   });
 
+  test('a shift down', () => {
+    expect(drift(bell, numbers(repeat(500, () => -2))).warning).toMatch(
+      /100% of its values are at most -1\.\d+, against 10%/,
+    );
+  });
+
+  test('but not a shift among probabilities that are all but equal', () => {
+    const sure = (low) => numbers(repeat(5000, (row) => (row % 4 ? 0.97 + low + uniform() / 1000 : uniform() / 1000)));
+    const training = sure(0);
+    training.values.set([0, 1]);
+    expect(drift(training, sure(0.0005)).drifted).toBe(false);
+  });
+
   test('a rare flag that became common, on either side', () => {
     for (const usual of [0, 1]) {
       const flag = (share) => numbers(repeat(2000, () => (uniform() < share ? 1 - usual : usual)));

@@ -37,8 +37,9 @@ test('counts every row of every column of the user', () => {
     missing: 6000,
     numbers: { histogram: { start: 1, whole: true, counts: [18_000, 18_000, 18_000] } },
   });
+  expect(seats.numbers.deviation).toBeCloseTo(Math.sqrt(2 / 3), 9);
   expect(payment.levels.top.map(({ level }) => level)).toEqual(['card', 'cash']);
-  expect(id.levels).toMatchObject({ distinct: 60_000, other: 59_988 });
+  expect(id.levels).toMatchObject({ distinct: 60_000, other: 59_984 });
   expect(profile.examples[0]).toHaveLength(4);
 });
 

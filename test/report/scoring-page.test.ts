@@ -33,7 +33,13 @@ test.each([
 });
 
 test('markup in a file name or a level stays text', () => {
-  expect(textsOf(render({ text: (text) => `${text}${MARKUP}` }), 'h1')).toEqual([`march.csv${MARKUP}`]);
+  const document = render({ text: (text) => `${text}${MARKUP}` });
+  expect(textsOf(document, '#files td')).toContain(`incoming/shop/march.csv${MARKUP}`);
+});
+
+test('leaves a warning about rejects to their table', () => {
+  const document = render({ warnings: ['3 rows rejected, as in row 9.', 'Look at size.'] });
+  expect(textsOf(document, '#result li')).toEqual(['Look at size.']);
 });
 
 test('stays small when hundreds of features with long names drift', () => {

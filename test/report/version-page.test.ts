@@ -1,6 +1,9 @@
 import { describe, expect, test, vi } from 'vitest';
 import { diagnose } from '../../src/evaluate/diagnostics.ts';
+import { profileData } from '../../src/evaluate/profile.ts';
 import { renderVersionPage } from '../../src/report/version-page.ts';
+import { afterStorage, floats, repeat } from '../evaluate/synthetic.ts';
+import { tableOf } from '../support/tables.ts';
 import { expectSoundPage } from './checks.ts';
 import { MARKUP, textsOf, versionInput } from './documents.ts';
 
@@ -18,14 +21,18 @@ describe('a report on a classifier and a regression', () => {
     expect(plotWarnings).toEqual([]);
   });
 
+  test('is the same every time', () => {
+    expect(renderVersionPage(input)).toBe(renderVersionPage(input));
+  });
+
   test('sets the best model against the baseline and the champion', () => {
     const auc = input.version.targets.y0.models.boosted.test.auc.toFixed(4);
     expect(textsOf(document, '#verdict .card td').slice(0, 5)).toEqual(['boosted', auc, '', 'baseline', '0.5000']);
     expect(textsOf(document, '#verdict .callout td').slice(0, 5)).toEqual([
       'y0, AUC',
-      'worse',
       '0.8765',
       '0.9876',
+      'worse',
       '0.0123',
     ]);
     for (const text of ['Not promoted. Version 1 stays.', 'leaving out 50', 'Look at side.'])
@@ -113,5 +120,23 @@ test('stays under 2 MB with hundreds of columns, long names, many classes, targe
   const document = render(versionInput({ classCounts, extraColumns: 400, files: 5000, candidates: 300, text }));
   expect(textsOf(document, '#verdict .card h3')).toHaveLength(classCounts.length);
   expect(document.querySelectorAll('.chart').length).toBeGreaterThan(40);
-  expect(document.getElementById('lineage').textContent).toMatch(/4,9\d\d more not shown/);
+  expect(document.getElementById('lineage').textContent).toMatch(/4,\d{3} more not shown/);
+});
+
+test('a coefficient that is large only because its feature barely varies does not lead', () => {
+  const input = versionInput({ classCounts: [0] });
+  input.details.targets.y0.models.line.coefficients[0].coefficients = { constant: 900, size: 0.5, 'side=up': -2 };
+  const terms = textsOf(render(input), '#why details td:not(.bar)');
+  expect(terms).toEqual(['side=up', '-2', 'size', '0.5', 'constant', '900']);
+});
+
+test.each([
+  ['the least double for a missing value', (row) => (row % 10 ? row : -Number.MAX_VALUE)],
+  ['the smallest doubles', (row) => row * 1e-313],
+])('a column with %s does not cost the report', (_, value) => {
+  const input = versionInput({ classCounts: [0] });
+  const outcomes = { label: floats(300, (row) => row % 7), classCount: 0 };
+  const table = tableOf({ odd: repeat(300, value) });
+  input.details.profile = afterStorage(profileData({ table, features: ['odd'], targets: [{ name: 'y0', outcomes }] }));
+  expect(textsOf(render(input), 'figcaption')).toEqual(expect.arrayContaining(['odd', 'y0 against odd']));
 });
