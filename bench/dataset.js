@@ -7,7 +7,7 @@ import { sourceOf } from '../dist/src/data/bytes.js';
 import { planReading } from '../dist/src/data/plan.js';
 import { readPiece, surveyFile } from '../dist/src/data/read.js';
 import { hashRows, isSampled, sideOf, timeCutoff } from '../dist/src/evaluate/split.js';
-import { fitClasses, labelsOf } from '../dist/src/features/labels.js';
+import { fitClasses, labelsOf } from '../dist/src/evaluate/labels.js';
 import { fitLevels, matchLevels } from '../dist/src/features/levels.js';
 import { parseSpec } from '../dist/src/spec/parse.js';
 

@@ -1,5 +1,5 @@
 import type { Classes } from '../core/documents.ts';
-import { type Column, gather, type NumberColumn } from '../core/table.ts';
+import type { Column, NumberColumn } from '../core/table.ts';
 import { type Explanation, outputWidth, predictedClass } from './output.ts';
 
 const numberColumn = (values: Float64Array): NumberColumn => ({ kind: 'number', values });
@@ -36,13 +36,8 @@ export function watchedColumn(classes: Classes | undefined, output: Float64Array
   return { kind: 'category', codes: predictedClasses(output, classes.names.length), levels: classes.names };
 }
 
-/** The output of some rows. */
-export function takeOutput(output: Float64Array, classCount: number, rows: Uint32Array): Float64Array {
-  const width = outputWidth(classCount);
-  if (width === 1) return gather(output, rows);
-  const taken = new Float64Array(rows.length * width);
-  for (let i = 0; i < rows.length; i++) taken.set(output.subarray(rows[i] * width, (rows[i] + 1) * width), i * width);
-  return taken;
+export function watchedName(target: string, classes: Classes | undefined): string {
+  return `${target}_${classes?.names.length === 2 ? 'probability' : 'prediction'}`;
 }
 
 export interface ExplanationColumns {

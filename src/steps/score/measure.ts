@@ -5,10 +5,10 @@ import { mix, unit } from '../../core/random.ts';
 import type { Table } from '../../core/table.ts';
 import { counted } from '../../core/text.ts';
 import { judgeMetric } from '../../evaluate/drift.ts';
+import { knownLabels, labelsOf } from '../../evaluate/labels.ts';
 import { type Metrics, measure } from '../../evaluate/metrics.ts';
-import { knownLabels, labelsOf } from '../../features/labels.ts';
+import { takeOutput } from '../../evaluate/outcomes.ts';
 import { outputWidth } from '../../model/output.ts';
-import { takeOutput } from '../../model/prediction-columns.ts';
 import type { ScoringContext } from './open.ts';
 import type { ModelOutput } from './stored-version.ts';
 
@@ -39,7 +39,7 @@ export async function saveMeasured(
     if (context.spec.targets[target].weight)
       await save('$weight', outcomes.weight ?? new Float64Array(rows.length).fill(1));
     for (const { name, output } of outputs.filter((model) => model.target === target)) {
-      await save(name, takeOutput(output, labels.classCount, rows));
+      await save(name, takeOutput(output, rows, labels.classCount));
     }
   }
 }
@@ -76,7 +76,16 @@ export async function measureScores(
     for (const { name } of context.models.filter((model) => model.target === target)) {
       const output = await loadSeries(context, target, name);
       measured[target].models[name] = measure(outcomes, output);
-      const warning = name === best && judgeMetric({ target, metric, tested: test[metric] ?? null, outcomes, output });
+      const warning =
+        name === best &&
+        judgeMetric({
+          target,
+          metric,
+          tested: test[metric] ?? null,
+          testRows: context.version.rows.test,
+          outcomes,
+          output,
+        });
       if (warning) warnings.push(warning);
     }
     metrics[target] = measured[target].models[best];

@@ -1,6 +1,7 @@
 import { counted } from '../../core/text.ts';
 import { mergeParquet } from '../../data/write.ts';
 import { judgeDrift, mergeTallies, type Reference, type Tally } from '../../evaluate/drift.ts';
+import { watchedName } from '../../model/prediction-columns.ts';
 import type { ScoringJob } from '../../store/jobs.ts';
 import type { App } from '../app.ts';
 import { rejectWarnings } from '../rejects.ts';
@@ -53,7 +54,9 @@ export async function mergeScores(app: App, { job }: { job: ScoringJob }): Promi
   );
   const drift = {
     features: features.map(({ name, reference, tally }) => judgeDrift(name, reference, tally)),
-    predictions: predictions.map(({ name, reference, tally }) => judgeDrift(`${name}_prediction`, reference, tally)),
+    predictions: predictions.map(({ name, reference, tally }) =>
+      judgeDrift(watchedName(name, context.version.targets[name].classes), reference, tally),
+    ),
   };
   const measures = await measureScores(context, rows.scored);
   const warnings = [

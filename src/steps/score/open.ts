@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Scoring, ScoringOptions, Version } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
 import { numberSetting } from '../../core/settings.ts';
@@ -36,7 +37,12 @@ export interface ScoringContext extends ScoringPlan {
 }
 
 function openFile(blobs: Blobs, job: ScoringJob, scoring: Scoring): InputFile {
-  return inputFile(blobs, blobSource(blobs, layout.scoredFile(scoring), scoring.file), `${layout.scratch(job)}file/`);
+  // Messages name the file as its owner does, without the folders of an upload.
+  const source = blobSource(blobs, layout.scoredFile(scoring), {
+    ...scoring.file,
+    name: posix.basename(scoring.file.name),
+  });
+  return inputFile(blobs, source, `${layout.scratch(job)}file/`);
 }
 
 /** Pins the version, and cuts the file into shards. */

@@ -5,9 +5,10 @@ import { counted, listOf } from '../../core/text.ts';
 import { diagnose } from '../../evaluate/diagnostics.ts';
 import { fitReference, type Reference } from '../../evaluate/drift.ts';
 import { permutationImportance } from '../../evaluate/importance.ts';
+import { knownLabels, labelsOf } from '../../evaluate/labels.ts';
 import { measure } from '../../evaluate/metrics.ts';
+import type { Outcomes } from '../../evaluate/outcomes.ts';
 import { ranked } from '../../evaluate/selection.ts';
-import { knownLabels, type Labels, labelsOf } from '../../features/labels.ts';
 import { fitLevels } from '../../features/levels.ts';
 import { coefficientsOf } from '../../model/linear.ts';
 import { type Model, predict } from '../../model/model.ts';
@@ -53,7 +54,7 @@ async function gatherModels({ blobs, job, models }: RunContext, target: string):
 function measurableRows(
   all: Table,
   { name, classes }: TargetPlan,
-): { table: Table; outcomes: Labels; warnings: string[] } {
+): { table: Table; outcomes: Outcomes; warnings: string[] } {
   const labels = labelsOf(all, name, classes);
   const { rows, outcomes } = knownLabels(labels);
   if (rows.length === all.length) return { table: all, outcomes, warnings: [] };

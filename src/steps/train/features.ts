@@ -5,10 +5,12 @@ import { counted } from '../../core/text.ts';
 import { baselineOutput } from '../../evaluate/baseline.ts';
 import { fitReference } from '../../evaluate/drift.ts';
 import { fingerprintsOf } from '../../evaluate/fingerprints.ts';
+import { fitClasses, labelsOf } from '../../evaluate/labels.ts';
 import { decisiveFeatures } from '../../evaluate/leakage.ts';
+import { metricTitles } from '../../evaluate/metric-names.ts';
 import { defaultMetric } from '../../evaluate/metrics.ts';
+import type { Outcomes } from '../../evaluate/outcomes.ts';
 import { profileData } from '../../evaluate/profile.ts';
-import { fitClasses, type Labels, labelsOf } from '../../features/labels.ts';
 import { fitLevels } from '../../features/levels.ts';
 import { learners } from '../../learn/learners.ts';
 import type { MetricName } from '../../spec/schema.ts';
@@ -75,11 +77,11 @@ function targetWarnings(
   { run, reading }: RunContext,
   table: Table,
   { name, classes }: TargetPlan,
-  labels: Labels,
+  labels: Outcomes,
 ): string[] {
   const warnings = decisiveFeatures(table, reading.features, labels).map(
     ({ feature, metric, value }) =>
-      `${name}: "${feature}" alone nearly decides the label (${metric} ${value.toFixed(3)}), so a high score says ` +
+      `${name}: "${feature}" alone nearly decides the label (${metricTitles[metric]} ${value.toFixed(3)}), so a high score says ` +
       'little. Check that it is known at the time of a prediction.',
   );
   if (!classes) return warnings;
@@ -94,7 +96,7 @@ function targetWarnings(
   return warnings;
 }
 
-function planTarget({ run }: RunContext, table: Table, name: string): { plan: TargetPlan; labels: Labels } {
+function planTarget({ run }: RunContext, table: Table, name: string): { plan: TargetPlan; labels: Outcomes } {
   const spec = run.spec.targets[name];
   const classes =
     spec.task === 'classification' ? fitClasses(name, spec, categoriesOf(table, labelColumn(name))) : undefined;

@@ -2,10 +2,11 @@ import pMap from 'p-map';
 import type { ModelResult } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
 import { allRows, numbersOf, rowsWhere, type Table } from '../../core/table.ts';
+import { balancedWeights, labelsOf } from '../../evaluate/labels.ts';
 import { measureOne } from '../../evaluate/metrics.ts';
+import { type Outcomes, takeOutcomes } from '../../evaluate/outcomes.ts';
 import { type FoldScore, ranked, type Standing, summariseFolds } from '../../evaluate/selection.ts';
 import { foldOf } from '../../evaluate/split.ts';
-import { balancedWeights, type Labels, labelsOf, takeLabels } from '../../features/labels.ts';
 import type { Fit, LearningCurve } from '../../learn/learner.ts';
 import { learners } from '../../learn/learners.ts';
 import { type Model, predict } from '../../model/model.ts';
@@ -26,7 +27,7 @@ export interface Refitted extends Standing {
 /** One model's problem, ready to be fitted on any of its rows. */
 interface Workbench {
   table: Table;
-  labels: Labels;
+  labels: Outcomes;
   /** Yields under the model's own candidate numbers. */
   fit(rows: Uint32Array, candidates: number[]): Iterable<Fit<Model>>;
 }
@@ -72,7 +73,7 @@ export const fitFold = trainingStep('fitFold', async (context, index) => {
     const hashes = numbersOf(table, HASH);
     const inFold = (row: number): boolean => foldOf(hashes[row], context.run.spec.folds) === fold;
     const held = rowsWhere(table.length, inFold);
-    const outcomes = takeLabels(labels, held);
+    const outcomes = takeOutcomes(labels, held);
 
     function scoreOf(fitted: Fit<Model>): FoldScore {
       if ('error' in fitted) return { score: null, loss: null, error: fitted.error };

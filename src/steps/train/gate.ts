@@ -1,6 +1,8 @@
 import type { Promotion, Version } from '../../core/documents.ts';
 import { counted } from '../../core/text.ts';
 import type { Comparison } from '../../evaluate/compare.ts';
+import { formatDistinct, formatNumber } from '../../evaluate/figures.ts';
+import { metricTitles } from '../../evaluate/metric-names.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { promoteOver } from '../../store/champion.ts';
 import { createDocument, readDocument } from '../../store/documents.ts';
@@ -18,10 +20,9 @@ export interface Registered {
   version: number;
 }
 
-const figure = (value: number | null): string => String(Number(value?.toPrecision(5)));
-
 function inWords([target, { metric, challenger, champion, allowed }]: [string, Comparison]): string {
-  return `${target} has ${metric} ${figure(challenger)} against ${figure(champion)}, with ${Number(allowed?.toPrecision(2))} allowed`;
+  const [ours, theirs] = formatDistinct([Number(challenger), Number(champion)], 4);
+  return `${target} has ${metricTitles[metric]} ${ours} against ${theirs}, and may lose ${formatNumber(Number(allowed), 2)}`;
 }
 
 function judge({ champion, compared, obstacle }: Contest): { passes: boolean; reason: string } {

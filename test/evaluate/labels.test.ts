@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { allRows, labelColumn } from '../../src/core/table.ts';
-import { balancedWeights, fitClasses, labelsOf } from '../../src/features/labels.ts';
+import { balancedWeights, fitClasses, labelsOf } from '../../src/evaluate/labels.ts';
 import { fitLevels } from '../../src/features/levels.ts';
 import { categories, tableOf } from '../support/tables.ts';
 

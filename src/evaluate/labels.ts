@@ -4,7 +4,6 @@ import { limits } from '../core/limits.ts';
 import {
   type CategoryColumn,
   categoriesOf,
-  gather,
   labelColumn,
   numbersOf,
   rowsWhere,
@@ -12,8 +11,9 @@ import {
   weightColumn,
 } from '../core/table.ts';
 import { compareText, formatCount, levelKey, listOf } from '../core/text.ts';
+import { fitLevels, matchLevels, UNSEEN } from '../features/levels.ts';
 import type { TargetSpec } from '../spec/schema.ts';
-import { fitLevels, matchLevels, UNSEEN } from './levels.ts';
+import { type Outcomes, takeOutcomes } from './outcomes.ts';
 
 /** Numbers by value and words by alphabet, which puts 1, true and yes after 0, false and no. */
 function inClassOrder(names: string[]): string[] {
@@ -53,14 +53,8 @@ function classIndexes(column: CategoryColumn, { names, oneVsRest }: Classes): Fl
   return label;
 }
 
-export interface Labels {
-  /** A value or a class's index; NaN where it is missing, or of a class that training never saw. */
-  label: Float64Array;
-  weight?: Float64Array;
-  classCount: number;
-}
-
-export function labelsOf(table: Table, target: string, classes: Classes | undefined): Labels {
+/** A label is NaN where it is missing, or of a class that training never saw. */
+export function labelsOf(table: Table, target: string, classes: Classes | undefined): Outcomes {
   const weight = table.columns.has(weightColumn(target)) ? numbersOf(table, weightColumn(target)) : undefined;
   if (!classes) return { label: numbersOf(table, labelColumn(target)), weight, classCount: 0 };
   const label = classIndexes(categoriesOf(table, labelColumn(target)), classes);
@@ -68,7 +62,7 @@ export function labelsOf(table: Table, target: string, classes: Classes | undefi
 }
 
 /** Weights under which every class among `rows` weighs the same in all, and the total is unchanged. */
-export function balancedWeights({ label, weight, classCount }: Labels, rows: Uint32Array): Float64Array {
+export function balancedWeights({ label, weight, classCount }: Outcomes, rows: Uint32Array): Float64Array {
   const totals = new Float64Array(classCount);
   for (const row of rows) totals[label[row]] += weight?.[row] ?? 1;
   const present = totals.filter((total) => total > 0);
@@ -78,13 +72,12 @@ export function balancedWeights({ label, weight, classCount }: Labels, rows: Uin
 }
 
 /** The rows that can be measured, and their labels. */
-export function knownLabels(labels: Labels, keep?: (row: number) => boolean): { rows: Uint32Array; outcomes: Labels } {
+export function knownLabels(
+  labels: Outcomes,
+  keep?: (row: number) => boolean,
+): { rows: Uint32Array; outcomes: Outcomes } {
   const { label, weight } = labels;
   const known = (row: number): boolean => !Number.isNaN(label[row] + (weight?.[row] ?? 0));
   const rows = rowsWhere(label.length, keep ? (row) => known(row) && keep(row) : known);
-  return { rows, outcomes: takeLabels(labels, rows) };
-}
-
-export function takeLabels({ label, weight, classCount }: Labels, rows: Uint32Array): Labels {
-  return { label: gather(label, rows), weight: weight && gather(weight, rows), classCount };
+  return { rows, outcomes: takeOutcomes(labels, rows) };
 }
