@@ -12,7 +12,7 @@ const TASKS_IN_BATCH = 64;
 
 // Never set `retryTimeoutInMilliseconds`: its expiry hangs the orchestration.
 const retries = new df.RetryOptions(500, 6);
-retries.backoffCoefficient = 2;
+retries.backoffCoefficient = 3;
 
 interface Batch {
   activity: string;

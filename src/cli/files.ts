@@ -43,7 +43,7 @@ export async function filesUnder(folder: string): Promise<string[]> {
 }
 
 export function upload(blobs: Blobs, local: string, path: string, md5?: string): Promise<void> {
-  return blobs.writeStream(path, createReadStream(local, { highWaterMark: READ_BYTES }), md5);
+  return blobs.writeStream(path, () => createReadStream(local, { highWaterMark: READ_BYTES }), md5);
 }
 
 /** An unchanged file keeps its ETag, by which the timer and the gate know it. */

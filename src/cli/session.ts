@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError, messageOf } from '../core/errors.ts';
 import { type LocalApp, type LocalOptions, startLocalApp } from '../local/local-app.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { Client } from './client.ts';
@@ -44,6 +45,16 @@ async function storageOf(client: Client, given: string | undefined): Promise<Blo
   return connect(given ?? (await client.json<{ url: string }>('GET', 'storage')).url);
 }
 
+/** Storage's own words for a missing role or sign-in do not say what to do. */
+function explainAccess(error: unknown): never {
+  const { statusCode, name } = error as { statusCode?: number; name?: string };
+  if (statusCode !== 401 && statusCode !== 403 && !/Authentication|Credential/.test(String(name))) throw error;
+  throw new InputError(
+    `Storage refused access (${messageOf(error).split('\n')[0]}). Sign in with "azd auth login" or "az login" as a ` +
+      'user with the Storage Blob Data Contributor role on its containers, or give a SAS URL with --storage.',
+  );
+}
+
 /** Runs `use` against the app at `--url`, or against the local one, which is started and stopped as needed. */
 export async function withSession(
   where: Whereabouts,
@@ -65,7 +76,9 @@ export async function withSession(
   };
   try {
     // Even a refused job has scratch to clear, so the host finishes before it stops.
-    const work = use(session).finally(() => local?.finish());
+    const work = use(session)
+      .catch(explainAccess)
+      .finally(() => local?.finish());
     const lost = local?.lost?.then(() => 'lost') ?? new Promise(() => undefined);
     const ending = await Promise.race([work, interrupted, lost]);
     if (ending === 'lost') throw new Error('The storage emulator stopped unexpectedly. Run the command again.');

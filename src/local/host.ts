@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { problem } from '../api/problem.ts';
 import { InputError, messageOf } from '../core/errors.ts';
 import { settingNames } from '../core/settings.ts';
@@ -26,7 +27,9 @@ export interface HostOptions {
   warm?: boolean;
   /** The URL of the app's entry point, if not this package's own. */
   entry?: string;
-  /** Wraps each activity, to time it or to inject faults. */
+  /** Waits between an activity's attempts. */
+  pause?: Executors['pause'];
+  /** Wraps each activity, for tests to inject faults. */
   aroundActivity?: (name: string, run: () => Promise<string>) => Promise<string>;
 }
 
@@ -78,6 +81,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
   Object.assign(process.env, settings);
 
   const executors: Executors = {
+    pause: options.pause ?? sleep,
     orchestrator: async (name, trigger) => String((await invoke(surroundings, name, { json: trigger }))?.json),
     activity: (name, input) =>
       aroundActivity(name, () => pool.run({ name, input, settings, durableUrl: surroundings.durableUrl })),

@@ -1,5 +1,4 @@
 // Plays the Durable extension's part for one instance: replay, carry out the new actions, record them, replay again.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/errors.ts';
 
 /** The SDK's numbers for the actions and events that the app uses. */
@@ -22,8 +21,9 @@ interface ReplayState {
   customStatus?: unknown;
 }
 
-/** Each takes and gives JSON text. */
+/** Triggers and results are JSON text. */
 export interface Executors {
+  pause(ms: number): Promise<unknown>;
   orchestrator(name: string, trigger: string): Promise<string>;
   activity(name: string, input: unknown): Promise<string>;
 }
@@ -123,7 +123,7 @@ export class Orchestration {
       // The SDK expects a timer after the last attempt too.
       const TimerId = this.#nextId++;
       if (attempt < maxNumberOfAttempts)
-        await sleep(firstRetryIntervalInMilliseconds * backoffCoefficient ** (attempt - 1));
+        await this.#executors.pause(firstRetryIntervalInMilliseconds * backoffCoefficient ** (attempt - 1));
       this.#record(events.timerFired, { TimerId });
     }
   }

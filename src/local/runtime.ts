@@ -54,6 +54,7 @@ const core = {
     model = offered;
   },
   registerFunction({ name, bindings }: Pick<Registration, 'name' | 'bindings'>, callback: unknown): void {
+    if (registrations.has(name)) throw new Error(`Two functions are named "${name}".`);
     const trigger = Object.values(bindings).find(({ type }) => type.endsWith('Trigger')) as Binding;
     registrations.set(name, { name, bindings, trigger, callback });
   },

@@ -141,13 +141,12 @@ export class Blobs {
     }
   }
 
-  /** The blob appears whole or not at all. */
-  async writeStream(path: string, chunks: AsyncIterable<Uint8Array>, md5?: string): Promise<void> {
-    await this.#split(path).container.createIfNotExists();
+  /** The blob appears whole or not at all. `open` may be called again, if the container had to be made. */
+  async writeStream(path: string, open: () => AsyncIterable<Uint8Array>, md5?: string): Promise<void> {
     const blobHTTPHeaders = { ...headersFor(path), blobContentMD5: md5 ? Buffer.from(md5, 'hex') : undefined };
-    await this.#blob(path).uploadStream(Readable.from(chunks, { objectMode: false }), BLOCK_BYTES, 2, {
-      blobHTTPHeaders,
-    });
+    await this.#writing(path, (blob) =>
+      blob.uploadStream(Readable.from(open(), { objectMode: false }), BLOCK_BYTES, 2, { blobHTTPHeaders }),
+    );
   }
 
   /** Stores one part of a blob, which nobody sees until `commitParts`. */

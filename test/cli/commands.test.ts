@@ -68,6 +68,13 @@ test('--url works with the key and finds the storage', async () => {
   expect(JSON.parse(readFileSync(path('s.jsonl'), 'utf8').split('\n')[0]).row).toBe(1);
 });
 
+test('a refusal by storage names the role that is needed', async () => {
+  const wrongKey = server.storage.replace('AccountKey=E', 'AccountKey=F');
+  const where = ['--url', server.url, '--key', 'secret', '--storage', wrongKey];
+  const refusal = await runCommand(['score', 'shop', path('new.csv'), '--out', path('s.csv'), ...where]);
+  expect(refusal).toMatchObject({ status: 2, stderr: expect.stringContaining('Storage Blob Data Contributor') });
+});
+
 test('init prints a pipeline that trains as it is, also when PowerShell saved it', async () => {
   const { stdout } = await runCommand(['init', path('months/1.csv'), '--label', 'spent', '--name', 'drafted']);
   const spec = write('drafted.json', Buffer.from(`\uFEFF${stdout}`, 'utf16le'));

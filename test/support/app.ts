@@ -124,6 +124,7 @@ export function useApp({ key, watch, through = (storage) => storage } = {}) {
       storage: await through(app.storage),
       key,
       workers: 2,
+      pause: async () => undefined,
       log: (_level, message) => app.logs.push(message),
       aroundActivity: (name, run) => app.around(name, run),
     });

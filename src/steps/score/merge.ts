@@ -20,7 +20,7 @@ async function commitScores(context: ScoringContext, shards: WrittenShard[]): Pr
   async function* parts(): AsyncIterable<Uint8Array> {
     for (const index of shards.keys()) yield await blobs.read(partPath(context, index));
   }
-  return blobs.writeStream(scoresPath(context), mergeParquet(parts()));
+  return blobs.writeStream(scoresPath(context), () => mergeParquet(parts()));
 }
 
 interface Watched {

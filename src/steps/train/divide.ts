@@ -33,7 +33,7 @@ async function saveRejects(context: RunContext, pieces: IngestedPiece[]): Promis
     }
   }
   const path = `${layout.runResults(run.pipeline, run.run)}rejects.csv`;
-  await blobs.writeStream(path, underOneHeader());
+  await blobs.writeStream(path, underOneHeader);
   return path;
 }
 
