@@ -61,7 +61,8 @@ async function compare(work, context, repeats) {
   }
   const suitable = context.dataset.targets.filter(({ train }) => train.classCount <= 2);
   const [target] = work.tasks.flatMap((task) => suitable.filter((each) => each.task === task));
-  if (!target) return { skipped: `the pipeline has no target for ${work.tasks.join(' or ')}, of at most two classes` };
+  if (!target)
+    return { skipped: `the pipeline has no suitable target (${work.tasks.join(' or ')}; at most two classes)` };
   const sides = await work.prepare(context, target);
   if (sides.skipped) return sides;
 
