@@ -6,8 +6,8 @@ import { allRows, labelColumn, rowsWhere, takeRows } from '../dist/src/core/tabl
 import { sourceOf } from '../dist/src/data/bytes.js';
 import { planReading } from '../dist/src/data/plan.js';
 import { readPiece, surveyFile } from '../dist/src/data/read.js';
-import { hashRows, isSampled, sideOf, timeCutoff } from '../dist/src/evaluate/split.js';
 import { fitClasses, labelsOf } from '../dist/src/evaluate/labels.js';
+import { hashRows, isSampled, sideOf, timeCutoff } from '../dist/src/evaluate/split.js';
 import { fitLevels, matchLevels } from '../dist/src/features/levels.js';
 import { parseSpec } from '../dist/src/spec/parse.js';
 
