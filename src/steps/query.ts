@@ -6,9 +6,6 @@ import { blobSource } from './tasks.ts';
 
 export type QueryResult = { version: number } & Awaited<ReturnType<typeof queryParquet>>;
 
-/** One query may take most of an instance's memory and temporary disk, so they take turns. */
-let lastInLine: Promise<unknown> = Promise.resolve();
-
 export async function queryVersion(
   blobs: Blobs,
   pipeline: string,
@@ -17,7 +14,5 @@ export async function queryVersion(
   const version = await resolveVersion(blobs, pipeline, request.version);
   const parts = await blobs.list(new Artifacts(version).part('rows/'));
   const sources = parts.map((part) => blobSource(blobs, part.path, { ...part, name: part.path }));
-  const answer = lastInLine.then(() => queryParquet(sources, request.sql, { maxRows: request.maxRows }));
-  lastInLine = answer.catch(() => undefined);
-  return { version: version.version, ...(await answer) };
+  return { version: version.version, ...(await queryParquet(sources, request.sql, { maxRows: request.maxRows })) };
 }

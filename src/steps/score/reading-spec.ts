@@ -7,7 +7,7 @@ import type { Spec } from '../../spec/schema.ts';
 export function readingSpec(trained: Spec, current: Spec): Spec {
   const columns = Object.entries(trained.columns).map(([name, column]) => [
     name,
-    current.columns[name]?.type === column.type ? current.columns[name] : column,
+    current.columns[name]?.type === column.type ? { ...current.columns[name], missing: column.missing } : column,
   ]);
   const { header, encoding, maxUnreadable } = current.data;
   return {

@@ -106,7 +106,8 @@ export const listPieces = trainingStep(
     const further = files.flatMap(({ survey, first }, task) =>
       survey.pieces.slice(1).map((_, index) => ({ task, file: first.file, piece: index + 1 })),
     );
-    const warnings = files.flatMap(({ survey }) => survey.warnings);
+    const joins = await ingestJoinFile.results(blobs, job, filesFor(run, true).length);
+    const warnings = [...files.flatMap(({ survey }) => survey.warnings), ...joins.flatMap(({ part }) => part.warnings)];
     return { ingested: files.map(({ first }) => first), further, warnings };
   },
   ({ further }) => further.length,
