@@ -9,6 +9,7 @@ const compare = () => import('../src/steps/train/compare.ts');
 const keeping = () => import('../src/steps/train/keep-rows.ts');
 const register = () => import('../src/steps/train/register.ts');
 const gate = () => import('../src/steps/train/gate.ts');
+const finish = () => import('../src/steps/train/finish.ts');
 const reports = () => import('../src/steps/reports.ts');
 const runs = () => import('../src/steps/train/runs.ts');
 const opening = () => import('../src/steps/score/open.ts');
@@ -34,7 +35,7 @@ export const keepRows = activity('keepRows', async () => (await keeping()).keepR
 export const registerRun = activity('registerRun', async () => (await register()).registerRun);
 export const gateVersion = activity('gateVersion', async () => (await gate()).gateVersion);
 export const renderReport = activity('renderReport', async () => (await reports()).renderReport);
-export const finishRun = activity('finishRun', async () => (await gate()).finishRun);
+export const finishRun = activity('finishRun', async () => (await finish()).finishRun);
 export const scoreWaitingFiles = activity('scoreWaitingFiles', async () => (await scorings()).scoreWaitingFiles);
 export const closeRun = activity('closeRun', async () => (await runs()).closeRun);
 

@@ -1,8 +1,8 @@
 import { app as functions, type InvocationContext } from '@azure/functions';
-import { messageOf } from '../src/core/errors.ts';
+import { attemptEach, messageOf } from '../src/core/errors.ts';
 import { settingNames } from '../src/core/settings.ts';
 import type { App } from '../src/steps/app.ts';
-import { appFor, durableClient } from './app.ts';
+import { appFor, durableClient, logLine } from './app.ts';
 
 async function scoreDropped(path: string, context: InvocationContext): Promise<void> {
   const { scoreDroppedFile } = await import('../src/steps/score/scorings.ts');
@@ -32,14 +32,12 @@ async function forEachPipeline(
   context: InvocationContext,
   act: (app: App, pipeline: string) => Promise<void>,
 ): Promise<void> {
-  const { pipelineNames } = await import('../src/store/pipelines.ts');
-  const troubles: string[] = [];
-  for (const pipeline of await pipelineNames((await appFor(context)).blobs)) {
-    await act(await appFor(context, { pipeline }), pipeline).catch((error: unknown) => {
-      troubles.push(`pipeline=${pipeline} ${messageOf(error)}`);
-    });
-  }
-  if (troubles.length > 0) throw new Error(troubles.join('\n'));
+  const { pipelineFolders } = await import('../src/store/pipelines.ts');
+  await attemptEach(await pipelineFolders((await appFor(context)).blobs), async (pipeline) =>
+    act(await appFor(context, { pipeline }), pipeline).catch((error: unknown) => {
+      throw new Error(logLine({ pipeline }, messageOf(error)));
+    }),
+  );
 }
 
 // A few seconds past the minute, because a timer can fire slightly early.

@@ -44,7 +44,7 @@ export class Client {
     if (status === 401) throw new InputError('The app wants its function key. Give it with --key or FANFOLD_KEY.');
     const { detail, state } = (await response.json().catch(() => ({}))) as { detail?: string; state?: string };
     const message = detail ?? `${this.#base + path} answered with status ${status}.`;
-    if (status < 500 && status !== 429) throw new InputError(message);
+    if (status < 500 && status !== 429) throw new InputError(message, status === 404 ? 'not-found' : 'invalid');
     throw state ? new Error(message) : new Unreachable(message);
   }
 

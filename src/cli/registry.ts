@@ -1,9 +1,8 @@
 // The commands that read or change what is stored, without starting a job.
 import type { RunStatus, VersionBrief } from '../core/documents.ts';
-import { InputError } from '../core/errors.ts';
 import { formatCount } from '../core/text.ts';
 import type { QueryResult } from '../steps/query.ts';
-import type { Reign } from '../store/champion.ts';
+import { noChampion, type Reign } from '../store/champion.ts';
 import { pipelinePath } from './client.ts';
 import { prepareOutput } from './files.ts';
 import { type Whereabouts, withSession } from './session.ts';
@@ -99,7 +98,7 @@ export async function report(pipeline: string, flags: Whereabouts & { out: strin
   return withSession(flags, async (session) => {
     const version =
       flags.version ?? (await session.client.json<Reign>('GET', pipelinePath(pipeline, '/champion'))).champion;
-    if (version === null) throw new InputError(`Pipeline "${pipeline}" has no champion yet. Train it first.`);
+    if (version === null) throw noChampion(pipeline);
     await saveReport(session, pipeline, version, flags.out);
     answer(
       flags,

@@ -1,6 +1,7 @@
 import type { RunStatus, RunSummary } from '../core/documents.ts';
+import { InputError } from '../core/errors.ts';
 import type { Spec } from '../spec/schema.ts';
-import { pipelinePath } from './client.ts';
+import { type Client, pipelinePath } from './client.ts';
 import { findSources, type Source, specWith, uploadSources } from './datasets.ts';
 import { prepareOutput, save } from './files.ts';
 import { type Session, type Whereabouts, withSession } from './session.ts';
@@ -15,12 +16,26 @@ export interface TrainFlags extends Whereabouts {
   report?: string;
 }
 
+/** Keeps the lists that an earlier `--data` and `--test` stored; without them, the test files would train. */
+async function withStoredLists(client: Client, spec: Spec): Promise<Spec> {
+  const stored = await client.json<Spec>('GET', pipelinePath(spec.name)).catch((error: unknown) => {
+    if (error instanceof InputError && error.kind === 'not-found') return spec;
+    throw error;
+  });
+  return { ...spec, data: { ...spec.data, train: stored.data.train, test: stored.data.test } };
+}
+
 export async function trainOn(
   { client, blobs, onInterrupt }: Session,
   spec: Spec,
   sources: Source[],
 ): Promise<RunSummary> {
-  await client.json('PUT', pipelinePath(spec.name), specWith(spec, sources));
+  const namesNoData = sources.length === 0 && !spec.data.train && !spec.data.test;
+  await client.json(
+    'PUT',
+    pipelinePath(spec.name),
+    namesNoData ? await withStoredLists(client, spec) : specWith(spec, sources),
+  );
   const data = sources.length > 0 ? await uploadSources(await blobs(), spec.name, sources) : {};
   const { run } = await client.json<RunStatus>('POST', pipelinePath(spec.name, '/runs'), { data });
   const path = pipelinePath(spec.name, `/runs/${run}`);

@@ -103,6 +103,8 @@ export interface Version {
   spec: Spec;
   files: DataFile[];
   features: Feature[];
+  /** The ways of writing numbers and dates that the training files showed, where the spec states none. */
+  formats: { column: string; format: string }[];
   /** Under `split.by`, rows from this wall time on were held out. */
   cutoff?: number;
   rows: TrainingRows;

@@ -23,3 +23,13 @@ export function messageOf(error: unknown): string {
 export function traceOf(error: unknown): string {
   return (error instanceof Error && error.stack) || messageOf(error);
 }
+
+/** Acts on every item, even after some fail, and then throws their errors as one. */
+export async function attemptEach<T>(
+  items: Iterable<T> | AsyncIterable<T>,
+  act: (item: T) => Promise<unknown>,
+): Promise<void> {
+  const troubles: string[] = [];
+  for await (const item of items) await act(item).catch((error: unknown) => troubles.push(messageOf(error)));
+  if (troubles.length > 0) throw new Error(troubles.slice(0, 10).join('\n'));
+}

@@ -1,4 +1,5 @@
 import type { Connection } from '@duckdb/node-bindings';
+import { createCache } from '../core/cache.ts';
 import type { Column, Feature } from '../core/table.ts';
 import { listOf, nameKey, suggest } from '../core/text.ts';
 import type { ColumnType } from '../spec/column.ts';
@@ -173,7 +174,7 @@ function warnOfBookkeeping({ spec, features, splitKey, targets }: ReadingPlan): 
   return [`The features include ${listOf(names)}, also used as a weight or split key. List "features" to change that.`];
 }
 
-async function makePlan(connection: Connection, spec: Spec): Promise<ReadingPlan> {
+async function makePlan(connection: Connection, spec: Spec, trained: boolean): Promise<ReadingPlan> {
   checkNames(spec);
   const declared = declaredColumns(spec);
   await declareColumns(connection, [...declared.values()]);
@@ -195,7 +196,7 @@ async function makePlan(connection: Connection, spec: Spec): Promise<ReadingPlan
   };
   const warnings: string[] = [];
   const listed = spec.features?.map((name) => named('features', name));
-  const chosen = listed ? listedFeatures(listed, all, targets) : defaultFeatures(all, targets, warnings);
+  const chosen = listed ? listedFeatures(listed, all, trained ? [] : targets) : defaultFeatures(all, targets, warnings);
   const features = [...chosen].map(([name, { type }]) => ({ name, kind: kindOf(type) as Feature['kind'] }));
   const splitKey = (spec.split.key ?? []).map((name) => named('split.key', name));
   const splitBy = spec.split.by && named('split.by', spec.split.by);
@@ -211,15 +212,15 @@ async function makePlan(connection: Connection, spec: Spec): Promise<ReadingPlan
 }
 
 // A worker reads many files for one pipeline.
-const recentPlans = new Map<string, ReadingPlan>();
-const PLANS_KEPT = 16;
+const plans = createCache<ReadingPlan>(16);
 
-/** Checks everything in a pipeline file that concerns columns and SQL. The plan is shared: do not change it. */
-export async function planReading(spec: Spec): Promise<ReadingPlan> {
+/**
+ * Checks everything in a pipeline file that concerns columns and SQL. The plan is shared: do not change it.
+ * The features of a `trained` spec are not judged again, so that a stricter release still opens older versions.
+ */
+export function planReading(spec: Spec, { trained = false } = {}): Promise<ReadingPlan> {
   const text = JSON.stringify(spec);
-  const plan =
-    recentPlans.get(text) ?? (await withSealedEngine((connection) => makePlan(connection, JSON.parse(text))));
-  recentPlans.set(text, plan);
-  for (const oldest of [...recentPlans.keys()].slice(0, -PLANS_KEPT)) recentPlans.delete(oldest);
-  return plan;
+  return plans.get(`${trained} ${text}`, () =>
+    withSealedEngine((connection) => makePlan(connection, JSON.parse(text), trained)),
+  );
 }

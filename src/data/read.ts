@@ -20,6 +20,8 @@ export interface Survey extends Located {
 export interface SurveyOptions {
   pieceBytes?: number;
   joined?: Joined;
+  /** Training files had them, so "1.234" is in doubt unless this file shows otherwise. */
+  expectDecimalCommas?: boolean;
 }
 
 function soughtIn(plan: ReadingPlan, purpose: Purpose, joined: Joined | undefined): Sought {
@@ -40,7 +42,8 @@ export async function surveyFile(
   purpose: Purpose,
   options: SurveyOptions = {},
 ): Promise<Survey> {
-  const located = await locateColumns(file, plan, soughtIn(plan, purpose, options.joined), options.pieceBytes);
+  const sought = { ...soughtIn(plan, purpose, options.joined), expectDecimalCommas: options.expectDecimalCommas };
+  const located = await locateColumns(file, plan, sought, options.pieceBytes);
   if (located.rows === 0) located.warnings.push(`"${file.source.name}" has no rows.`);
   const found = new Set(located.sources.map(({ name }) => name));
   if (purpose === 'train' && options.joined && [...plan.declared.keys()].every((name) => found.has(name))) {

@@ -100,7 +100,7 @@ export async function sampleFile(source: ByteSource, { rows = DEFAULT_ROWS }: { 
   const { outline, columns } = await cutFile({ source, scratch: nowhere }, options, (cuts) => gather(cuts, rows));
   const cells = columns.map(({ texts, literal }) => ({ ...cellsOf(texts), literal: Uint8Array.from(literal) }));
   const decimalMark = sharedDecimalMark(cells.map((column) => votesOn('number', column)));
-  const around = { decimalMark, semicolons: hasSemicolons(outline.layout) };
+  const around = { decimalMark, pointMayGroup: hasSemicolons(outline.layout) };
   const sampled = columns.map(({ texts, literal }, index): SampledColumn => {
     const nested =
       isNestedType(outline.types?.[index] ?? '') || texts.some((text, row) => isNested(text, literal[row] === 1));

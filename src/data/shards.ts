@@ -13,6 +13,9 @@ import {
 } from 'apache-arrow';
 import type { CategoryColumn, Column, Table } from '../core/table.ts';
 
+/** A shard's column of each row's number in its file. */
+export const ROW = '$row';
+
 /** A table as Arrow IPC, whose columns are decoded only when asked for. */
 export interface Shard {
   length: number;

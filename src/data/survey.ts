@@ -31,6 +31,7 @@ export interface Sought {
   optional: string[];
   /** Whether doubt about an optional column only leaves it out, with a warning. */
   lenient: boolean;
+  expectDecimalCommas?: boolean;
 }
 
 export const hasSemicolons = (layout: Layout): boolean =>
@@ -76,7 +77,10 @@ function locate(
   votes: Map<string, Votes>,
 ): Source[] {
   const find = columnFinder(plan.spec, outline.names);
-  const around = { decimalMark: sharedDecimalMark([...votes.values()]), semicolons: hasSemicolons(outline.layout) };
+  const around = {
+    decimalMark: sharedDecimalMark([...votes.values()]),
+    pointMayGroup: Boolean(sought.expectDecimalCommas) || hasSemicolons(outline.layout),
+  };
   return [...new Set([...sought.required, ...sought.optional])].flatMap((name): Source[] => {
     const matches = find(name);
     if (matches.length === 0) return [];

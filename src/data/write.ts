@@ -23,7 +23,7 @@ import { type TextCells, textAt } from './values/cells.ts';
 export { mergeParquet };
 
 /** The input's names, changed only where one is empty, repeated or one of `ours`. Case alone does not tell names apart. */
-export function inputNames(names: string[], ours: string[]): string[] {
+function inputNames(names: string[], ours: string[]): string[] {
   const reserved = new Set(ours.map((name) => name.toLowerCase()));
   const original = new Set(names.map((name) => name.toLowerCase()));
   const taken = new Set(reserved);

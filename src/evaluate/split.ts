@@ -61,12 +61,35 @@ export function sideOf({ split, hasTestFiles, cutoff }: SplitRule, role: string,
   return heldOut ? 'test' : 'train';
 }
 
+/** Of a table's rows, those that a fold is scored on, and those that it may learn from. */
+export interface Fold {
+  holds(row: number): boolean;
+  trains(row: number): boolean;
+}
+
+export function hashedFold(hashes: Float64Array, folds: number, fold: number): Fold {
+  const holds = (row: number): boolean => foldOf(hashes[row], folds) === fold;
+  return { holds, trains: (row) => !holds(row) };
+}
+
+/** Where each of `folds` blocks of time begins, after a first that only trains; none if all times are equal. */
+export function foldStarts(times: Float64Array, folds: number): number[] {
+  const sorted = times.slice();
+  return Array.from({ length: folds }, (_, fold) => latestFrom(sorted, (folds - fold) / (folds + 1)) ?? []).flat();
+}
+
+/** A block of time, scored by a model of all that came before it, as the test rows are. */
+export function timeFold(times: Float64Array, starts: number[], fold: number): Fold {
+  const [start, end = Number.POSITIVE_INFINITY] = starts.slice(fold);
+  return { holds: (row) => times[row] >= start && times[row] < end, trains: (row) => !(times[row] >= start) };
+}
+
 export function foldOf(hash: number, folds: number): number {
   return mix(hash, FOLD) % folds;
 }
 
-/** The time from which `share` of the rows are held out; equal times stay on one side. Sorts `times`. */
-export function timeCutoff(times: Float64Array, share: number): number | undefined {
+/** The time from which the latest `share` of the rows lie; equal times stay on one side. Sorts `times`. */
+export function latestFrom(times: Float64Array, share: number): number | undefined {
   times.sort();
   const known = times.findLastIndex((time) => !Number.isNaN(time)) + 1;
   const cutoff = times[Math.floor(known * (1 - share))];

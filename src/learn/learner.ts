@@ -14,6 +14,8 @@ export interface TrainingSet {
   classCount: number;
   /** The terms of a linear model's formula: each is a feature's name, or several for an interaction. */
   terms?: string[][];
+  /** For each row of the table, where rows are not independent: the highest are set aside first, equal ones together. */
+  order?: Float64Array;
   seed: number;
 }
 

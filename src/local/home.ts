@@ -1,7 +1,7 @@
 // One host at a time may use a home, since two Azurites would overwrite each other's index. Other commands join it.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { link, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { link, mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -35,25 +35,29 @@ interface Lock {
   pid: number;
   port: number;
   token: string;
-  address?: Address;
 }
 
 const GREETING_WAIT_MS = 5000;
 const lockPath = (home: string, generation: number): string => join(home, `host-${generation}.lock`);
+const addressPath = (home: string): string => join(home, 'address.json');
+
+function unusable(home: string, error: unknown): InputError {
+  return new InputError(`Cannot keep local state in ${home} (${messageOf(error)}). Choose another folder with --home.`);
+}
 
 async function generations(home: string): Promise<number[]> {
   return (await readdir(home)).flatMap((name) => /^host-(\d+)\.lock$/.exec(name)?.[1] ?? []).map(Number);
 }
 
-async function readLock(path: string): Promise<Lock | undefined> {
+async function readJson<T>(path: string): Promise<T | undefined> {
   return readFile(path, 'utf8')
     .then(JSON.parse)
     .catch(() => undefined);
 }
 
 /** The owner greets with its token, which tells it from another program that has since been given its port. */
-async function knock(path: string): Promise<Visit | 'vacant' | 'again'> {
-  const lock = await readLock(path);
+async function knock(home: string, generation: number): Promise<Visit | 'vacant' | 'again'> {
+  const lock = await readJson<Lock>(lockPath(home, generation));
   if (!lock) return 'vacant';
   const socket = connect(lock.port, '127.0.0.1').on('error', () => undefined);
   const lines = createInterface(socket).on('error', () => undefined);
@@ -63,7 +67,7 @@ async function knock(path: string): Promise<Visit | 'vacant' | 'again'> {
     // An owner that is suspended or busy is silent, but it still owns the home.
     socket.setTimeout(GREETING_WAIT_MS, () => resolve(isAlive(lock.pid) ? `busy ${lock.token}` : undefined));
   });
-  const address = greeting === `ready ${lock.token}` ? (await readLock(path))?.address : undefined;
+  const address = greeting === `ready ${lock.token}` ? await readJson<Address>(addressPath(home)) : undefined;
   if (address) return { address, leave: () => socket.destroy() };
   socket.destroy();
   return greeting?.endsWith(lock.token) ? 'again' : 'vacant';
@@ -83,19 +87,15 @@ async function tryToOwn(home: string, generation: number): Promise<Ownership | u
 
   const path = lockPath(home, generation);
   const draft = join(home, `${token}.tmp`);
-  const writeDraft = (address?: Address): Promise<void> =>
-    writeFile(
-      draft,
-      JSON.stringify({ pid: process.pid, port: (door.address() as AddressInfo).port, token, address } satisfies Lock),
-      { mode: 0o600 },
-    );
+  const lock: Lock = { pid: process.pid, port: (door.address() as AddressInfo).port, token };
   try {
-    await writeDraft();
+    // Linked into place, so that nobody reads half a lock.
+    await writeFile(draft, JSON.stringify(lock));
     await link(draft, path);
   } catch (error) {
     door.close();
     if ((error as NodeJS.ErrnoException).code === 'EEXIST') return undefined;
-    throw error;
+    throw unusable(home, error);
   } finally {
     await rm(draft, { force: true });
   }
@@ -103,8 +103,7 @@ async function tryToOwn(home: string, generation: number): Promise<Ownership | u
 
   return {
     async publish(address) {
-      await writeDraft(address);
-      await rename(draft, path);
+      await writeFile(addressPath(home), JSON.stringify(address), { mode: 0o600 });
       ready = true;
     },
     async guestsGone() {
@@ -112,6 +111,7 @@ async function tryToOwn(home: string, generation: number): Promise<Ownership | u
       ready = false;
     },
     async release() {
+      await rm(addressPath(home), { force: true });
       await writeFile(path, '');
       for (const guest of guests) guest.destroy();
       door.close();
@@ -122,13 +122,11 @@ async function tryToOwn(home: string, generation: number): Promise<Ownership | u
 /** Waits while an owner is starting or stopping. */
 export async function enterHome(home: string): Promise<Ownership | Visit> {
   await mkdir(home, { recursive: true }).catch((error: unknown) => {
-    throw new InputError(
-      `Cannot keep local state in ${home} (${messageOf(error)}). Choose another folder with --home.`,
-    );
+    throw unusable(home, error);
   });
   for (; ; await sleep(100)) {
     const latest = Math.max(0, ...(await generations(home)));
-    const answer = await knock(lockPath(home, latest));
+    const answer = await knock(home, latest);
     if (typeof answer === 'object') return answer;
     const ownership = answer === 'vacant' && (await tryToOwn(home, latest + 1));
     if (ownership) return ownership;

@@ -1,7 +1,7 @@
 // A stand-in for the Azure Functions host, with no product logic of its own.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -35,7 +35,6 @@ export interface HostOptions {
 
 export interface Host {
   url: string;
-  server: Server;
   hub: TaskHub;
   pool: WorkerPool;
   triggers: Triggers;
@@ -53,6 +52,11 @@ async function listen(port: number): Promise<Server> {
   return server;
 }
 
+function askToWait(_request: IncomingMessage, response: ServerResponse): void {
+  const { status, headers, body } = problem(503, 'The app is starting. Try again in a moment.');
+  response.writeHead(status, { ...headers, 'retry-after': '1' }).end(body);
+}
+
 export async function startHost(options: HostOptions): Promise<Host> {
   const { log, entry = new URL('../../functions/index.js', import.meta.url).href } = options;
   const { aroundActivity = (_name, run) => run() } = options;
@@ -61,6 +65,8 @@ export async function startHost(options: HostOptions): Promise<Host> {
     process.env[name] = [process.env.no_proxy ?? process.env.NO_PROXY, '127.0.0.1'].filter(Boolean).join(',');
   }
   const server = await listen(options.port ?? 0);
+  // The port is open before the app is loaded, so that a taken one is reported at once.
+  server.on('request', askToWait);
   const pool = new WorkerPool(entry, options.workers ?? Math.min(availableParallelism(), MOST_DEFAULT_WORKERS), log);
   const stop = async (): Promise<void> => {
     server.close();
@@ -100,7 +106,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
     return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify(json) };
   }
 
-  server.on('request', async (request, response) => {
+  server.off('request', askToWait).on('request', async (request, response) => {
     const { status, headers, body } = await answer(request).catch((error: unknown): Reply => {
       log('error', messageOf(error));
       return problem(500, "The request failed. The host's log has the cause.");
@@ -108,5 +114,5 @@ export async function startHost(options: HostOptions): Promise<Host> {
     response.writeHead(status, headers).end(body);
   });
 
-  return { url, server, hub, pool, triggers, stop };
+  return { url, hub, pool, triggers, stop };
 }

@@ -79,16 +79,18 @@ export class WorkerPool {
       else pending.reject(new Error(message.error));
       this.#dispatch();
     });
-    worker.on('exit', (code, signal) => {
+    const bury = (cause: string): void => {
       const pending = this.#workers.get(worker);
       this.#workers.delete(worker);
       if (this.#stopped || !pending) return;
-      const death = `A worker died (${signal ?? `status ${code}`}) in ${pending.order.name}.`;
+      const death = `A worker died (${cause}) in ${pending.order.name}.`;
       this.#log('warning', death);
       pending.reject(new Error(death));
       this.#dispatch();
-    });
-    return worker;
+    };
+    return worker
+      .on('exit', (code, signal) => bury(signal ?? `status ${code}`))
+      .on('error', ({ message }) => bury(message));
   }
 
   /** Activities under way are left unanswered; they are idempotent, and run again at the next start. */

@@ -2,7 +2,7 @@ import { allRows, type Table } from '../core/table.ts';
 import { BLOCK_ROWS, forEachBlock } from '../features/blocks.ts';
 import type { Encoding, Term } from '../features/terms.ts';
 import { type TermWeights, termAdder } from './linear-terms.ts';
-import { type Explanation, outputWidth } from './output.ts';
+import { type Explanation, outputWidth, softmax } from './output.ts';
 
 export interface LinearTerm extends Term {
   outputs: TermWeights[];
@@ -71,20 +71,6 @@ export function coefficientsOf(model: LinearModel): { intercept: number; coeffic
 
 function sigmoid(scores: Float64Array): void {
   for (let i = 0; i < scores.length; i++) scores[i] = 1 / (1 + Math.exp(-scores[i]));
-}
-
-function softmax(scores: Float64Array, width: number): void {
-  for (let start = 0; start < scores.length; start += width) {
-    const end = start + width;
-    let largest = scores[start];
-    for (let at = start + 1; at < end; at++) largest = Math.max(largest, scores[at]);
-    let total = 0;
-    for (let at = start; at < end; at++) {
-      scores[at] = Math.exp(scores[at] - largest);
-      total += scores[at];
-    }
-    for (let at = start; at < end; at++) scores[at] /= total;
-  }
 }
 
 function cellNames(term: LinearTerm, encodings: Encoding[]): string[] {

@@ -14,6 +14,21 @@ export function predictedClass(output: Float64Array, row: number, classCount: nu
   return best;
 }
 
+/** Turns each row's scores into probabilities, in place. */
+export function softmax(scores: Float64Array, width: number): void {
+  for (let start = 0; start < scores.length; start += width) {
+    const end = start + width;
+    let largest = scores[start];
+    for (let at = start + 1; at < end; at++) largest = Math.max(largest, scores[at]);
+    let total = 0;
+    for (let at = start; at < end; at++) {
+      scores[at] = Math.exp(scores[at] - largest);
+      total += scores[at];
+    }
+    for (let at = start; at < end; at++) scores[at] /= total;
+  }
+}
+
 /** Each feature's part in a model's output: `base` plus a row's contributions is that row's output on `scale`. */
 export interface Explanation {
   /** With more than two classes, `log-odds` is the class's score before the softmax. */

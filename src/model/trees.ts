@@ -1,4 +1,5 @@
 import { allRows, type Table } from '../core/table.ts';
+import { softmax } from './output.ts';
 import { sumLeavesInBlocks } from './tree-blocks.ts';
 import { firstOutput, leafFor, leafWidth, rowReader, type TreeModel } from './tree-format.ts';
 
@@ -17,7 +18,7 @@ export function predictTrees(model: TreeModel, table: Table, rows: Uint32Array =
   }
   if (model.ensemble === 'forest' || model.classCount === 0) return output;
   if (width === 1) for (let at = 0; at < output.length; at++) output[at] = 1 / (1 + Math.exp(-output[at]));
-  else for (let at = 0; at < output.length; at += width) softmax(output, at, at + width);
+  else softmax(output, width);
   return output;
 }
 
@@ -34,15 +35,4 @@ function sumLeaves(model: TreeModel, table: Table, rows: Uint32Array): Float64Ar
     });
   });
   return sums;
-}
-
-function softmax(scores: Float64Array, start: number, end: number): void {
-  let top = scores[start];
-  for (let at = start + 1; at < end; at++) top = Math.max(top, scores[at]);
-  let sum = 0;
-  for (let at = start; at < end; at++) {
-    scores[at] = Math.exp(scores[at] - top);
-    sum += scores[at];
-  }
-  for (let at = start; at < end; at++) scores[at] /= sum;
 }

@@ -15,7 +15,7 @@ export function formatMetric(value: number | null | undefined): string {
   return size === 0 || (size >= 0.01 && size < 10) ? value.toFixed(4) : formatNumber(value, size < 1 ? 3 : 5);
 }
 
-export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const metricHeading = (metric: MetricName): string => capitalised(metricTitles[metric]);
 

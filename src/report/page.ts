@@ -6,7 +6,7 @@ import { type Content, callout, folded, Html, html, leftOut, note, table } from 
 import { style } from './style.ts';
 
 /** Allows the page's own style sheet and its blank icon, and nothing else: no script, no request. */
-export const contentSecurityPolicy = [
+const contentSecurityPolicy = [
   "default-src 'none'",
   `style-src 'sha256-${createHash('sha256').update(style).digest('base64')}'`,
   'img-src data:',

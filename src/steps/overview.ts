@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import type { Overview } from '../core/documents.ts';
 import { readReign } from '../store/champion.ts';
 import { listJobs } from '../store/jobs.ts';
-import { findPipeline, pipelineNames } from '../store/pipelines.ts';
+import { findPipeline, pipelineFolders } from '../store/pipelines.ts';
 import { listVersions } from '../store/versions.ts';
 import type { App } from './app.ts';
 import { runStatus } from './train/runs.ts';
@@ -33,5 +33,7 @@ async function overviewOf(app: App, name: string): Promise<Overview['pipelines']
 }
 
 export async function overview(app: App): Promise<Overview> {
-  return { pipelines: await pMap(await pipelineNames(app.blobs), (name) => overviewOf(app, name), { concurrency: 2 }) };
+  return {
+    pipelines: await pMap(await pipelineFolders(app.blobs), (name) => overviewOf(app, name), { concurrency: 2 }),
+  };
 }

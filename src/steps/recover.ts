@@ -1,5 +1,6 @@
 import type { Failure } from '../core/documents.ts';
-import { isUnfinished, jobStates, runJob } from '../store/jobs.ts';
+import { attemptEach } from '../core/errors.ts';
+import { allJobs, isUnfinished, runJob } from '../store/jobs.ts';
 import { layout } from '../store/layout.ts';
 import type { App } from './app.ts';
 import { scoreBacklog } from './score/scorings.ts';
@@ -13,14 +14,14 @@ const abandoned: Failure = {
 /** Restarts the runs that have no orchestration and fails those whose own has ended. Answers how many go on. */
 export async function recoverRuns(app: App, pipeline: string): Promise<number> {
   let running = 0;
-  for (const [id, state] of await jobStates(app.blobs, pipeline, 'runs')) {
-    if (state !== 'running') continue;
+  const unfinished = (await allJobs(app.blobs, pipeline, 'runs')).filter(({ state }) => isUnfinished(state));
+  await attemptEach(unfinished, async ({ id }) => {
     const job = runJob(pipeline, id);
     const orchestration = await app.orchestrations.inspect(job);
     if (orchestration.state === 'ended') await endRun(app, job, { error: abandoned });
     else running++;
     if (orchestration.state === 'missing') await app.orchestrations.ensure(job);
-  }
+  });
   return running;
 }
 
@@ -39,7 +40,5 @@ async function clearScratch(app: App, pipeline: string): Promise<void> {
 
 /** Mends whatever a crash, a lost event or downtime left undone. */
 export async function recoverPipeline(app: App, pipeline: string): Promise<void> {
-  await recoverRuns(app, pipeline);
-  await clearScratch(app, pipeline);
-  await scoreBacklog(app, pipeline);
+  await attemptEach([recoverRuns, clearScratch, scoreBacklog], (mend) => mend(app, pipeline));
 }

@@ -1,5 +1,4 @@
 import type { ModelDetails, Promotion, Version, VersionDetails } from '../core/documents.ts';
-import { InputError } from '../core/errors.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { findDocument, readDocument } from '../store/documents.ts';
 import { Artifacts } from '../store/layout.ts';
@@ -13,13 +12,15 @@ export async function versionReport(blobs: Blobs, version: Version): Promise<Uin
   const stored = await blobs.readIfThere(artifacts.part('report.html'));
   if (stored) return stored.bytes;
   const promotion = await findDocument<Promotion>(blobs, artifacts.part('promotion.json'));
-  if (!promotion) {
-    throw new InputError(`The gate has not decided on version ${version.version}. See run ${version.run}.`, 'conflict');
-  }
+  const undecided = {
+    promoted: false,
+    champion: null,
+    reason: `Run ${version.run} has stored no decision of the gate.`,
+  };
   const details = await readDocument<VersionDetails>(blobs, artifacts.part('details.json'));
   const { renderVersionPage } = await import('../report/version-page.ts');
-  const page = Buffer.from(renderVersionPage({ version, details, promotion }));
-  await blobs.write(artifacts.part('report.html'), page, { over: null });
+  const page = Buffer.from(renderVersionPage({ version, details, promotion: promotion ?? undecided }));
+  if (promotion) await blobs.write(artifacts.part('report.html'), page, { over: null });
   return page;
 }
 

@@ -3,7 +3,7 @@ import { InputError } from '../core/errors.ts';
 import { nextOccurrence } from '../spec/schedule.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { findDocument, updateDocument } from '../store/documents.ts';
-import { jobStates, readJob, runJob } from '../store/jobs.ts';
+import { allJobs, readJob, runJob } from '../store/jobs.ts';
 import { digest, layout } from '../store/layout.ts';
 import { findPipeline } from '../store/pipelines.ts';
 import type { App } from './app.ts';
@@ -28,12 +28,12 @@ function inputsDigest({ spec, files }: Inputs): string {
 
 /** Whether the latest run that had its say, by succeeding or by refusing its input, had these inputs. */
 async function alreadyTried(blobs: Blobs, pipeline: string, inputs: Inputs): Promise<boolean> {
-  for (const [id, state] of await jobStates(blobs, pipeline, 'runs')) {
-    if (state === 'cancelled') continue;
-    const run = await readJob(blobs, runJob(pipeline, id));
-    if (run.error?.kind !== 'fault') return inputsDigest(run) === inputsDigest(inputs);
-  }
-  return false;
+  const latest = (await allJobs(blobs, pipeline, 'runs')).find(
+    ({ state, failure }) => state !== 'cancelled' && failure !== 'fault',
+  );
+  return (
+    latest !== undefined && inputsDigest(await readJob(blobs, runJob(pipeline, latest.id))) === inputsDigest(inputs)
+  );
 }
 
 async function changedInputs(app: App, { spec }: StoredPipeline): Promise<Inputs | undefined> {

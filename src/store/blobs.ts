@@ -136,7 +136,7 @@ export class Blobs {
       await this.#writing(path, (blob) => blob.upload(bytes, bytes.length, options));
       return true;
     } catch (error) {
-      if (statusOf(error) === 412 || codeOf(error) === 'BlobAlreadyExists') return false;
+      if (['ConditionNotMet', 'BlobAlreadyExists'].includes(codeOf(error) ?? '')) return false;
       throw error;
     }
   }

@@ -52,18 +52,21 @@ export function promote(blobs: Blobs, pipeline: string, version: number, reason:
   return changeChampion(blobs, pipeline, { id: randomUUID(), action: 'promote', by: 'request', reason }, () => version);
 }
 
-/** Promotes a run's version unless `rival` has been replaced meanwhile; true if the gate ever promoted it. */
+/**
+ * Promotes a run's version, unless its `rival` has been replaced or someone has chosen a champion `since` the run
+ * began. True if the gate ever promoted it.
+ */
 export async function promoteOver(
   blobs: Blobs,
   version: Version,
-  rival: number | null,
-  reason: string,
+  { rival, since, reason }: { rival: number | null; since: string; reason: string },
 ): Promise<boolean> {
   const change = { id: version.run, action: 'promote', by: 'gate', reason } as const;
-  const { history } = await changeChampion(blobs, version.pipeline, change, ({ champion }) =>
-    champion === rival ? version.version : null,
-  );
-  return history.some(({ id }) => id === change.id);
+  const reign = await changeChampion(blobs, version.pipeline, change, ({ champion, history }) => {
+    const overruled = history.some(({ by, at }) => by === 'request' && at > since);
+    return champion === rival && !overruled ? version.version : null;
+  });
+  return reign.history.some(({ id }) => id === change.id);
 }
 
 /** Undoes the latest promotion that still stands, so each rollback goes one further back. */

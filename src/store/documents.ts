@@ -1,12 +1,13 @@
+import type { Failure } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
 import type { Blobs, WriteOptions } from './blobs.ts';
 
-/** Raise this only together with a migration in `parse` and a fixture of the older format. */
+/** Raise this only together with a migration in `parseDocument` and a fixture of the older format. */
 export const FORMAT_VERSION = 1;
 
 const MOST_WRITE_ATTEMPTS = 100;
 
-function parse<T>(path: string, bytes: Buffer): T {
+export function parseDocument<T>(path: string, bytes: Buffer): T {
   let stored: { formatVersion?: unknown };
   try {
     stored = { ...JSON.parse(bytes.toString()) };
@@ -26,16 +27,17 @@ function parse<T>(path: string, bytes: Buffer): T {
 
 export async function findDocument<T>(blobs: Blobs, path: string): Promise<T | undefined> {
   const found = await blobs.readIfThere(path);
-  return found && parse<T>(path, found.bytes);
+  return found && parseDocument<T>(path, found.bytes);
 }
 
 export async function readDocument<T>(blobs: Blobs, path: string): Promise<T> {
-  return parse<T>(path, await blobs.read(path));
+  return parseDocument<T>(path, await blobs.read(path));
 }
 
-/** A document's `state` is copied to the blob's metadata, so that a listing shows which jobs are unfinished. */
+/** A job's state and kind of failure are copied to the blob's metadata, so that a listing shows which need help. */
 export function writeDocument(blobs: Blobs, path: string, document: object, options?: WriteOptions): Promise<boolean> {
-  const metadata = 'state' in document ? { state: String(document.state) } : undefined;
+  const { state, error } = document as { state?: string; error?: Failure };
+  const metadata = state === undefined ? undefined : { state, ...(error && { failure: error.kind }) };
   return blobs.write(path, JSON.stringify({ formatVersion: FORMAT_VERSION, ...document }), { metadata, ...options });
 }
 
@@ -55,7 +57,7 @@ export async function updateDocument<T extends object>(
 ): Promise<T> {
   for (let attempt = 0; attempt < MOST_WRITE_ATTEMPTS; attempt++) {
     const found = await blobs.readIfThere(path);
-    const current = found && parse<T>(path, found.bytes);
+    const current = found && parseDocument<T>(path, found.bytes);
     const next = await change(current);
     if (next === current || (await writeDocument(blobs, path, next, { over: found?.etag ?? null }))) return next;
   }

@@ -48,23 +48,30 @@ export function updateJob<J extends Job>(
   });
 }
 
-/** Each job's state, newest first, from the listing alone. */
-export async function* scanJobs(
+/** What a listing alone says of a job. */
+export interface ListedJob {
+  id: string;
+  state: string;
+  failure?: string;
+}
+
+async function* scanJobs(
   blobs: Blobs,
   pipeline: string,
   kind: Job['kind'],
   pageSize?: number,
-): AsyncIterable<{ id: string; state: string }> {
+): AsyncIterable<ListedJob> {
   const folder = layout.records(pipeline, kind);
   for await (const { path, metadata } of blobs.scan(folder, pageSize)) {
-    yield { id: path.slice(folder.length, -'.json'.length), state: metadata.state };
+    yield { id: path.slice(folder.length, -'.json'.length), state: metadata.state, failure: metadata.failure };
   }
 }
 
-export async function jobStates(blobs: Blobs, pipeline: string, kind: Job['kind']): Promise<Map<string, string>> {
-  const states = new Map<string, string>();
-  for await (const { id, state } of scanJobs(blobs, pipeline, kind)) states.set(id, state);
-  return states;
+/** Newest first. */
+export async function allJobs(blobs: Blobs, pipeline: string, kind: Job['kind']): Promise<ListedJob[]> {
+  const jobs: ListedJob[] = [];
+  for await (const job of scanJobs(blobs, pipeline, kind)) jobs.push(job);
+  return jobs;
 }
 
 export async function listJobs<K extends Job['kind']>(

@@ -1,9 +1,9 @@
 import pMap from 'p-map';
-import type { Version, VersionBrief } from '../core/documents.ts';
+import type { DriftReferences, Version, VersionBrief } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
 import type { Model } from '../model/model.ts';
 import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
-import { createDocument, findDocument } from './documents.ts';
+import { createDocument, findDocument, parseDocument } from './documents.ts';
 import type { Page, PageRequest } from './jobs.ts';
 import { Artifacts, layout } from './layout.ts';
 
@@ -26,11 +26,22 @@ export async function readVersion(blobs: Blobs, pipeline: string, number: number
   throw new InputError(`Pipeline "${pipeline}" has no version ${number}. ${hint}`, 'not-found');
 }
 
-export async function readModel(blobs: Blobs, version: Version, target: string, name: string): Promise<Model> {
-  const path = new Artifacts(version).model(target, name);
-  const model = await findDocument<Model>(blobs, path);
-  if (model) return model;
-  throw new InputError(`Version ${version.version} lacks ${path}. Restore it, or use another version.`, 'conflict');
+export async function readPart(blobs: Blobs, { version }: Version, path: string): Promise<Buffer> {
+  const found = await blobs.readIfThere(path);
+  if (found) return found.bytes;
+  throw new InputError(`Version ${version} lacks ${path}. Restore it, or use another version.`, 'conflict');
+}
+
+async function readPartDocument<T>(blobs: Blobs, version: Version, path: string): Promise<T> {
+  return parseDocument<T>(path, await readPart(blobs, version, path));
+}
+
+export function readModel(blobs: Blobs, version: Version, target: string, name: string): Promise<Model> {
+  return readPartDocument(blobs, version, new Artifacts(version).model(target, name));
+}
+
+export function readReferences(blobs: Blobs, version: Version): Promise<DriftReferences> {
+  return readPartDocument(blobs, version, new Artifacts(version).part('references.json'));
 }
 
 /** Throws unless everything that scoring needs can be opened. */
@@ -38,10 +49,7 @@ export async function checkWhole(blobs: Blobs, version: Version): Promise<void> 
   for (const [target, { models }] of Object.entries(version.targets)) {
     for (const name of Object.keys(models)) await readModel(blobs, version, target, name);
   }
-  const references = new Artifacts(version).part('references.json');
-  if (!(await findDocument(blobs, references))) {
-    throw new InputError(`Version ${version.version} lacks ${references}. Restore it.`, 'conflict');
-  }
+  await readReferences(blobs, version);
 }
 
 /**

@@ -99,3 +99,16 @@ test('a file outside any pipeline, and a marker file, start nothing', async () =
   expect(await app.names('results/')).toEqual(before);
   expect(app.logs).toContainEqual(expect.stringContaining('Ignored "incoming/loose.csv"'));
 });
+
+test('recovery passes over files that failed for good, and goes on past a record that it cannot read', async () => {
+  await deliver(await app.upload('incoming/shop/hopeless.csv', 'a,b\n1,2\n'));
+  await app.upload('incoming/shop/unannounced.csv', visits(2));
+  await app.blobs.write('pipelines/shop/scorings/0-future.json', '{"formatVersion": 99}', {
+    metadata: { state: 'running' },
+  });
+  app.logs.length = 0;
+  await expect(app.host.triggers.fireTimer('recover')).rejects.toThrow(/pipeline=shop .*format 99/);
+  await app.host.hub.idle();
+  expect(await app.summaries('shop', 'unannounced.csv/')).toMatchObject([{ state: 'succeeded' }]);
+  expect(app.logs.join()).not.toContain('hopeless');
+});

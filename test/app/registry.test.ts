@@ -67,16 +67,36 @@ describe('the gate', () => {
     expect(gate.reason).toMatch(/cannot be compared.*label of "amount" has changed.*fanfold promote unlike 2/);
   });
 
-  test('does not overrule a promotion made while it compared', async () => {
-    await app.train(tinySpec('raced'), { 'a.csv': visits(200) });
-    await app.train(tinySpec('raced'));
-    const pause = app.pauseAt('gateVersion');
-    const route = await app.startRun(tinySpec('raced'));
+  test.each(['fitFeatures', 'gateVersion'])('does not overrule a rollback made before %s', async (activity) => {
+    const spec = tinySpec(`raced-${activity.toLowerCase()}`);
+    await app.train(spec, { 'a.csv': visits(200) });
+    await app.train(spec);
+    const pause = app.pauseAt(activity);
+    const route = await app.startRun(spec);
     await pause.reached();
-    await app.ok('POST', 'pipelines/raced/rollback');
+    await app.ok('POST', `pipelines/${spec.name}/rollback`);
     pause.release();
-    expect((await app.settled(route)).body.summary.promoted).toBe(false);
-    expect(await champion('raced')).toBe(1);
+    expect((await app.settled(route)).body.summary.gate).toMatchObject({
+      promoted: false,
+      reason: expect.stringContaining('was changed'),
+    });
+    expect(await champion(spec.name)).toBe(1);
+  });
+
+  test('is not stopped by a damaged champion', async () => {
+    const { run } = await app.train(tinySpec('damaged'), { 'a.csv': visits(200) });
+    await app.blobs.remove(`models/damaged/artifacts/${run}/trained.bin`);
+    const { gate } = await app.train(tinySpec('damaged'), { 'b.csv': visits(200, 2) });
+    expect(gate.reason).toMatch(/cannot be opened.*trained\.bin/);
+  });
+
+  test('that fails leaves a version which the run names, and whose report opens', async () => {
+    const gateFails = (name, run) => (name === 'gateVersion' ? Promise.reject(new Error('outage')) : run());
+    const { body } = await app.interfering(gateFails, () =>
+      app.tryToTrain(tinySpec('ungated'), { 'a.csv': visits(200) }),
+    );
+    expect(body.detail).toContain('Its version may be stored');
+    expect(await app.ok('GET', 'pipelines/ungated/versions/1/report')).toContain('no decision of the gate');
   });
 });
 

@@ -70,6 +70,7 @@ describe('a dropped file', () => {
     await app.upload('incoming/early/new.csv', fresh);
     const [waiting] = await until(async () => (await app.summaries('early')).length > 0 && app.summaries('early'));
     expect(waiting).toMatchObject({ state: 'waiting', error: { message: expect.stringContaining('no champion yet') } });
+    expect((await app.ok('GET', 'pipelines')).pipelines).not.toContainEqual({ name: 'early' });
     await app.train(tinySpec('early'), { 'a.csv': visits(200) });
     expect(await app.summaries('early')).toMatchObject([{ id: waiting.id, state: 'succeeded', rows: { scored: 50 } }]);
   });
@@ -126,6 +127,32 @@ describe('scoring', () => {
     const columns = { ...spec.columns, age: { type: 'number', aliases: ['years'] } };
     await app.ok('PUT', 'pipelines/aliased', { ...spec, columns, scoring: { filter: false } });
     expect((await app.score('aliased', 'region,years,minutes\nnorth,300,1\n')).rows.scored).toBe(1);
+  });
+
+  test('goes on when a new alias is a name that the version uses otherwise', async () => {
+    const spec = tinySpec('clash');
+    await app.train({ ...spec, derive: { years: 'age + 1' } }, { 'a.csv': visits(200) });
+    await app.ok('PUT', 'pipelines/clash', {
+      ...spec,
+      columns: { ...spec.columns, age: { type: 'number', aliases: ['years'] } },
+    });
+    expect((await app.score('clash', fresh)).rows.scored).toBe(50);
+  });
+
+  test('doubts "1.234" when training had decimal commas, and training warns of an order of dates', async () => {
+    const spec = tinySpec('german');
+    const lines = visits(200).map(({ region, age, minutes, spent }) =>
+      [region, age, minutes, spent, '31/1/2024'].join(';').replaceAll('.', ','),
+    );
+    const { warnings } = await app.train(
+      { ...spec, columns: { ...spec.columns, day: 'timestamp' } },
+      { 'a.csv': ['region;age;minutes;spent;day', ...lines].join('\n') },
+    );
+    expect(warnings).toEqual([expect.stringContaining('"day" was read as day-first')]);
+    expect((await app.score('german', 'region,age,minutes\nnorth,30,1.234\n')).error.message).toMatch(
+      /"minutes".*"format"/,
+    );
+    expect((await app.score('german', 'region,age,minutes\nnorth,30,1.25\n')).rows.scored).toBe(1);
   });
 
   test('measures a labelled file, with every model on request', async () => {

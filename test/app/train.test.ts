@@ -87,6 +87,37 @@ describe('a run', () => {
     expect(await query('latest', sql)).toEqual([[true]]);
   });
 
+  test('validates on later rows under split.by, so a model that only interpolates does not win', async () => {
+    const rows = visits(600).map((row, day) => ({
+      ...row,
+      at: new Date(day * 864e5).toISOString(),
+      age: day,
+      spent: day + 9 * Math.sin(day / 20),
+    }));
+    const models = { linear: { algorithm: 'linear' }, gbt: { algorithm: 'gbt' } };
+    const spec = shopSpec('trend', {
+      filter: [],
+      split: { by: 'at' },
+      ...oneTarget({ task: 'regression', label: 'spent', models }),
+    });
+    const { targets } = await app.train({ ...spec, columns: { ...spec.columns, at: 'timestamp' } }, { 'a.csv': rows });
+    expect(targets.y.best).toBe('linear');
+    expect(targets.y.models.linear.test.rmse).toBeLessThan(targets.y.models.gbt.test.rmse);
+  });
+
+  test('stops early on whole groups under split.key', async () => {
+    const groups = visits(150).map((row, index) => ({ ...row, age: index }));
+    const gbt = { algorithm: 'gbt', params: { numTrees: 100, maxDepth: 8, earlyStoppingRounds: 5 } };
+    const spec = shopSpec('noise', {
+      features: ['age'],
+      filter: [],
+      split: { key: 'age' },
+      ...oneTarget({ task: 'regression', label: 'spent', models: { gbt } }),
+    });
+    const { run } = await app.train(spec, { 'a.csv': Array(10).fill(groups).flat() });
+    expect((await app.json(`models/noise/artifacts/${run}/models/y/gbt.json`)).trees.length).toBeLessThan(20);
+  });
+
   test('joins two sets of files and counts the keys that do not match', async () => {
     const rows = visits(300);
     const spec = tinySpec('joined', {}, { data: { train: ['left.csv'], join: { files: ['right.csv'], on: ['id'] } } });

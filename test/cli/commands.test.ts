@@ -82,13 +82,14 @@ test('init prints a pipeline that trains as it is, also when PowerShell saved it
   expect(targets.spent.task).toBe('regression');
 });
 
-test('files of one name in different folders stay apart', async () => {
+test('files of one name in different folders stay apart, also when the data is not named again', async () => {
   mkdirSync(path('later'));
   const args = ['--data', path('months/1.csv'), '--test', write('later/1.csv', csvOf(visits(50, 8)))];
   expect((await fanfold(['train', write('apart.json', tinySpec('apart')), ...args, ...home])).rows).toMatchObject({
     train: 400,
     test: 50,
   });
+  expect((await fanfold(['train', path('apart.json'), ...home])).rows).toMatchObject({ train: 400, test: 50 });
 });
 
 describe('bad input exits with 2, names the cause and writes nothing', () => {

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { allRows } from '../../src/core/table.ts';
 import { fingerprintMatcher, fingerprintsOf } from '../../src/evaluate/fingerprints.ts';
 import { ranked, summariseFolds } from '../../src/evaluate/selection.ts';
-import { foldOf, hashRows, isSampled, sideOf, timeCutoff } from '../../src/evaluate/split.ts';
+import { foldOf, hashRows, isSampled, latestFrom, sideOf } from '../../src/evaluate/split.ts';
 import { categories, numbers, tableOf } from '../support/tables.ts';
 
 test('hashes never change, since stored versions were split by them', () => {
@@ -42,7 +42,7 @@ test.each([
   [[7, 7], undefined],
   [[Number.NaN], undefined],
 ])('the latest quarter of %j starts at %s', (times, cutoff) => {
-  expect(timeCutoff(Float64Array.from(times), 0.25)).toBe(cutoff);
+  expect(latestFrom(Float64Array.from(times), 0.25)).toBe(cutoff);
 });
 
 test('fingerprints know a record again, but not a common combination of values', () => {

@@ -33,7 +33,7 @@ export interface Expression {
 
 export const columnId = (position: number): string => `"$${position}"`;
 
-export const sqlTypes = { number: 'DOUBLE', category: 'VARCHAR', timestamp: 'TIMESTAMP', boolean: 'BOOLEAN' } as const;
+const sqlTypes = { number: 'DOUBLE', category: 'VARCHAR', timestamp: 'TIMESTAMP', boolean: 'BOOLEAN' } as const;
 
 export interface Scope {
   connection: Connection;

@@ -67,14 +67,18 @@ export function sharedDecimalMark(columns: Votes[]): Format | undefined {
   return marks.size === 1 ? [...marks][0] : undefined;
 }
 
-/** What else a file shows about its numbers. Semicolons between fields hint that a point may group thousands. */
+/** What else is known of a file's numbers. */
 export interface Surroundings {
   decimalMark?: Format;
-  semicolons: boolean;
+  /** As between semicolons, or where the training files had decimal commas. */
+  pointMayGroup: boolean;
 }
 
 /** A column's format, if it needs one, or else the words for why nothing decides it. */
-export function settle(votes: Votes, { decimalMark, semicolons }: Surroundings): { format?: Format; doubt?: string } {
+export function settle(
+  votes: Votes,
+  { decimalMark, pointMayGroup }: Surroundings,
+): { format?: Format; doubt?: string } {
   const { type, counts, examples, doubtful } = votes;
   const cite = ({ row, text }: Example): string => `${shown(text)} in row ${row}`;
   const remedy = `Set the column's "format" to "${rivals[type][0]}" or "${rivals[type][1]}".`;
@@ -87,6 +91,6 @@ export function settle(votes: Votes, { decimalMark, semicolons }: Surroundings):
     return { doubt: `does not show whether the day or the month comes first, as with ${cite(doubtful)}. ${remedy}` };
   }
   if (decimalMark) return { format: decimalMark };
-  if (!semicolons && !doubtful.text.includes(',')) return {};
+  if (!pointMayGroup && !doubtful.text.includes(',')) return {};
   return { doubt: `does not show whether ${cite(doubtful)} has decimals or thousands. ${remedy}` };
 }

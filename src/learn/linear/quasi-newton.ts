@@ -29,7 +29,7 @@ interface Correction {
   curvature: number;
 }
 
-export const HISTORY = 10;
+const HISTORY = 10;
 const GAIN_WINDOW = 5;
 const SUFFICIENT_DECREASE = 1e-4;
 const MOST_TRIALS = 30;

@@ -3,7 +3,7 @@ import type { Scoring, ScoringOptions, Version } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
 import { numberSetting } from '../../core/settings.ts';
 import type { InputFile } from '../../data/contract.ts';
-import type { ReadingPlan } from '../../data/plan.ts';
+import { planReading, type ReadingPlan } from '../../data/plan.ts';
 import { type Survey, surveyFile } from '../../data/read.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { Blobs } from '../../store/blobs.ts';
@@ -12,7 +12,6 @@ import { isUnfinished, readJob, type ScoringJob, updateJob } from '../../store/j
 import { layout } from '../../store/layout.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import { readVersion } from '../../store/versions.ts';
-import { planPipeline } from '../plan.ts';
 import { blobSource, defineStep, inputFile, type Step } from '../tasks.ts';
 import { readingSpec } from './reading-spec.ts';
 import { type ModelId, modelsToScore } from './stored-version.ts';
@@ -62,10 +61,11 @@ export const openScoring = defineStep(
     const version =
       scoring.version === chosen.version ? chosen : await readVersion(blobs, job.pipeline, Number(scoring.version));
 
-    const spec = readingSpec(version.spec, current);
-    const { reading } = await planPipeline(spec);
+    const spec = readingSpec(version, { ...current, scoring: options });
+    const reading = await planReading(spec, { trained: true });
     const survey = await surveyFile(openFile(blobs, job, scoring), reading, 'score', {
       pieceBytes: numberSetting('pieceBytes'),
+      expectDecimalCommas: version.formats.some(({ format }) => format === 'decimal-comma'),
     });
     return { scoring, options, version, spec, survey, models: modelsToScore(version, options.models) };
   },
@@ -86,7 +86,7 @@ export function scoringStep<Result extends object, Reply = null>(
 
 export async function scoringContext(blobs: Blobs, job: ScoringJob): Promise<ScoringContext> {
   const plan = await openScoring.result(blobs, job);
-  const { reading } = await planPipeline(plan.spec);
+  const reading = await planReading(plan.spec, { trained: true });
   const file = openFile(blobs, job, plan.scoring);
   return {
     ...plan,

@@ -70,10 +70,11 @@ function explainRows(explanation: Explanation, output: Float64Array): RowExplana
 /** Opens a version, by default the champion, to predict rows in this process. */
 export async function loadPredictor(blobs: Blobs, pipeline: string, number?: number): Promise<Predictor> {
   const version = await resolveVersion(blobs, pipeline, number);
-  const spec = readingSpec(version.spec, (await findPipeline(blobs, pipeline))?.spec ?? version.spec);
-  const reading = await planReading(spec);
+  const spec = readingSpec(version, (await findPipeline(blobs, pipeline))?.spec ?? version.spec);
+  const reading = await planReading(spec, { trained: true });
   const references = await cachedReferences(blobs, version);
   const categories = version.features.filter(({ kind }) => kind === 'category');
+  // Its own, so that a predictor in use never loses a model to another's.
   const models = createCache<Model>(Number.POSITIVE_INFINITY);
   const load = async (id: ModelId): Promise<ModelId & { model: Model }> => ({
     ...id,

@@ -1,10 +1,10 @@
 import type { Failure, Scoring, ScoringOptions } from '../../core/documents.ts';
-import { InputError } from '../../core/errors.ts';
+import { attemptEach, InputError } from '../../core/errors.ts';
 import { pipelineName } from '../../spec/schema.ts';
 import type { BlobInfo } from '../../store/blobs.ts';
 import { noChampion, readReign, resolveVersion } from '../../store/champion.ts';
 import { createDocument, writeDocument } from '../../store/documents.ts';
-import { isUnfinished, jobStates, readJob, type ScoringJob, scoringJob, updateJob } from '../../store/jobs.ts';
+import { allJobs, isUnfinished, readJob, type ScoringJob, scoringJob, updateJob } from '../../store/jobs.ts';
 import { digest, isClutter, type Job, jobId, layout } from '../../store/layout.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
@@ -34,7 +34,7 @@ function draftFor(
 }
 
 /** Gets an unfinished scoring going, or says in `results` that it waits for a champion. */
-export async function resumeScoring(app: App, scoring: Scoring): Promise<void> {
+async function resumeScoring(app: App, scoring: Scoring): Promise<void> {
   if (!isUnfinished(scoring.state)) return;
   if (scoring.version !== undefined || (await readReign(app.blobs, scoring.pipeline)).champion !== null) {
     return app.orchestrations.ensure(jobOf(scoring));
@@ -55,7 +55,9 @@ async function claim(app: App, draft: Scoring, mostAttempts: number): Promise<Sc
   const retriable = ({ error, attempts }: Scoring): boolean => error?.kind === 'fault' && attempts < mostAttempts;
   if (retriable(scoring)) {
     scoring = await updateJob(app.blobs, jobOf(draft), (record) =>
-      retriable(record) ? { ...draft, attempts: record.attempts + 1 } : record,
+      retriable(record)
+        ? { ...draft, version: record.version, options: record.options, attempts: record.attempts + 1 }
+        : record,
     );
   }
   app.log(`scoring=${scoring.id} blob=${JSON.stringify(layout.scoredFile(scoring))} is ${scoring.state}`);
@@ -79,15 +81,18 @@ export async function scoreDroppedFile(app: App, path: string): Promise<void> {
 export async function scoreBacklog(app: App, pipeline: string): Promise<void> {
   const { blobs } = app;
   if ((await readReign(blobs, pipeline)).champion === null) return;
-  const states = await jobStates(blobs, pipeline, 'scorings');
-  for (const [id, state] of states) {
-    if (isUnfinished(state)) await resumeScoring(app, await readJob(blobs, scoringJob(pipeline, id)));
+  const jobs = await allJobs(blobs, pipeline, 'scorings');
+  const settled = new Set(jobs.filter(({ failure }) => failure !== 'fault').map(({ id }) => id));
+  async function* chores(): AsyncIterable<() => Promise<unknown>> {
+    for (const { id } of jobs.filter(({ state }) => isUnfinished(state))) {
+      yield async () => resumeScoring(app, await readJob(blobs, scoringJob(pipeline, id)));
+    }
+    for await (const blob of blobs.scan(layout.incoming(pipeline))) {
+      const draft = draftFor(blob, 'blob');
+      if (isData(blob) && !settled.has(draft.id)) yield () => claim(app, draft, MOST_ATTEMPTS);
+    }
   }
-  for await (const blob of blobs.scan(layout.incoming(pipeline))) {
-    const draft = draftFor(blob, 'blob');
-    const state = states.get(draft.id);
-    if (isData(blob) && (state === undefined || state === 'failed')) await claim(app, draft, MOST_ATTEMPTS);
-  }
+  await attemptEach(chores(), (chore) => chore());
 }
 
 export async function scoreWaitingFiles(app: App, { job }: { job: Job }): Promise<null> {

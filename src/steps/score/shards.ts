@@ -2,7 +2,7 @@ import type { RejectCount } from '../../core/documents.ts';
 import { bytesOf, numbersIn, sum } from '../../core/numbers.ts';
 import { type Column, columnOf, numbersOf, type Table } from '../../core/table.ts';
 import { readPiece } from '../../data/read.ts';
-import { decodeShard, encodeShard, type Shard } from '../../data/shards.ts';
+import { decodeShard, encodeShard, ROW, type Shard } from '../../data/shards.ts';
 import { writeRejects, writeScores } from '../../data/write.ts';
 import { type Tally, tallyColumn } from '../../evaluate/drift.ts';
 import { explain, predict } from '../../model/model.ts';
@@ -11,8 +11,6 @@ import { checkReadable, countRejects, mergeRejectCounts, totalOf } from '../reje
 import { saveMeasured } from './measure.ts';
 import { type ScoringContext, scoringStep } from './open.ts';
 import { cachedModel, cachedReferences, isBest, type ModelOutput, scoreColumns } from './stored-version.ts';
-
-const ROW = '$row';
 
 const shardPath = ({ scratch }: ScoringContext, shard: number): string => `${scratch}shards/${shard}.arrow`;
 const outputPath = ({ scratch }: ScoringContext, shard: number, model: number): string =>

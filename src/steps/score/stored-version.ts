@@ -6,9 +6,8 @@ import type { Tally } from '../../evaluate/drift.ts';
 import type { Model } from '../../model/model.ts';
 import { predictionColumns } from '../../model/prediction-columns.ts';
 import type { Blobs } from '../../store/blobs.ts';
-import { readDocument } from '../../store/documents.ts';
 import { Artifacts } from '../../store/layout.ts';
-import { readModel } from '../../store/versions.ts';
+import { readModel, readReferences } from '../../store/versions.ts';
 
 export interface ModelId {
   target: string;
@@ -24,8 +23,7 @@ export function cachedModel(blobs: Blobs, version: Version, { target, name }: Mo
 }
 
 export function cachedReferences(blobs: Blobs, version: Version): Promise<DriftReferences> {
-  const path = new Artifacts(version).part('references.json');
-  return references.get(path, () => readDocument<DriftReferences>(blobs, path));
+  return references.get(new Artifacts(version).folder, () => readReferences(blobs, version));
 }
 
 export function isBest({ targets }: Version, { target, name }: ModelId): boolean {

@@ -3,19 +3,22 @@ import { InputError } from '../../core/errors.ts';
 import { columnOf, numbersOf, rowsWhere, type Table, takeRows } from '../../core/table.ts';
 import { levelKey } from '../../core/text.ts';
 import { planReading, type ReadingPlan } from '../../data/plan.ts';
+import { ROW } from '../../data/shards.ts';
 import { type Comparison, compareModels } from '../../evaluate/compare.ts';
 import { fingerprintMatcher } from '../../evaluate/fingerprints.ts';
 import { knownLabels, labelsOf } from '../../evaluate/labels.ts';
 import { hashRows, isSampled, sideOf } from '../../evaluate/split.ts';
 import { type Model, predict } from '../../model/model.ts';
+import type { Spec } from '../../spec/schema.ts';
 import { readReign } from '../../store/champion.ts';
 import { readDocument } from '../../store/documents.ts';
 import { Artifacts } from '../../store/layout.ts';
-import { readModel, readVersion } from '../../store/versions.ts';
+import { readModel, readPart, readVersion } from '../../store/versions.ts';
+import { readingSpec } from '../score/reading-spec.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { evaluatedTargets } from './evaluate.ts';
 import { fitFeatures } from './features.ts';
-import { type Division, modelColumns, ROW, splitRuleOf } from './rows.ts';
+import { type Division, modelColumns, splitRuleOf } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 
 /** How the run's models fared against the champion, or the `obstacle` to a fair comparison. */
@@ -23,16 +26,20 @@ export type Contest = Pick<Promotion, 'champion' | 'compared'> & { obstacle?: st
 
 type Challengers = Map<string, TargetResult>;
 
-const squeezed = (sql: string | undefined): string | undefined => sql?.replace(/\s+/g, ' ').trim();
+const squeezed = (sql: string): string => sql.replace(/\s+/g, ' ').trim();
 const classKeys = ({ classes }: TargetResult): string => JSON.stringify(classes?.names.map(levelKey));
 
 /** The champion is scored on this run's rows, so they must hold its columns and labels, meaning what they meant. */
 function findObstacle({ run: { spec } }: RunContext, champion: Version, challengers: Challengers): string | undefined {
-  for (const [name, { type }] of Object.entries(champion.spec.columns)) {
-    if (spec.columns[name]?.type !== type) return `its column "${name}" is gone or has another type`;
+  const meaningOf = ({ columns, data }: Spec, name: string): string =>
+    JSON.stringify([columns[name]?.type, columns[name]?.missing ?? data.missing]);
+  for (const name of Object.keys(champion.spec.columns)) {
+    if (meaningOf(spec, name) !== meaningOf(champion.spec, name))
+      return `its column "${name}" is gone or is read differently`;
   }
   for (const [name, sql] of Object.entries(champion.spec.derive)) {
-    if (squeezed(spec.derive[name]) !== squeezed(sql)) return `its derived column "${name}" is gone or has changed`;
+    const unchanged = Object.hasOwn(spec.derive, name) && squeezed(spec.derive[name]) === squeezed(sql);
+    if (!unchanged) return `its derived column "${name}" is gone or has changed`;
   }
   for (const [name, target] of Object.entries(champion.targets)) {
     const challenger = challengers.get(name);
@@ -77,7 +84,7 @@ async function trainedOn(
       }
     } else {
       recognises ??= fingerprintMatcher(
-        await blobs.read(new Artifacts(champion).part('trained.bin')),
+        await readPart(blobs, champion, new Artifacts(champion).part('trained.bin')),
         table,
         champion.spec,
       );
@@ -116,7 +123,7 @@ async function contestWith(context: RunContext, champion: Version): Promise<Omit
   if (obstacle) return { obstacle };
 
   const { division } = await fitFeatures.result(context.blobs, context.job);
-  const reading = await planReading(champion.spec);
+  const reading = await planReading(readingSpec(champion, champion.spec), { trained: true });
   const names = [...modelColumns(context), ...reading.columns.map(({ name }) => name), ROW];
   return withRows(context, { division, side: 'test', names }, async (table) => {
     const marks = await trainedOn(context, champion, reading, division, table);

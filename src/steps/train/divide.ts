@@ -1,9 +1,9 @@
-import type { RejectCount, TrainingRows, VersionDetails } from '../../core/documents.ts';
+import type { RejectCount, TrainingRows, Version, VersionDetails } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
 import { concatenate, sum } from '../../core/numbers.ts';
 import { numbersOf } from '../../core/table.ts';
 import { counted, formatCount, listOf } from '../../core/text.ts';
-import { timeCutoff } from '../../evaluate/split.ts';
+import { latestFrom } from '../../evaluate/split.ts';
 import { layout } from '../../store/layout.ts';
 import { checkReadable, mergeRejectCounts, rejectWarnings, totalOf } from '../rejects.ts';
 import { type RunContext, trainingStep } from './context.ts';
@@ -14,9 +14,11 @@ import { type Division, readShards, rowParts } from './rows.ts';
 /** A run's rows, counted and divided between training and test. */
 export interface Dataset extends Division {
   rows: TrainingRows;
+  identifiers: number;
   rules: VersionDetails['rules'];
   rejects: RejectCount[];
   rejectsFile?: string;
+  formats: Version['formats'];
   warnings: string[];
 }
 
@@ -63,7 +65,7 @@ function whyNoRows({ run }: RunContext, { rows, rules, rejects }: Omit<Dataset, 
 async function divideByTime(context: RunContext, pieces: IngestedPiece[], by: string): Promise<Division> {
   const times: Float64Array[] = [];
   for await (const [, shard] of readShards(context, pieces)) times.push(numbersOf(shard.table([by]), by));
-  const cutoff = timeCutoff(concatenate(times), context.run.spec.split.test);
+  const cutoff = latestFrom(concatenate(times), context.run.spec.split.test);
   if (cutoff === undefined) {
     throw new InputError(
       `split.by: no row is later than another in "${by}". Choose another timestamp, or remove split.by.`,
@@ -96,13 +98,14 @@ export const divideRows = trainingStep(
   'divideRows',
   async (context): Promise<Dataset> => {
     const { blobs, job, run, reading } = context;
-    const { ingested, further, warnings } = await listPieces.result(blobs, job);
+    const { ingested, further, formats, warnings } = await listPieces.result(blobs, job);
     const pieces = [...ingested, ...(await ingestPiece.results(blobs, job, further.length))];
     pieces.sort((a, b) => a.file - b.file || a.piece - b.piece);
     const rejectsFile = await saveRejects(context, pieces);
     checkFiles(context, pieces);
 
-    const total = (key: 'read' | 'filtered' | 'unsampled' | 'kept'): number => sum(pieces, (piece) => piece[key]);
+    const total = (key: 'read' | 'filtered' | 'unsampled' | 'kept' | 'identifiers'): number =>
+      sum(pieces, (piece) => piece[key]);
     const rejects = mergeRejectCounts(pieces.flatMap((piece) => piece.rejects));
     const counts = {
       read: total('read'),
@@ -118,17 +121,24 @@ export const divideRows = trainingStep(
       })),
       rejects,
       rejectsFile,
+      formats,
+      identifiers: total('identifiers'),
       warnings: [...reading.warnings, ...fewOf([...new Set(warnings)]), ...rejectWarnings(rejects)],
     };
     if (total('kept') === 0) throw new InputError(whyNoRows(context, tally));
 
+    // Before a cut in time, which itself holds every row's time in memory.
+    const heldOut = reading.splitBy ? run.spec.split.test * total('kept') : sum(pieces, (piece) => piece.test);
+    checkMemory(context, {
+      rows: Math.round(Math.max(heldOut, total('kept') - heldOut)),
+      identifiers: tally.identifiers,
+    });
     const division = reading.splitBy
       ? await divideByTime(context, pieces, reading.splitBy)
       : { shards: shardsOf(pieces) };
     const test = sum(division.shards, (shard) => shard.test);
     const rows = { ...counts, train: total('kept') - test, test };
     checkSides(rows);
-    checkMemory(context, Math.max(rows.train, rows.test));
     return { ...tally, ...division, rows };
   },
   ({ shards }) => ({ rowParts: rowParts(shards).length }),

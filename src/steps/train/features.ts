@@ -1,6 +1,6 @@
 import type { Classes } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
-import { categoriesOf, columnOf, labelColumn, type Table } from '../../core/table.ts';
+import { categoriesOf, columnOf, labelColumn, numbersOf, type Table } from '../../core/table.ts';
 import { counted } from '../../core/text.ts';
 import { baselineOutput } from '../../evaluate/baseline.ts';
 import { fitReference } from '../../evaluate/drift.ts';
@@ -11,12 +11,13 @@ import { metricTitles } from '../../evaluate/metric-names.ts';
 import { defaultMetric } from '../../evaluate/metrics.ts';
 import type { Outcomes } from '../../evaluate/outcomes.ts';
 import { profileData } from '../../evaluate/profile.ts';
+import { foldStarts } from '../../evaluate/split.ts';
 import { fitLevels } from '../../features/levels.ts';
-import { learners } from '../../learn/learners.ts';
 import type { MetricName } from '../../spec/schema.ts';
 import { createDocument } from '../../store/documents.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { divideRows } from './divide.ts';
+import { type FoldTask, planFolds } from './fold-tasks.ts';
 import { checkMemory } from './memory.ts';
 import { type Division, modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
@@ -29,49 +30,18 @@ export interface TargetPlan {
   baseline: number[];
 }
 
-/** Some of a model's candidates on one fold. `model` is a position in the plan's models. */
-export interface FoldTask {
-  model: number;
-  fold: number;
-  candidates: number[];
-}
-
 export interface WorkPlan {
   division: Division;
   targets: TargetPlan[];
   foldTasks: FoldTask[];
+  /** Under `split.by`, where each fold begins. */
+  foldStarts: number[];
   warnings: string[];
 }
 
-/** Bounds a task's time, and what is lost when its worker dies. */
-const MOST_CANDIDATES_IN_TASK = 64;
 const obviousPositives = /^(1|true|yes|y|t)$/i;
 
 export const descriptionPath = ({ scratch }: RunContext): string => `${scratch}description.json`;
-
-function planFolds({ models, run }: RunContext): FoldTask[] {
-  const tasks = models.flatMap(({ algorithm, candidates }, model) => {
-    const shares = new Map<string, number[][]>();
-    for (const [candidate, { settings }] of candidates.entries()) {
-      const key = learners[algorithm].shareKey(settings);
-      const chunks = shares.get(key) ?? [[]];
-      if (chunks[0].length === MOST_CANDIDATES_IN_TASK) chunks.unshift([]);
-      chunks[0].push(candidate);
-      shares.set(key, chunks);
-    }
-    const folds = [...Array(run.spec.folds).keys()];
-    return [...shares.values()].flat().flatMap((share) => folds.map((fold) => ({ model, fold, candidates: share })));
-  });
-  // Ensembles first and largest first, so that no worker is left alone with a long task at the end.
-  const effort = ({ model, candidates }: FoldTask): number =>
-    Math.max(
-      ...candidates.map((index) => {
-        const { numTrees = 0, maxDepth = 0 } = models[model].candidates[index].settings;
-        return Number(numTrees) * Number(maxDepth);
-      }),
-    );
-  return tasks.sort((a, b) => effort(b) - effort(a));
-}
 
 function targetWarnings(
   { run, reading }: RunContext,
@@ -113,7 +83,7 @@ export const fitFeatures = trainingStep(
   'fitFeatures',
   async (context): Promise<WorkPlan> => {
     const { blobs, job, run, reading, artifacts } = context;
-    const { shards, cutoff } = await divideRows.result(blobs, job);
+    const { shards, cutoff, identifiers } = await divideRows.result(blobs, job);
     const division = { shards, cutoff };
     const declared = reading.columns.map(({ name }) => name);
     const names = [...declared, ...modelColumns(context)];
@@ -122,7 +92,7 @@ export const fitFeatures = trainingStep(
       const targets = Object.keys(run.spec.targets).map((name) => planTarget(context, loaded, name));
       checkMemory(
         context,
-        loaded.length,
+        { rows: loaded.length, identifiers },
         (name) => targets.find(({ plan }) => plan.name === name)?.labels.classCount ?? 0,
       );
 
@@ -139,8 +109,15 @@ export const fitFeatures = trainingStep(
       });
       await blobs.write(artifacts.part('trained.bin'), fingerprintsOf(table, run.spec), { over: null });
 
+      const starts = reading.splitBy ? foldStarts(numbersOf(table, reading.splitBy), run.spec.folds) : [];
       const warnings = targets.flatMap(({ plan, labels }) => targetWarnings(context, loaded, plan, labels));
-      return { division, targets: targets.map(({ plan }) => plan), foldTasks: planFolds(context), warnings };
+      return {
+        division,
+        targets: targets.map(({ plan }) => plan),
+        foldTasks: planFolds(context),
+        foldStarts: starts,
+        warnings,
+      };
     });
   },
   ({ foldTasks, targets }) => ({

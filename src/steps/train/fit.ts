@@ -6,7 +6,7 @@ import { balancedWeights, labelsOf } from '../../evaluate/labels.ts';
 import { measureOne } from '../../evaluate/metrics.ts';
 import { type Outcomes, takeOutcomes } from '../../evaluate/outcomes.ts';
 import { type FoldScore, ranked, type Standing, summariseFolds } from '../../evaluate/selection.ts';
-import { foldOf } from '../../evaluate/split.ts';
+import { hashedFold, timeFold } from '../../evaluate/split.ts';
 import type { Fit, LearningCurve } from '../../learn/learner.ts';
 import { learners } from '../../learn/learners.ts';
 import { type Model, predict } from '../../model/model.ts';
@@ -45,9 +45,20 @@ function withWorkbench<T>(
   const { split, targets } = context.run.spec;
   return withRows(context, { division: plan.division, side: 'train', names: modelColumns(context) }, (table) => {
     const labels = labelsOf(table, model.target, targetOf(plan, model).classes);
+    const { splitBy, splitKey } = context.reading;
+    const order = splitBy || splitKey.length > 0 ? numbersOf(table, splitBy ?? HASH) : undefined;
     function* fit(rows: Uint32Array, candidates: number[]): Iterable<Fit<Model>> {
       const weight = targets[model.target].classWeight ? balancedWeights(labels, rows) : labels.weight;
-      const set = { ...labels, weight, table, rows, features: model.features, terms: model.terms, seed: split.seed };
+      const set = {
+        ...labels,
+        weight,
+        table,
+        rows,
+        order,
+        features: model.features,
+        terms: model.terms,
+        seed: split.seed,
+      };
       const settings = candidates.map((candidate) => model.candidates[candidate].settings);
       try {
         for (const fitted of learners[model.algorithm].fit(set, settings)) {
@@ -70,9 +81,12 @@ export const fitFold = trainingStep('fitFold', async (context, index) => {
   const lossMetric = classes ? 'logLoss' : 'rmse';
 
   return withWorkbench(context, plan, context.models[model], ({ table, labels, fit }) => {
-    const hashes = numbersOf(table, HASH);
-    const inFold = (row: number): boolean => foldOf(hashes[row], context.run.spec.folds) === fold;
-    const held = rowsWhere(table.length, inFold);
+    const { splitBy } = context.reading;
+    const { holds, trains } =
+      splitBy && plan.foldStarts.length > 0
+        ? timeFold(numbersOf(table, splitBy), plan.foldStarts, fold)
+        : hashedFold(numbersOf(table, HASH), context.run.spec.folds, fold);
+    const held = rowsWhere(table.length, holds);
     const outcomes = takeOutcomes(labels, held);
 
     function scoreOf(fitted: Fit<Model>): FoldScore {
@@ -86,8 +100,7 @@ export const fitFold = trainingStep('fitFold', async (context, index) => {
     const scores: Record<number, FoldScore> = {};
     // A tiny table, or one with few groups, can leave a fold or its complement empty.
     if (held.length === 0 || held.length === table.length) return { scores };
-    const rest = rowsWhere(table.length, (row) => !inFold(row));
-    for (const fitted of fit(rest, candidates)) scores[fitted.candidate] = scoreOf(fitted);
+    for (const fitted of fit(rowsWhere(table.length, trains), candidates)) scores[fitted.candidate] = scoreOf(fitted);
     return { scores };
   });
 });

@@ -3,17 +3,13 @@ import { counted } from '../../core/text.ts';
 import type { Comparison } from '../../evaluate/compare.ts';
 import { formatDistinct, formatNumber } from '../../evaluate/figures.ts';
 import { metricTitles } from '../../evaluate/metric-names.ts';
-import type { Blobs } from '../../store/blobs.ts';
 import { promoteOver } from '../../store/champion.ts';
-import { createDocument, readDocument } from '../../store/documents.ts';
+import { createDocument } from '../../store/documents.ts';
 import type { RunJob } from '../../store/jobs.ts';
-import { layout } from '../../store/layout.ts';
 import { readVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
 import { type Contest, compareWithChampion } from './compare.ts';
-import { runContext } from './context.ts';
-import { divideRows } from './divide.ts';
-import { endRun } from './runs.ts';
+import { type RunContext, runContext } from './context.ts';
 
 export interface Registered {
   job: RunJob;
@@ -36,51 +32,23 @@ function judge({ champion, compared, obstacle }: Contest): { passes: boolean; re
   return { passes, reason: `${verdict}: ${(passes ? all : worse).map(inWords).join('; ')}.` };
 }
 
-async function decide(blobs: Blobs, version: Version, contest: Contest): Promise<Promotion> {
+async function decide({ blobs, run }: RunContext, version: Version, contest: Contest): Promise<Promotion> {
   const { champion, compared } = contest;
   const { passes, reason } = judge(contest);
-  if (passes && (await promoteOver(blobs, version, champion, reason)))
+  if (passes && (await promoteOver(blobs, version, { rival: champion, since: run.startedAt, reason })))
     return { promoted: true, reason, champion, compared };
-  const why = passes ? 'The champion changed before this version could be compared with it.' : reason;
+  const why = passes ? 'The champion was changed while this run was under way.' : reason;
   const byHand = `To promote it anyway: fanfold promote ${version.pipeline} ${version.version}`;
   return { promoted: false, reason: `${why} ${byHand}`, champion, compared };
 }
 
 /** Promotes the version if it has earned it, and stores the decision. Answers whether it is the first champion. */
 export async function gateVersion(app: App, { job, version }: Registered): Promise<boolean> {
-  const { blobs, artifacts } = await runContext(app, job);
+  const context = await runContext(app, job);
+  const { blobs, artifacts } = context;
   const contest = await compareWithChampion.result(blobs, job);
-  const decision = await decide(blobs, await readVersion(blobs, job.pipeline, version), contest);
+  const decision = await decide(context, await readVersion(blobs, job.pipeline, version), contest);
   const { promoted, champion, reason } = await createDocument(blobs, artifacts.part('promotion.json'), decision);
   app.log(`Version ${version} was ${promoted ? '' : 'not '}promoted. ${reason}`);
   return promoted && champion === null;
-}
-
-/** Announces the run's summary. */
-export async function finishRun(
-  app: App,
-  { job, version, remarks }: Registered & { remarks: string[] },
-): Promise<null> {
-  const { blobs, artifacts } = await runContext(app, job);
-  const { pipeline, run, spec, warnings, rows, targets } = await readVersion(blobs, job.pipeline, version);
-  const gate = await readDocument<Promotion>(blobs, artifacts.part('promotion.json'));
-  const folder = layout.runResults(pipeline, run);
-  const outputs = {
-    rejects: (await divideRows.result(blobs, job)).rejectsFile,
-    ...(spec.split.save && { train: `${folder}train/`, test: `${folder}test/` }),
-  };
-  const { promoted } = gate;
-  const summary = {
-    pipeline,
-    run,
-    version,
-    promoted,
-    gate,
-    warnings: [...warnings, ...remarks],
-    rows,
-    targets,
-    outputs,
-  };
-  await endRun(app, job, { summary });
-  return null;
 }

@@ -1,17 +1,18 @@
-import type { DataFile, RejectCount, Run } from '../../core/documents.ts';
+import type { DataFile, RejectCount, Run, Version } from '../../core/documents.ts';
+import { sum } from '../../core/numbers.ts';
 import { numberSetting } from '../../core/settings.ts';
-import { columnOf, rowsWhere, takeRows } from '../../core/table.ts';
+import { columnOf, rowsWhere, type Table, takeRows } from '../../core/table.ts';
 import type { InputFile } from '../../data/contract.ts';
 import { type Joined, prepareJoinFile } from '../../data/join.ts';
 import { readPiece, type Survey, surveyFile } from '../../data/read.ts';
-import { encodeShard } from '../../data/shards.ts';
+import { encodeShard, ROW } from '../../data/shards.ts';
 import { writeRejects } from '../../data/write.ts';
 import { hashRows, isSampled, sideOf } from '../../evaluate/split.ts';
 import { layout } from '../../store/layout.ts';
 import { countRejects } from '../rejects.ts';
 import { blobSource, inputFile } from '../tasks.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { HASH, type PieceId, ROW, shardPath, splitRuleOf } from './rows.ts';
+import { HASH, type PieceId, shardPath, splitRuleOf } from './rows.ts';
 
 /** What became of one piece's rows. Under `split.by`, `test` is settled only once all pieces are in. */
 export interface IngestedPiece extends PieceId {
@@ -20,6 +21,8 @@ export interface IngestedPiece extends PieceId {
   unsampled: number;
   kept: number;
   test: number;
+  /** Distinct values among the kept rows, in the columns where most rows have their own. */
+  identifiers: number;
   failedByRule: number[];
   rejects: RejectCount[];
 }
@@ -43,6 +46,12 @@ async function joinedFiles(context: RunContext): Promise<Joined | undefined> {
   if (files.length === 0) return undefined;
   const prepared = await ingestJoinFile.results(context.blobs, context.job, files.length);
   return prepared.map(({ part }, index) => ({ file: open(context, files[index]), part }));
+}
+
+function identifierCount({ length, columns }: Table): number {
+  return sum([...columns.values()], (column) =>
+    column.kind === 'category' && column.levels.length > length / 2 ? column.levels.length : 0,
+  );
 }
 
 async function ingest(context: RunContext, id: PieceId, survey: Survey, joined?: Joined): Promise<IngestedPiece> {
@@ -74,9 +83,29 @@ async function ingest(context: RunContext, id: PieceId, survey: Survey, joined?:
     unsampled: table.length - sampled.length,
     kept: sampled.length,
     test: sampled.reduce((count, row) => count + Number(sideOf(rule, role, hashes[row]) === 'test'), 0),
+    identifiers: (identifierCount(table) * sampled.length) / Math.max(1, table.length),
     failedByRule: batch.failedByRule,
     rejects: countRejects(name, rejects),
   };
+}
+
+function shownFormats({ spec }: Run, files: Pick<Survey, 'sources'>[]): Version['formats'] {
+  const sources = files.flatMap((file) => file.sources);
+  return Object.entries(spec.columns).flatMap(([column, { type, format: stated }]) => {
+    const shown = sources.flatMap(({ name, format }) => (name === column && format ? [format] : []));
+    const own = shown.filter((format) => type === (format.startsWith('decimal') ? 'number' : 'timestamp'));
+    return stated ? [] : [...new Set(own)].map((format) => ({ column, format }));
+  });
+}
+
+/** A file of one day often shows no order of day and month, and it is better to hear so before it arrives. */
+function formatWarnings(formats: Version['formats']): string[] {
+  return formats
+    .filter(({ format }) => format.endsWith('-first'))
+    .map(
+      ({ column, format }) =>
+        `"${column}" was read as ${format}. Set its "format", so that a file which does not show that can be scored.`,
+    );
 }
 
 export const openRun = trainingStep(
@@ -108,7 +137,13 @@ export const listPieces = trainingStep(
     );
     const joins = await ingestJoinFile.results(blobs, job, filesFor(run, true).length);
     const warnings = [...files.flatMap(({ survey }) => survey.warnings), ...joins.flatMap(({ part }) => part.warnings)];
-    return { ingested: files.map(({ first }) => first), further, warnings };
+    const formats = shownFormats(run, [...files.map(({ survey }) => survey), ...joins.map(({ part }) => part)]);
+    return {
+      ingested: files.map(({ first }) => first),
+      further,
+      formats,
+      warnings: [...formatWarnings(formats), ...warnings],
+    };
   },
   ({ further }) => further.length,
 );

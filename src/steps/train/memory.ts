@@ -14,6 +14,9 @@ const FIXED_BYTES = 350 * MB;
 /** A row's hash, its label as a number, its fold's index and its validation output. */
 const BOOKKEEPING_BYTES = 28;
 
+/** A distinct category's text, and its place in the maps that merge and rank levels. */
+const IDENTIFIER_BYTES = 320;
+
 type ClassCounts = (target: string) => number;
 
 function neededBytes({ run, reading, models }: RunContext, rows: number, classCounts: ClassCounts): number {
@@ -28,11 +31,16 @@ function neededBytes({ run, reading, models }: RunContext, rows: number, classCo
 }
 
 /** Refuses a run that would exhaust a worker. Until the classes are known, two are assumed. */
-export function checkMemory(context: RunContext, rows: number, knownClassCounts?: ClassCounts): void {
+export function checkMemory(
+  context: RunContext,
+  { rows, identifiers }: { rows: number; identifiers: number },
+  knownClassCounts?: ClassCounts,
+): void {
   const { split, targets } = context.run.spec;
   const classCounts: ClassCounts = knownClassCounts ?? ((target) => (targets[target].task === 'regression' ? 0 : 2));
   const budgetMb = numberSetting('memoryMb') ?? DEFAULT_BUDGET_MB;
-  const neededMb = (share: number): number => Math.ceil(neededBytes(context, rows * share, classCounts) / MB);
+  const neededMb = (share: number): number =>
+    Math.ceil((neededBytes(context, rows * share, classCounts) + identifiers * share * IDENTIFIER_BYTES) / MB);
   if (neededMb(1) <= budgetMb) return;
 
   let share = 1;

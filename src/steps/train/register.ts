@@ -49,6 +49,7 @@ export async function registerRun(app: App, { job, stages }: { job: RunJob; stag
     spec: run.spec,
     files: run.files,
     features: reading.features,
+    formats: dataset.formats,
     cutoff: dataset.cutoff,
     rows: dataset.rows,
     warnings: [...dataset.warnings, ...work.warnings, ...evaluated.flatMap(({ warnings }) => warnings)],

@@ -16,8 +16,7 @@ import { fitLevels, matchLevels } from '../../features/levels.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { RunContext } from './context.ts';
 
-/** Beside the data, a shard holds each row's number in its file and the hash that places it. */
-export const ROW = '$row';
+/** A training shard's column of the hashes that place its rows. */
 export const HASH = '$hash';
 
 export interface PieceId {
@@ -49,7 +48,12 @@ export function outcomeColumns({ targets }: Spec): string[] {
 
 /** What fitting and measuring need. */
 export function modelColumns({ reading, run }: RunContext): string[] {
-  return [...reading.features.map(({ name }) => name), ...outcomeColumns(run.spec), HASH];
+  return [
+    ...reading.features.map(({ name }) => name),
+    ...outcomeColumns(run.spec),
+    HASH,
+    ...(reading.splitBy ? [reading.splitBy] : []),
+  ];
 }
 
 export function readShards<T extends PieceId>(context: RunContext, pieces: T[]): AsyncIterable<[T, Shard]> {

@@ -60,10 +60,16 @@ export function endRun(
   job: RunJob,
   ending: { summary: RunSummary } | { error: Failure },
 ): Promise<Run> {
-  const state = 'error' in ending ? 'failed' : 'succeeded';
-  return updateJob(blobs, job, (run) =>
-    run.state === 'running' ? { ...run, ...ending, state, finishedAt: new Date().toISOString() } : run,
-  );
+  return updateJob(blobs, job, (run): Run => {
+    if (run.state !== 'running') return run;
+    const finishedAt = new Date().toISOString();
+    if ('summary' in ending) return { ...run, ...ending, state: 'succeeded', finishedAt };
+    const late =
+      run.registering === undefined
+        ? ''
+        : ` Its version may be stored, and even promoted: see "fanfold models ${run.pipeline}".`;
+    return { ...run, error: { ...ending.error, message: ending.error.message + late }, state: 'failed', finishedAt };
+  });
 }
 
 /** Removes an ended run's scratch, and the parts of a version that will never be announced. */

@@ -1,0 +1,38 @@
+import type { Promotion } from '../../core/documents.ts';
+import { readDocument } from '../../store/documents.ts';
+import { layout } from '../../store/layout.ts';
+import { readVersion } from '../../store/versions.ts';
+import type { App } from '../app.ts';
+import { runContext } from './context.ts';
+import { divideRows } from './divide.ts';
+import type { Registered } from './gate.ts';
+import { endRun } from './runs.ts';
+
+/** Announces the run's summary. */
+export async function finishRun(
+  app: App,
+  { job, version, remarks }: Registered & { remarks: string[] },
+): Promise<null> {
+  const { blobs, artifacts } = await runContext(app, job);
+  const { pipeline, run, spec, warnings, rows, targets } = await readVersion(blobs, job.pipeline, version);
+  const gate = await readDocument<Promotion>(blobs, artifacts.part('promotion.json'));
+  const folder = layout.runResults(pipeline, run);
+  const outputs = {
+    rejects: (await divideRows.result(blobs, job)).rejectsFile,
+    ...(spec.split.save && { train: `${folder}train/`, test: `${folder}test/` }),
+  };
+  const { promoted } = gate;
+  const summary = {
+    pipeline,
+    run,
+    version,
+    promoted,
+    gate,
+    warnings: [...warnings, ...remarks],
+    rows,
+    targets,
+    outputs,
+  };
+  await endRun(app, job, { summary });
+  return null;
+}
