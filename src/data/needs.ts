@@ -56,6 +56,9 @@ export function columnFinder(spec: Spec, names: string[]): (name: string) => num
   names.forEach((name, index) => {
     positions.set(nameKey(name), [...(positions.get(nameKey(name)) ?? []), index]);
   });
+  // In a file of our own scores, `row` is ours, and the user's column of that name has been renamed.
+  const renamed = names[0] === 'row' && positions.get(nameKey('input_row'));
+  if (renamed && names.some((name) => name.endsWith('_prediction'))) positions.set('row', renamed);
   return (name) => {
     for (const spelling of spellingsOf(spec, name)) {
       const found = positions.get(nameKey(spelling));

@@ -68,7 +68,11 @@ export async function readPiece(
 }
 
 /** Reads JSON rows as a file is read for scoring, but each by itself: no row settles a format for another. */
-export async function readRecords(records: Record<string, unknown>[], plan: ReadingPlan): Promise<Batch> {
+export async function readRecords(
+  records: Record<string, unknown>[],
+  plan: ReadingPlan,
+  { expectDecimalCommas }: Pick<SurveyOptions, 'expectDecimalCommas'> = {},
+): Promise<Batch> {
   const { required } = needsOf(plan, 'score');
   const values = required.map((): unknown[] => new Array(records.length));
   const faults: Faults = new Map();
@@ -90,7 +94,7 @@ export async function readRecords(records: Record<string, unknown>[], plan: Read
   });
   const read = (name: string, position: number): [string, Converted] => [
     name,
-    convert(cellsOf(values[position]), conversionOf(plan.spec, name)),
+    convert(cellsOf(values[position]), { ...conversionOf(plan.spec, name), pointMayGroup: expectDecimalCommas }),
   ];
   return cleanRows(
     { firstRow: 1, length: records.length, columns: new Map(required.map(read)), faults },

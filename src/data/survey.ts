@@ -8,8 +8,9 @@ import { type Cut, INSTANTS, type Layout, type Outline, type Piece } from './for
 import { isNestedType, isTextType } from './forms/parquet.ts';
 import { pieceSize } from './limits.ts';
 import { absentColumns, columnFinder, conversionOf, spellingsOf } from './needs.ts';
+import { partitionValue } from './partitions.ts';
 import type { ReadingPlan } from './plan.ts';
-import type { TextCells } from './values/cells.ts';
+import { type Cells, cellsOf, type TextCells } from './values/cells.ts';
 import { addVotes, isSettled, newVotes, settle, sharedDecimalMark, type Votes } from './values/conventions.ts';
 import { convert } from './values/convert.ts';
 import { offsetsOf, toWallTime } from './values/zones.ts';
@@ -17,8 +18,11 @@ import { offsetsOf, toWallTime } from './values/zones.ts';
 /** Where a file has one of the pipeline's columns, and the format that its values showed. */
 export interface Source {
   name: string;
+  /** -1 for a `constant`. */
   index: number;
   format?: Format;
+  /** The value of every row, from the name of a folder. */
+  constant?: string;
 }
 
 export interface Located extends Outline {
@@ -48,7 +52,9 @@ function objection({ names, types }: Outline, matches: number[]): string | undef
 
 function checkRequired(file: string, plan: ReadingPlan, outline: Outline, required: string[]): void {
   const find = columnFinder(plan.spec, outline.names);
-  const absent = required.filter((name) => find(name).length === 0);
+  const absent = required.filter(
+    (name) => find(name).length === 0 && partitionValue(plan.spec, file, name) === undefined,
+  );
   if (absent.length > 0) throw absentColumns(plan.spec, file, absent, outline);
 }
 
@@ -83,7 +89,10 @@ function locate(
   };
   return [...new Set([...sought.required, ...sought.optional])].flatMap((name): Source[] => {
     const matches = find(name);
-    if (matches.length === 0) return [];
+    if (matches.length === 0) {
+      const constant = partitionValue(plan.spec, file, name);
+      return constant === undefined ? [] : [{ name, index: -1, constant }];
+    }
     const { type, format: stated } = conversionOf(plan.spec, name);
     const tally = votes.get(name);
     const { format, doubt } =
@@ -154,7 +163,11 @@ export async function readColumns(
 ): Promise<TypedRows> {
   const rows = await loadRows(file, outline, piece);
   const conversions = sources.map(({ name, format }) => conversionOf(plan.spec, name, format));
-  const cells = await rows.cells(sources.map(({ index }, position) => ({ index, type: conversions[position].type })));
+  const wanted = sources.map(({ index }, position) => ({ index, type: conversions[position].type }));
+  const stored = await rows.cells(wanted.filter(({ index }) => index >= 0));
+  const cells = sources.map(({ constant }) =>
+    constant === undefined ? (stored.shift() as Cells) : cellsOf(Array(rows.length).fill(constant)),
+  );
   const columns = new Map(
     conversions.map((conversion, position) => [conversion.name, convert(cells[position], conversion)]),
   );

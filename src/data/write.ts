@@ -18,7 +18,8 @@ import {
   writeJsonl,
 } from './output/text.ts';
 import type { Survey } from './read.ts';
-import { type TextCells, textAt } from './values/cells.ts';
+import { cellsOf, type TextCells, textAt } from './values/cells.ts';
+import { inZone, offsetsOf } from './values/zones.ts';
 
 export { mergeParquet };
 
@@ -35,6 +36,16 @@ function inputNames(names: string[], ours: string[]): string[] {
     for (let count = 2; !isFree(choice); count++) choice = `${stem}_${count}`;
     taken.add(choice.toLowerCase());
     return choice;
+  });
+}
+
+/** Every column as text. Times in a zone show the wall time that the model read. */
+async function inputCells(rows: RawRows, survey: Survey): Promise<TextCells[]> {
+  return (await allCells(rows, survey)).map((cells, index) => {
+    const zone = survey.zones?.[index];
+    const offsetAt = zone && offsetsOf(zone);
+    if (!offsetAt) return cells;
+    return cellsOf(Array.from(cells.starts, (_, row) => inZone(textAt(cells, row), offsetAt) || null));
   });
 }
 
@@ -55,7 +66,7 @@ async function inputAsCsv(rows: RawRows, survey: Survey, picks: Uint32Array): Pr
   const { lines, column } = rows;
   const sameShape =
     layout.form === 'csv' && layout.separator === COMMA && !layout.typed && layout.fields === names.length;
-  if (!sameShape || !lines || !column) return writerOf(await allCells(rows, survey));
+  if (!sameShape || !lines || !column) return writerOf(await inputCells(rows, survey));
   let byCell: FieldWriter | undefined;
   return lineCopier(lines, picks, (out, row) => {
     byCell ??= writerOf(names.map((_, index) => column(index)));
@@ -81,7 +92,7 @@ export async function writeScores(
   const inputs =
     format === 'csv'
       ? [await inputAsCsv(rows, survey, picks)]
-      : (await allCells(rows, survey)).map((cells) => jsonl.cells(cells, picks));
+      : (await inputCells(rows, survey)).map((cells) => jsonl.cells(cells, picks));
   const writers = [countWriter(rowNumbers), ...inputs, ...added.map((column) => columnWriter(column, style))];
   return format === 'csv'
     ? writeCsv(writers, picks.length, index === 0 ? csvLine(names) : '')
@@ -93,7 +104,7 @@ async function lineWriter(rows: RawRows, survey: Survey, picks: Uint32Array): Pr
   const { lines } = rows;
   if (lines && !(survey.layout.form === 'csv' && survey.layout.typed))
     return csv.cells({ kind: 'text', ...lines }, picks);
-  const columns = await allCells(rows, survey);
+  const columns = await inputCells(rows, survey);
   return (out, row) => out.text(csvField(csvLine(columns.map((cells) => textAt(cells, picks[row]))).slice(0, -1)));
 }
 
@@ -118,7 +129,7 @@ export async function writeRejects(
   const verdict: FieldWriter[] = [countWriter(rowNumbers), (out, row) => out.text(csvField(rejects[row].reason))];
   const writers: FieldWriter[] = withFileName
     ? [(out) => out.text(fileName), ...verdict, await lineWriter(rows, survey, picks)]
-    : [...verdict, ...(await allCells(rows, survey)).map((cells) => csv.cells(cells, picks))];
+    : [...verdict, ...(await inputCells(rows, survey)).map((cells) => csv.cells(cells, picks))];
   return writeCsv(writers, rejects.length, heading);
 }
 

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import type { Scoring } from '../core/documents.ts';
 
 export const containers = ['pipelines', 'datasets', 'incoming', 'models', 'results', 'work'] as const;
@@ -52,6 +52,16 @@ export class Artifacts {
   part(name: 'details.json' | 'references.json' | 'promotion.json' | 'report.html' | 'trained.bin' | 'rows/'): string {
     return this.folder + name;
   }
+}
+
+/** Where in `work/<pipeline>/` the command line puts a file to score. */
+export function uploadName(file: string): string {
+  return `uploads/${randomUUID()}/${file}`;
+}
+
+/** A scored file's name as its owner knows it. */
+export function ownName({ container, name }: Scoring['file']): string {
+  return container === 'work' ? name.replace(/^uploads\/[^/]+\//, '') : name;
 }
 
 export function partName(index: number): string {

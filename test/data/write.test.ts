@@ -5,7 +5,7 @@ import { collect } from '../../src/data/bytes.ts';
 import { csvLine } from '../../src/data/output/text.ts';
 import { mergeParquet, tableToParquet, writeRejects, writeScores } from '../../src/data/write.ts';
 import { numbers, tableOf } from '../support/tables.ts';
-import { fileOf, open, parquetContent, parquetOf } from './support.ts';
+import { fileOf, open, parquetContent, parquetOf, read } from './support.ts';
 
 const spec = { columns: { n: 'number' } };
 
@@ -185,4 +185,26 @@ test('parts with different columns are not merged', async () => {
     yield parquetOf('SELECT 1 AS b');
   }
   await expect(collect(mergeParquet(parts()))).rejects.toThrow(/different columns/);
+});
+
+describe('a file of scores reads as the file that was scored', () => {
+  async function bothWays(content, columns) {
+    const again = await scores(content, 'csv');
+    const [before, after] = [await read(content, { columns }), await read(again, { columns })];
+    expect(after.columns).toEqual(before.columns);
+    return again;
+  }
+
+  test('with categories that look like formulas, and a column named row', async () => {
+    await bothWays('n,c,row\n1,+ve,7\n2,-ve,8\n3,@home,9\n', { n: 'number', c: 'category', row: 'number' });
+  });
+
+  test('with times in a zone', async () => {
+    const t = arrow.vectorFromArray(
+      [Date.UTC(2023, 0, 1, 7, 30, 0, 250), null],
+      new arrow.TimestampMillisecond('Asia/Kolkata'),
+    );
+    const content = arrow.tableToIPC(new arrow.Table({ n: arrow.vectorFromArray([1, 2]), t }));
+    expect(await bothWays(content, { n: 'number', t: 'timestamp' })).toMatch(/,2023-01-01 13:00:00\.250?\+05:30,/);
+  });
 });

@@ -53,7 +53,11 @@ export async function orDamaged<T>(file: string, reading: Promise<T>): Promise<T
   } catch (error) {
     throw isEngineFault(error)
       ? error
-      : damaged(file, 'Parquet', complaintOf(error).replace(/["']\S*input\.parquet["']/, 'it'));
+      : damaged(
+          file,
+          'Parquet',
+          complaintOf(error).replace(/["']\S*input\.parquet["']/, () => `"${file}"`),
+        );
   }
 }
 

@@ -159,7 +159,17 @@ function positionOf(reference: string): number {
   return [...reference.replace(/\d/g, '')].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) - 1;
 }
 
-async function* sheetAsCsv(file: string, archive: Archive, workbook: Workbook): AsyncGenerator<Uint8Array> {
+function spansRows(range = ''): boolean {
+  return new Set(range.match(/\d+/g)).size > 1;
+}
+
+async function* sheetAsCsv(
+  file: string,
+  archive: Archive,
+  workbook: Workbook,
+  warnings: string[],
+): AsyncGenerator<Uint8Array> {
+  const merged: string[] = [];
   let lines: string[] = [];
   let fields: string[] = [];
   let cell: Attributes = {};
@@ -169,6 +179,7 @@ async function* sheetAsCsv(file: string, archive: Archive, workbook: Workbook): 
   const parser = xmlParser({
     open(tag, attributes) {
       inline.open(tag, attributes);
+      if (tag === 'mergeCell' && spansRows(attributes.ref)) merged.push(String(attributes.ref));
       if (tag !== 'c') return;
       [cell, value] = [attributes, ''];
       position = attributes.r ? positionOf(attributes.r) : position + 1;
@@ -193,6 +204,9 @@ async function* sheetAsCsv(file: string, archive: Archive, workbook: Workbook): 
     for (let from = 0; from < lines.length; from += 100) yield Buffer.from(lines.slice(from, from + 100).join(''));
     lines = [];
   }
+  if (merged.length === 0) return;
+  const remedy = 'Unmerge them and fill each row.';
+  warnings.push(`"${file}": the merged cells ${listOf(merged, 3)} have a value in their first row only. ${remedy}`);
 }
 
 /** The first visible sheet of a workbook. */
@@ -210,5 +224,5 @@ export async function xlsxAsText(source: ByteSource): Promise<TextStream> {
   const workbook = await readWorkbook(name, archive);
   const [first, ...others] = workbook.sheetNames;
   const warnings = others.length > 0 ? [`"${name}": read the sheet "${first}" and not ${listOf(others)}.`] : [];
-  return { chunks: sheetAsCsv(name, archive, workbook), verbatim: false, typed: {}, warnings };
+  return { chunks: sheetAsCsv(name, archive, workbook, warnings), verbatim: false, typed: {}, warnings };
 }

@@ -16,8 +16,9 @@ export function canonicalLevel(text: string, literal: boolean, decimalComma = fa
     const fraction = decimal[3].replace(/0+$/, '');
     return fraction ? `${decimal[1]}.${fraction}` : decimal[1].replace(/^-0$/, '0');
   }
-  // Exports wrap a code as ="01234" to keep Excel from dropping its zero.
+  // Exports wrap a code as ="01234" to keep its zero from Excel, and put an apostrophe before a would-be formula.
   return text
+    .replace(/^'(?=[=+\-@])/, '')
     .replace(/^="(\d+)"$/, '$1')
     .normalize('NFC')
     .replace(/\s+/g, ' ');

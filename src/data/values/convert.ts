@@ -34,6 +34,8 @@ export interface Conversion {
   missing: string[];
   /** Whether the usual spellings count as missing too. */
   usualMissing: boolean;
+  /** Whether, without a format, "1.234" is in doubt as "1,234" always is. */
+  pointMayGroup?: boolean;
 }
 
 // "None", "Na" and "-" are real levels too often to count as missing in a category.
@@ -57,10 +59,10 @@ function agreed(first: number, second: number, doubt: string): number | Problem 
   return Number.isNaN(second) || first === second ? first : { problem: doubt };
 }
 
-function readNumber(text: string, format: NumberFormat | undefined): number | Problem {
+function readNumber(text: string, format: NumberFormat | undefined, pointMayGroup = false): number | Problem {
   const doubt = `may have a decimal comma or a thousands separator: set the column's format`;
   const byItself = (): number | Problem =>
-    text.includes(',') || text.indexOf('.') !== text.lastIndexOf('.')
+    pointMayGroup || text.includes(',') || text.indexOf('.') !== text.lastIndexOf('.')
       ? agreed(parseNumber(text, 'decimal-point'), parseNumber(text, 'decimal-comma'), doubt)
       : parseNumber(text, 'decimal-point');
   const value = format ? parseNumber(text, format) : byItself();
@@ -88,8 +90,9 @@ function readTimestamp(text: string, format: TimestampFormat | undefined): numbe
 }
 
 /** The cells that need no string, with NaN for the others. */
-function quickValues({ bytes, starts, ends }: TextCells, { type, format }: Conversion): Float64Array {
+function quickValues({ bytes, starts, ends }: TextCells, { type, format, pointMayGroup }: Conversion): Float64Array {
   const values = new Float64Array(starts.length);
+  if (pointMayGroup && !format) return values.fill(Number.NaN);
   const mark = format === 'decimal-comma' ? COMMA : POINT;
   if (type === 'timestamp') {
     for (let row = 0; row < values.length; row++) values[row] = quickTimestamp(bytes, starts[row], ends[row]);
@@ -97,10 +100,10 @@ function quickValues({ bytes, starts, ends }: TextCells, { type, format }: Conve
   return values;
 }
 
-function readCell(text: string, literal: boolean, { type, format }: Conversion): number | Problem {
+function readCell(text: string, literal: boolean, { type, format, pointMayGroup }: Conversion): number | Problem {
   if (isNested(text, literal)) return nested;
   if (type === 'timestamp') return readTimestamp(text, format as TimestampFormat | undefined);
-  return readNumber(text, literal ? 'decimal-point' : (format as NumberFormat | undefined));
+  return readNumber(text, literal ? 'decimal-point' : (format as NumberFormat | undefined), pointMayGroup);
 }
 
 function parseCells(cells: TextCells, conversion: Conversion, faults: Faults): Float64Array {

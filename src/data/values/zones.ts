@@ -12,7 +12,12 @@ export function offsetsOf(zone: string): ((instant: number) => number) | undefin
   if (/^[+-]\d\d:?\d\d$/.test(zone)) return () => offsetIn(zone);
   try {
     const format = new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' });
-    return (instant) => offsetIn(format.format(instant));
+    const offsets = new Map<number, number>();
+    return (instant) => {
+      const quarter = Math.floor(instant / QUARTER);
+      if (!offsets.has(quarter)) offsets.set(quarter, offsetIn(format.format(quarter * QUARTER)));
+      return offsets.get(quarter) as number;
+    };
   } catch {
     return undefined;
   }
@@ -21,11 +26,17 @@ export function offsetsOf(zone: string): ((instant: number) => number) | undefin
 /** Turns instants into the times that clocks in the zone showed. */
 export function toWallTime(values: Float64Array, zone: string): void {
   const offsetAt = offsetsOf(zone);
-  const offsets = new Map<number, number>();
   for (let row = 0; row < values.length && offsetAt; row++) {
-    const quarter = Math.floor(values[row] / QUARTER);
-    if (Number.isNaN(quarter)) continue;
-    if (!offsets.has(quarter)) offsets.set(quarter, offsetAt(quarter * QUARTER));
-    values[row] += offsets.get(quarter) as number;
+    if (!Number.isNaN(values[row])) values[row] += offsetAt(values[row]);
   }
+}
+
+/** Rewrites a UTC time such as "2023-01-01 07:30:00+00" as the zone's wall time, with its offset. */
+export function inZone(text: string, offsetAt: (instant: number) => number): string {
+  const [, seconds, fraction = ''] = /^(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)(\.\d+)?/.exec(text) ?? [];
+  if (!seconds) return text;
+  const instant = Date.parse(`${seconds}Z`);
+  const offset = offsetAt(instant);
+  const clock = (time: number): string => new Date(time).toISOString().replace('T', ' ');
+  return `${clock(instant + offset).slice(0, 19)}${fraction}${offset < 0 ? '-' : '+'}${clock(Math.abs(offset)).slice(11, 16)}`;
 }

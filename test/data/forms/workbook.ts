@@ -38,7 +38,7 @@ export function zipOf(members) {
 const link = (id, type, target) => `<Relationship Id="${id}" Type="http://example.org/${type}" Target="${target}"/>`;
 
 /** A workbook whose first visible sheet has these rows of XML cells. Style 1 is a date and time, 2 is "00000". */
-export function workbookOf(rows, { strings = [], properties = '' } = {}) {
+export function workbookOf(rows, { strings = [], properties = '', afterRows = '' } = {}) {
   const sheets =
     '<sheet name="Old" state="hidden" r:id="c"/><sheet name="Trips" r:id="a"/><sheet name="Notes" r:id="c"/>';
   const links = [
@@ -56,7 +56,7 @@ export function workbookOf(rows, { strings = [], properties = '' } = {}) {
     'xl/sharedStrings.xml': `<sst>${strings.map((xml) => `<si>${xml}</si>`).join('')}</sst>`,
     'xl/styles.xml': `<styleSheet>${formats}<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${styles}</cellXfs></styleSheet>`,
     'xl/worksheets/sheet1.xml': '<worksheet/>',
-    'xl/worksheets/sheet2.xml': `<worksheet><sheetData>${rows.map((row) => `<row>${row}</row>`).join('')}</sheetData></worksheet>`,
+    'xl/worksheets/sheet2.xml': `<worksheet><sheetData>${rows.map((row) => `<row>${row}</row>`).join('')}</sheetData>${afterRows}</worksheet>`,
   });
 }
 
