@@ -93,9 +93,14 @@ async function scoringComparison(context, target) {
       const home = await mkdtemp(join(folder, 'home-'));
       const where = ['--home', home, '--workers', `${CORES}`];
       runFanfold(['train', specPath, '--data', train, ...where]);
-      const { seconds } = runFanfold(['score', spec.name, input, '--out', output, ...where]);
+      const { seconds, result } = runFanfold(['score', spec.name, input, '--out', output, ...where]);
       await rm(home, { recursive: true });
-      return { seconds, quality: await scoredQuality(output, target.test) };
+      const blobToBlob = (Date.parse(result.finishedAt) - Date.parse(result.startedAt)) / 1000;
+      return {
+        seconds,
+        part: { name: 'blob to blob', seconds: blobToBlob },
+        quality: await scoredQuality(output, target.test),
+      };
     },
     async theirs() {
       const { seconds } = runPeer(context, 'score.py', { ...job, input, output });

@@ -7,7 +7,7 @@ import { sourceOf } from '../dist/src/data/bytes.js';
 import { planReading } from '../dist/src/data/plan.js';
 import { readPiece, surveyFile } from '../dist/src/data/read.js';
 import { fitClasses, labelsOf } from '../dist/src/evaluate/labels.js';
-import { hashRows, isSampled, sideOf, timeCutoff } from '../dist/src/evaluate/split.js';
+import { hashRows, isSampled, latestFrom, sideOf } from '../dist/src/evaluate/split.js';
 import { fitLevels, matchLevels } from '../dist/src/features/levels.js';
 import { parseSpec } from '../dist/src/spec/parse.js';
 
@@ -71,7 +71,7 @@ export async function loadDataset(spec, dataPaths, testPaths = []) {
   const columns = new Map(names.map((name) => [name, joinColumns(pieces.map(({ table }) => table.columns.get(name)))]));
 
   const times = columns.get(plan.splitBy)?.values;
-  const cutoff = times && timeCutoff(times.slice(), spec.split.test);
+  const cutoff = times && latestFrom(times.slice(), spec.split.test);
   const rule = { split: spec.split, hasTestFiles: testPaths.length > 0, cutoff };
   const [train, test] = ['train', 'test'].map((side) => {
     const isOnSide = (row) => sideOf(rule, row < trainFileRows ? 'train' : 'test', hashes[row], times?.[row]) === side;

@@ -74,7 +74,9 @@ async function compare(work, context, repeats) {
   } while (ours.length < (repeats ?? (3 * (ours[0].seconds + theirs[0].seconds) > BUDGET_SECONDS ? 1 : 3)));
   const ratio = median(ours) / median(theirs);
   const goal = work.goal ? `≤ ${work.goal}, ${ratio <= work.goal ? 'met' : '**missed**'}` : '';
-  const seconds = [ours, theirs].map((runs) => `${Number(median(runs).toPrecision(3))} s`);
+  const timeOf = (runs) => `${Number(median(runs).toPrecision(3))} s`;
+  const part = ours[0].part ? ` (${ours[0].part.name} ${timeOf(ours.map((run) => run.part))})` : '';
+  const seconds = [timeOf(ours) + part, timeOf(theirs)];
   const qualities = [ours[0].quality, theirs[0].quality];
   return { cells: [work.title, work.peer, ...seconds, ratio.toPrecision(2), goal, ...qualities, ours.length] };
 }

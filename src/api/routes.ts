@@ -20,7 +20,11 @@ export interface Route {
 const version = z.int().min(1).max(999_999);
 const jobId = z.string().regex(/^[a-z0-9-]{1,40}$/, 'this is not the id of a run or a scoring');
 
-export const pathParameters = z.object({ pipeline: pipelineName, id: jobId, version: z.coerce.number().pipe(version) });
+export const pathParameters = z.object({
+  pipeline: pipelineName,
+  id: jobId,
+  version: z.coerce.number('give the number of a version').pipe(version),
+});
 
 const paging = z.strictObject({
   limit: z.coerce.number().pipe(z.int().min(1).max(200)).default(50),

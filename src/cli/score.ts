@@ -1,7 +1,8 @@
-import { randomUUID } from 'node:crypto';
 import { basename, extname } from 'node:path';
 import type { Scoring } from '../core/documents.ts';
+import { InputError } from '../core/errors.ts';
 import type { ScoreFormat } from '../spec/schema.ts';
+import { uploadName } from '../store/layout.ts';
 import { pipelinePath } from './client.ts';
 import { download, prepareOutput, sizeOfFile, upload } from './files.ts';
 import { type Session, type Whereabouts, withSession } from './session.ts';
@@ -24,20 +25,33 @@ const formatsByExtension = new Map<string, ScoreFormat>([
   ['.ndjson', 'jsonl'],
 ]);
 
+/** Refuses a name that promises a form which its content would not have. */
+function formatFor(path: string): ScoreFormat | undefined {
+  const extension = extname(path).toLowerCase();
+  if (path !== '-' && !/^\.(xlsx?|tsv|json|gz|zip|arrow|feather|orc)$/.test(extension))
+    return formatsByExtension.get(extension);
+  throw new InputError(
+    `Cannot write ${path}: give the scores a name that ends in .csv, .parquet or .jsonl, and the rejects one in .csv.`,
+  );
+}
+
 export async function score(pipeline: string, file: string, flags: ScoreFlags): Promise<void> {
   const scorings = pipelinePath(pipeline, '/scorings');
   await sizeOfFile(file);
   await prepareOutput(flags.out, [file]);
+  if (flags.rejects && (formatFor(flags.rejects) ?? 'csv') !== 'csv') {
+    throw new InputError(`Cannot write ${flags.rejects}: rejects are CSV. Give them a name that ends in .csv.`);
+  }
   if (flags.rejects) await prepareOutput(flags.rejects, [file, flags.out]);
   // Not in `incoming`, where the trigger would score it a second time.
-  const blob = `uploads/${randomUUID()}/${basename(file)}`;
+  const blob = uploadName(basename(file));
   const uploaded = `work/${pipeline}/${blob}`;
   const request = {
     container: 'work',
     blob,
     version: flags.version,
     models: flags.allModels ? 'all' : undefined,
-    format: flags.format ?? formatsByExtension.get(extname(flags.out).toLowerCase()),
+    format: flags.format ?? formatFor(flags.out),
     explain: flags.explain,
   };
 

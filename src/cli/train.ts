@@ -1,7 +1,8 @@
 import type { RunStatus, RunSummary } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
 import type { Spec } from '../spec/schema.ts';
-import { type Client, pipelinePath } from './client.ts';
+import { layout } from '../store/layout.ts';
+import { pipelinePath } from './client.ts';
 import { findSources, type Source, specWith, uploadSources } from './datasets.ts';
 import { prepareOutput, save } from './files.ts';
 import { type Session, type Whereabouts, withSession } from './session.ts';
@@ -16,33 +17,41 @@ export interface TrainFlags extends Whereabouts {
   report?: string;
 }
 
-/** Keeps the lists that an earlier `--data` and `--test` stored; without them, the test files would train. */
-async function withStoredLists(client: Client, spec: Spec): Promise<Spec> {
-  const stored = await client.json<Spec>('GET', pipelinePath(spec.name)).catch((error: unknown) => {
-    if (error instanceof InputError && error.kind === 'not-found') return spec;
+async function storedSpec({ client }: Session, name: string): Promise<Spec | undefined> {
+  return client.json<Spec>('GET', pipelinePath(name)).catch((error: unknown) => {
+    if (error instanceof InputError && error.kind === 'not-found') return undefined;
     throw error;
   });
-  return { ...spec, data: { ...spec.data, train: stored.data.train, test: stored.data.test } };
 }
 
-export async function trainOn(
-  { client, blobs, onInterrupt }: Session,
-  spec: Spec,
-  sources: Source[],
-): Promise<RunSummary> {
-  const namesNoData = sources.length === 0 && !spec.data.train && !spec.data.test;
-  await client.json(
-    'PUT',
-    pipelinePath(spec.name),
-    namesNoData ? await withStoredLists(client, spec) : specWith(spec, sources),
-  );
-  const data = sources.length > 0 ? await uploadSources(await blobs(), spec.name, sources) : {};
-  const { run } = await client.json<RunStatus>('POST', pipelinePath(spec.name, '/runs'), { data });
-  const path = pipelinePath(spec.name, `/runs/${run}`);
+/** With no data named anywhere, the lists of an earlier `--data` and `--test` stay; else its test files would train. */
+function specToStore(spec: Spec, sources: Source[], stored: Spec | undefined): Spec {
+  if (sources.length > 0 || spec.data.train || spec.data.test) return specWith(spec, sources);
+  return { ...spec, data: { ...spec.data, train: stored?.data.train, test: stored?.data.test } };
+}
+
+async function runToEnd({ client, blobs, onInterrupt }: Session, name: string, sources: Source[]): Promise<RunSummary> {
+  if (sources.length === 0)
+    tell(`Reading what is stored in ${layout.datasets(name)}. Give --data to upload local files.`);
+  const data = sources.length > 0 ? await uploadSources(await blobs(), name, sources) : {};
+  const { run } = await client.json<RunStatus>('POST', pipelinePath(name, '/runs'), { data });
+  const path = pipelinePath(name, `/runs/${run}`);
   onInterrupt(() => client.json('DELETE', path).then(() => tell(`Cancelled run ${run}.`)));
   const { summary } = await client.follow<{ summary: RunSummary }>(path, showProgress);
   onInterrupt();
   return summary;
+}
+
+/** Scoring and the timer follow the stored pipeline, so one that the run refuses is taken back. */
+export async function trainOn(session: Session, spec: Spec, sources: Source[]): Promise<RunSummary> {
+  const stored = await storedSpec(session, spec.name);
+  await session.client.json('PUT', pipelinePath(spec.name), specToStore(spec, sources, stored));
+  try {
+    return await runToEnd(session, spec.name, sources);
+  } catch (error) {
+    if (stored && error instanceof InputError) await session.client.json('PUT', pipelinePath(spec.name), stored);
+    throw error;
+  }
 }
 
 export async function saveReport({ client }: Session, pipeline: string, version: number, file: string): Promise<void> {

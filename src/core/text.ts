@@ -1,4 +1,4 @@
-import { closest, distance } from 'fastest-levenshtein';
+import { distance } from 'fastest-levenshtein';
 
 /** Column names match whatever their case, spaces, underscores and hyphens. */
 export function nameKey(name: string): string {
@@ -20,10 +20,12 @@ export function compareText(a: string, b: string): number {
 
 /** A sentence that follows "unknown name": the nearest known one, and the whole list when none is near. */
 export function suggest(name: string, known: readonly string[]): string {
-  if (known.length === 0) return 'None is known.';
-  const nearest = closest(name, known);
-  if (distance(nameKey(name), nameKey(nearest)) <= Math.max(2, name.length / 3)) return `Did you mean "${nearest}"?`;
-  return `The nearest is "${nearest}"; known are ${listOf(known, 30)}.`;
+  const named = known.filter(Boolean);
+  if (named.length === 0) return 'None is known.';
+  const gapTo = (other: string): number => distance(nameKey(name), nameKey(other));
+  const nearest = named.reduce((best, other) => (gapTo(other) < gapTo(best) ? other : best));
+  if (gapTo(nearest) <= Math.min(name.length - 1, Math.max(2, name.length / 3))) return `Did you mean "${nearest}"?`;
+  return `The nearest is "${nearest}"; known are ${listOf(named, 30)}.`;
 }
 
 export function listOf(items: readonly string[], most = 5): string {

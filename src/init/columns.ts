@@ -1,5 +1,5 @@
 import type { Column } from '../core/table.ts';
-import { counted, formatCount, levelKey } from '../core/text.ts';
+import { counted, formatCount, levelKey, listOf } from '../core/text.ts';
 import type { SampledColumn } from '../data/sample.ts';
 import { cellsOf } from '../data/values/cells.ts';
 import { convert } from '../data/values/convert.ts';
@@ -106,6 +106,14 @@ export function reasonToLeaveOut(candidate: Candidate, whole: boolean): string |
 
 function reasonAgainstText({ name, texts, distinct }: Candidate): string | undefined {
   if (distinct <= FEW && (distinct < texts.length || distinct < FEW / 2)) return undefined;
+  const strays = texts.filter((text) => !Number.isFinite(Number(text)));
+  if (strays.every((text) => /^-?[\d.,]+ ?%$/.test(text)) && strays.length > 0) {
+    return 'it holds percentages. Save them as plain numbers, and declare it as a number';
+  }
+  if (strays.length > 0 && strays.length < texts.length / 2 && texts.some((text) => /^-?\d*\.\d+$/.test(text))) {
+    const examples = listOf([...new Set(strays)], 3);
+    return `it holds numbers, but also ${examples}. List those under its "missing", and declare it as a number`;
+  }
   const spread = `${formatCount(distinct)} different values in ${counted(texts.length, 'row')}`;
   const words = texts.reduce((sum, text) => sum + text.split(/\s+/).length, 0) / texts.length;
   const rarelyRepeats = distinct > texts.length / 2;

@@ -31,7 +31,8 @@ export function targetOf(label: Candidate, asked: Task | undefined, whole: boole
     return { label, task, note: couldBeClasses && !asked ? note : undefined };
   }
   // As a category, "yes" is predicted as "yes" and not as "true".
-  if (label.type === 'boolean' && label.distinct <= 2) return { label: { ...label, type: 'category' }, task };
+  const inOwnWords = label.type === 'boolean' && !/^(?:true|false)$/i.test(label.texts[0]);
+  if (inOwnWords && label.distinct <= 2) return { label: { ...label, type: 'category' }, task };
   // Naming a positive class would fold any class that the sample missed into the other one.
   if (label.column.kind !== 'category' || label.type === 'boolean' || !whole) return { label, task };
   const classes = fitLevels(label.column);
@@ -48,7 +49,10 @@ function faultOf({ type, distinct, texts }: Candidate, task: Task, whole: boolea
     return `holds text, such as ${examples}, but regression needs numbers. Use --task classification.`;
   }
   if (task === 'classification' && distinct > limits.classes) {
-    const remedy = type === 'number' ? 'Use --task regression.' : 'Choose another column, or group its values.';
+    const remedy =
+      type === 'number'
+        ? 'Use --task regression.'
+        : 'Choose another column, group its values, or save them as plain numbers.';
     return `has ${formatCount(distinct)} values, such as ${examples}; the limit is ${limits.classes} classes. ${remedy}`;
   }
   return undefined;

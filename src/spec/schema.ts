@@ -57,9 +57,11 @@ const shortName = z
 const sql = z.string().min(1).max(10_000);
 const paramValue = z.union([z.number(), z.string(), z.boolean()]);
 
+const fixedValue = z.union(paramValue.options, 'give one value; a list of values to try goes under "grid"');
+
 const model = z.strictObject({
   algorithm: z.enum(Object.keys(paramSchemas) as Algorithm[]),
-  params: z.record(z.string(), paramValue).default({}).describe('Fixed parameters.'),
+  params: z.record(z.string(), fixedValue).default({}).describe('Fixed parameters.'),
   grid: z.record(z.string(), z.array(paramValue).min(1)).default({}).describe('Values to try, in every combination.'),
   formula: z.string().max(10_000).optional().describe('The features of this model, as in R: "~ a + b + a:b".'),
 });
@@ -109,6 +111,7 @@ const promote = z.strictObject({
   tolerance: z
     .number()
     .min(0)
+    .max(1, 'give a share, as in 0.05 for 5%')
     .optional()
     .describe(`How much worse a new version may be, as a share of the champion's figure; by default, noise.`),
 });

@@ -23,7 +23,9 @@ function meantBranch(branches: z.core.$ZodIssue[][]): z.core.$ZodIssue[] {
 
 function describe(issue: z.core.$ZodIssue, parent: PropertyKey[]): string[] {
   const path = [...parent, ...issue.path];
-  if (issue.code === 'invalid_union') return meantBranch(issue.errors).flatMap((inner) => describe(inner, path));
+  const hasOwnWords = !issue.message.startsWith('Invalid input') && !issue.message.startsWith('unknown');
+  if (issue.code === 'invalid_union' && !hasOwnWords)
+    return meantBranch(issue.errors).flatMap((inner) => describe(inner, path));
   if (issue.code === 'invalid_key') return issue.issues.flatMap((inner) => describe(inner, path));
   const sentence = issue.message.replace(/^Invalid input: /, '').replace(/(?<![.?])$/, '.');
   return [path.length > 0 ? `${path.join('.')}: ${sentence}` : sentence];

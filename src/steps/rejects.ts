@@ -41,7 +41,7 @@ export function checkReadable(file: string, read: number, counts: RejectCount[],
   throw new InputError(
     `${file}: ${formatCount(count)} of ${counted(read, 'row')} cannot be read, which is more than data.maxUnreadable ` +
       `(${maxShare}) allows. The commonest fault is as in ${sentence(unreadable[0].example)} ` +
-      'Mend the file or the declared columns, or raise data.maxUnreadable.',
+      'Mend the file, or the column or expression in the pipeline, or raise data.maxUnreadable.',
   );
 }
 

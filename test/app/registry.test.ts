@@ -34,7 +34,7 @@ describe('the gate', () => {
     expect(history[2].reason).toBe('simpler');
     expect((await app.request('POST', 'pipelines/gate/rollback')).status).toBe(409);
 
-    const lenient = await app.train(tinySpec('gate', { regParam: 1000 }, { promote: { tolerance: 5 } }));
+    const lenient = await app.train(tinySpec('gate', { regParam: 1000 }, { promote: { tolerance: 1 } }));
     expect(lenient.promoted).toBe(true);
     await until(async () => (await app.ok('POST', 'pipelines/gate/predict', { rows: visits(1) })).version === 4);
   });
@@ -81,6 +81,13 @@ describe('the gate', () => {
       reason: expect.stringContaining('was changed'),
     });
     expect(await champion(spec.name)).toBe(1);
+  });
+
+  test('does not judge the champion on another source column', async () => {
+    const from = (source) =>
+      tinySpec('sources', {}, { columns: { x: { type: 'number', aliases: [source] }, spent: 'number' }, filter: [] });
+    await app.train(from('minutes'), { 'a.csv': visits(200) });
+    expect((await app.train(from('age'))).gate.reason).toMatch(/cannot be compared.*"x"/);
   });
 
   test('is not stopped by a damaged champion', async () => {

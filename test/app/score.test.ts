@@ -153,6 +153,16 @@ describe('scoring', () => {
       /"minutes".*"format"/,
     );
     expect((await app.score('german', 'region,age,minutes\nnorth,30,1.25\n')).rows.scored).toBe(1);
+    const ask = (...values) =>
+      app.ok('POST', 'pipelines/german/predict', {
+        rows: values.map((minutes) => ({ region: 'north', age: '30', minutes })),
+      });
+    const { predictions } = await ask('1.234', 1.234, '1,25', '1.25');
+    expect(predictions.map(({ error }) => error !== undefined)).toEqual([true, false, false, false]);
+
+    const columns = { ...spec.columns, minutes: { type: 'number', format: 'decimal-point' } };
+    await app.ok('PUT', 'pipelines/german', { ...spec, columns });
+    expect((await ask('1.234')).warnings).toEqual([expect.stringContaining('version 1 was trained on decimal-comma')]);
   });
 
   test('measures a labelled file, with every model on request', async () => {

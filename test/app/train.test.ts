@@ -12,7 +12,12 @@ describe('a run', () => {
     rows[4].age = 'old';
     rows[5].age = 300;
     const pause = app.pauseAt('fitFold');
-    const route = await app.startRun(shopSpec('shop'), { 'a.csv': rows, 'b.csv': visits(300, 2), _SUCCESS: '' });
+    const route = await app.startRun(shopSpec('shop'), {
+      'a.csv': rows,
+      'b.csv': visits(300, 2),
+      _SUCCESS: '',
+      'spark/part-00000.csv': '',
+    });
     await pause.reached();
     const during = await app.request('GET', route);
     expect(during.status).toBe(202);
@@ -165,6 +170,19 @@ describe('a run', () => {
     const shares = ['gold', 'none', 'plain', 'rare'].map((name) => Number(scored[`y_probability_${name}`]));
     expect(shares.reduce((a, b) => a + b)).toBeCloseTo(1, 6);
     expect(Number(scored.y_probability)).toBe(Math.max(...shares));
+  });
+
+  test('warns of an empty feature, a lopsided split and a model that knows nothing', async () => {
+    const rows = visits(200).map((row, index) => ({
+      ...row,
+      minutes: '',
+      at: index < 20 ? '2024-01-01' : '2024-01-02',
+    }));
+    const spec = tinySpec('useless', {}, { features: ['minutes'], split: { by: 'at' } });
+    const { warnings } = await app.train({ ...spec, columns: { ...spec.columns, at: 'timestamp' } }, { 'a.csv': rows });
+    expect(warnings.join('\n')).toMatch(
+      /180 test rows, far from[\s\S]*a value for "minutes"[\s\S]*no better than the baseline/,
+    );
   });
 
   test('warns by name of a feature that alone decides the label', async () => {

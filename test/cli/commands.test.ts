@@ -82,6 +82,14 @@ test('init prints a pipeline that trains as it is, also when PowerShell saved it
   expect(targets.spent.task).toBe('regression');
 });
 
+test('a refused run leaves the stored pipeline as it was', async () => {
+  const stored = async () => (await fetch(`${server.url}/api/pipelines/shop?code=secret`)).json();
+  const before = await stored();
+  const spec = write('absent.json', { ...before, columns: { ...before.columns, height: 'number' } });
+  expect((await runCommand(['train', spec, ...home])).status).toBe(2);
+  expect(await stored()).toEqual(before);
+});
+
 test('files of one name in different folders stay apart, also when the data is not named again', async () => {
   mkdirSync(path('later'));
   const args = ['--data', path('months/1.csv'), '--test', write('later/1.csv', csvOf(visits(50, 8)))];
@@ -107,6 +115,7 @@ describe('bad input exits with 2, names the cause and writes nothing', () => {
     [() => ['score', 'shop', path('new.csv'), '--out', path('new.csv')], /would be overwritten/],
     [() => ['score', '../shop', path('new.csv'), ...out], /not a pipeline's name/],
     [() => ['score', 'shop', path('new.csv')], /--out/],
+    [() => ['score', 'shop', path('new.csv'), '--out', path('s.xlsx')], /ends in \.csv, \.parquet or \.jsonl/],
     [() => ['promote', 'shop', 'best'], /whole number/],
     [() => ['serve', '--port', '0'], /already in use by the app at/],
   ])('%#', async (args, message) => {

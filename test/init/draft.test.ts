@@ -86,6 +86,15 @@ it('declares what a model can learn from, and says why it leaves out the rest', 
   expect(rejects).toEqual([]);
 });
 
+it('says why a column of nearly numbers is left out', async () => {
+  const columns = { dose: (row) => (row % 10 ? amount() : '<0.1'), rate: () => `${amount()}%`, x: amount, y: amount };
+  const { notes } = await draftPipeline(csv(columns), { label: 'y' });
+  expect(notes).toMatchObject({
+    'columns.dose': expect.stringContaining('"<0.1"'),
+    'columns.rate': expect.stringContaining('percentages'),
+  });
+});
+
 it('reads numbers through marks for a missing value and rare slips', async () => {
   const columns = {
     age: (row) => (row % 5 ? amount() : '?'),

@@ -45,6 +45,8 @@ test.each([
   [withTarget({ positive: 1 }), /regression has no classes/],
   [withTarget({ models: {} }), /at least one model/],
   [withTarget({ models: { 'a/b': { algorithm: 'gbt' } } }), /letters, digits/],
+  [withModel({ algorithm: 'gbt', params: { maxDepth: [3, 4] } }), /params\.maxDepth: .*under "grid"/],
+  [shopSpec('shop', { columns: { at: 'TIMESTAMP' } }), /Did you mean "timestamp"/],
   [withModel({ algorithm: 'logistic' }), /"logistic" does not suit regression/],
   [withModel({ algorithm: 'randomforest' }), /Did you mean "random-forest"/],
   [

@@ -7,6 +7,7 @@ import type { App } from '../app.ts';
 import { rejectWarnings } from '../rejects.ts';
 import { measureScores } from './measure.ts';
 import { type ScoringContext, scoringContext } from './open.ts';
+import { changedFormatWarnings } from './reading-spec.ts';
 import { endScoring, summaryPath } from './scorings.ts';
 import { countRows, partPath, rejectsPath, scoresPath, type WrittenShard, writeShard } from './shards.ts';
 import { cachedReferences, unseenWarning } from './stored-version.ts';
@@ -60,6 +61,7 @@ export async function mergeScores(app: App, { job }: { job: ScoringJob }): Promi
   };
   const measures = await measureScores(context, rows.scored);
   const warnings = [
+    ...changedFormatWarnings(context.version, context.spec),
     ...context.survey.warnings,
     ...rejectWarnings(rejects),
     ...features.flatMap(({ name, tally }) => unseenWarning(name, tally)),

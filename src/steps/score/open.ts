@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import type { Scoring, ScoringOptions, Version } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
 import { numberSetting } from '../../core/settings.ts';
@@ -9,11 +8,11 @@ import type { Spec } from '../../spec/schema.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { resolveVersion } from '../../store/champion.ts';
 import { isUnfinished, readJob, type ScoringJob, updateJob } from '../../store/jobs.ts';
-import { layout } from '../../store/layout.ts';
+import { layout, ownName } from '../../store/layout.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import { readVersion } from '../../store/versions.ts';
 import { blobSource, defineStep, inputFile, type Step } from '../tasks.ts';
-import { readingSpec } from './reading-spec.ts';
+import { hadDecimalCommas, readingSpec } from './reading-spec.ts';
 import { type ModelId, modelsToScore } from './stored-version.ts';
 
 /** Fixed at the start, so that a promotion or a new spec in mid-scoring changes nothing. */
@@ -36,10 +35,9 @@ export interface ScoringContext extends ScoringPlan {
 }
 
 function openFile(blobs: Blobs, job: ScoringJob, scoring: Scoring): InputFile {
-  // Messages name the file as its owner does, without the folders of an upload.
   const source = blobSource(blobs, layout.scoredFile(scoring), {
     ...scoring.file,
-    name: posix.basename(scoring.file.name),
+    name: ownName(scoring.file),
   });
   return inputFile(blobs, source, `${layout.scratch(job)}file/`);
 }
@@ -65,7 +63,7 @@ export const openScoring = defineStep(
     const reading = await planReading(spec, { trained: true });
     const survey = await surveyFile(openFile(blobs, job, scoring), reading, 'score', {
       pieceBytes: numberSetting('pieceBytes'),
-      expectDecimalCommas: version.formats.some(({ format }) => format === 'decimal-comma'),
+      expectDecimalCommas: hadDecimalCommas(version),
     });
     return { scoring, options, version, spec, survey, models: modelsToScore(version, options.models) };
   },

@@ -11,7 +11,7 @@ import type { Blobs } from '../../store/blobs.ts';
 import { resolveVersion } from '../../store/champion.ts';
 import { findPipeline } from '../../store/pipelines.ts';
 import { readModel } from '../../store/versions.ts';
-import { readingSpec } from './reading-spec.ts';
+import { changedFormatWarnings, hadDecimalCommas, readingSpec } from './reading-spec.ts';
 import {
   cachedReferences,
   isBest,
@@ -73,6 +73,8 @@ export async function loadPredictor(blobs: Blobs, pipeline: string, number?: num
   const spec = readingSpec(version, (await findPipeline(blobs, pipeline))?.spec ?? version.spec);
   const reading = await planReading(spec, { trained: true });
   const references = await cachedReferences(blobs, version);
+  const expectDecimalCommas = hadDecimalCommas(version);
+  const formatWarnings = changedFormatWarnings(version, spec);
   const categories = version.features.filter(({ kind }) => kind === 'category');
   // Its own, so that a predictor in use never loses a model to another's.
   const models = createCache<Model>(Number.POSITIVE_INFINITY);
@@ -84,7 +86,7 @@ export async function loadPredictor(blobs: Blobs, pipeline: string, number?: num
 
   async function predictRows(rows: Record<string, unknown>[], options: PredictOptions = {}): Promise<Predictions> {
     const which = options.models ?? spec.scoring.models;
-    const { table, rowNumbers, rejects } = await readRecords(rows, reading);
+    const { table, rowNumbers, rejects } = await readRecords(rows, reading, { expectDecimalCommas });
     const loaded = await Promise.all(modelsToScore(version, which).map(load));
     const outputs = loaded.map((entry) => ({ ...entry, output: predict(entry.model, table) }));
     const columns = [...scoreColumns(version, outputs, which)];
@@ -105,7 +107,7 @@ export async function loadPredictor(blobs: Blobs, pipeline: string, number?: num
     const warnings = categories.flatMap(({ name }) =>
       unseenWarning(name, tallyColumn(references.features[name], columnOf(table, name))),
     );
-    return { version: version.version, predictions, warnings };
+    return { version: version.version, predictions, warnings: [...formatWarnings, ...warnings] };
   }
 
   return { version, predict: predictRows };

@@ -1,6 +1,6 @@
 import type { Version } from '../../core/documents.ts';
 import { nameKey } from '../../core/text.ts';
-import type { ColumnSpec } from '../../spec/column.ts';
+import { type ColumnSpec, formatOf } from '../../spec/column.ts';
 import type { Spec } from '../../spec/schema.ts';
 
 /**
@@ -24,4 +24,19 @@ export function readingSpec({ spec: trained, features }: Version, current: Spec)
     data: { ...trained.data, header: header ?? trained.data.header, encoding, maxUnreadable },
     scoring: current.scoring,
   };
+}
+
+export function hadDecimalCommas({ formats }: Version): boolean {
+  return formats.some(({ format }) => format === 'decimal-comma');
+}
+
+/** A new format is right for new files, and misreads files like the old ones. */
+export function changedFormatWarnings({ spec: trained, formats, version }: Version, reading: Spec): string[] {
+  return Object.entries(reading.columns).flatMap(([name, { type, format }]) => {
+    const now = formatOf(type, format);
+    const shown = formats.filter(({ column }) => column === name).map((entry) => entry.format);
+    const before = [formatOf(type, trained.columns[name].format) ?? shown].flat();
+    if (!now || before.length === 0 || before.includes(now)) return [];
+    return [`"${name}" is read as ${now}, as the pipeline now says; version ${version} was trained on ${before[0]}.`];
+  });
 }

@@ -33,8 +33,10 @@ const classKeys = ({ classes }: TargetResult): string => JSON.stringify(classes?
 function findObstacle({ run: { spec } }: RunContext, champion: Version, challengers: Challengers): string | undefined {
   const meaningOf = ({ columns, data }: Spec, name: string): string =>
     JSON.stringify([columns[name]?.type, columns[name]?.missing ?? data.missing]);
-  for (const name of Object.keys(champion.spec.columns)) {
-    if (meaningOf(spec, name) !== meaningOf(champion.spec, name))
+  for (const [name, { aliases }] of Object.entries(champion.spec.columns)) {
+    // Aliases are tried in order, so only one added at the end leaves the same source column.
+    const sameSource = aliases.every((alias, index) => spec.columns[name]?.aliases?.[index] === alias);
+    if (!sameSource || meaningOf(spec, name) !== meaningOf(champion.spec, name))
       return `its column "${name}" is gone or is read differently`;
   }
   for (const [name, sql] of Object.entries(champion.spec.derive)) {
@@ -46,7 +48,8 @@ function findObstacle({ run: { spec } }: RunContext, champion: Version, challeng
     if (!challenger) return `its target "${name}" is gone`;
     const sameLabel = squeezed(spec.targets[name].label) === squeezed(champion.spec.targets[name].label);
     if (!sameLabel || challenger.task !== target.task) return `the label of "${name}" has changed`;
-    if (classKeys(challenger) !== classKeys(target)) return `the classes of "${name}" have changed`;
+    if (classKeys(challenger) !== classKeys(target))
+      return `the classes of "${name}", or which is positive, have changed`;
   }
   return undefined;
 }

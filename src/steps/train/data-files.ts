@@ -27,6 +27,8 @@ export async function findDataFiles(blobs: Blobs, spec: Spec, replaced: FileList
   const stored = (await blobs.list(folder))
     // Accounts with a hierarchical namespace list folders as blobs.
     .filter(({ metadata }) => metadata.hdi_isfolder !== 'true')
+    // Spark writes an empty part for an empty partition.
+    .filter(({ path, size }) => size > 0 || !/\/part-[^/]*$/.test(path))
     .map(({ path, etag, size }) => ({ name: path.slice(folder.length), etag, size }));
   const lists = { join: spec.data.join?.files, test: spec.data.test, train: spec.data.train ?? [''], ...replaced };
   if (lists.join && !spec.data.join)

@@ -9,7 +9,7 @@ import { checkReadable, mergeRejectCounts, rejectWarnings, totalOf } from '../re
 import { type RunContext, trainingStep } from './context.ts';
 import { type IngestedPiece, ingestPiece, listPieces, rejectsPath } from './ingest.ts';
 import { checkMemory } from './memory.ts';
-import { type Division, readShards, rowParts } from './rows.ts';
+import { type Division, readShards, rowParts, splitRuleOf } from './rows.ts';
 
 /** A run's rows, counted and divided between training and test. */
 export interface Dataset extends Division {
@@ -79,12 +79,19 @@ function shardsOf(pieces: IngestedPiece[]): Division['shards'] {
   return pieces.map(({ file, piece, kept, test }) => ({ file, piece, train: kept - test, test }));
 }
 
-function checkSides({ train, test }: TrainingRows): void {
-  if (train >= 2 && test >= 1) return;
-  throw new InputError(
-    `The split leaves ${counted(train, 'training row')} and ${counted(test, 'test row')}, which is too few. ` +
-      'Add rows, or change "split" or the test files.',
-  );
+/** Refuses an empty side, and warns of one that large groups or equal times have made lopsided. */
+function judgeSides({ run }: RunContext, { train, test }: TrainingRows): string[] {
+  const { key, by, test: share } = run.spec.split;
+  const outcome = `The split leaves ${counted(train, 'training row')} and ${counted(test, 'test row')}`;
+  const cause = key ? 'split.key has too few groups' : by && 'split.by has too few different times';
+  if (train < 2 || test < 1) {
+    throw new InputError(
+      `${outcome}, which is too few${cause ? `: ${cause}` : ''}. Add rows, or change "split" or the test files.`,
+    );
+  }
+  const odds = test / train / (share / (1 - share));
+  const lopsided = cause && !splitRuleOf(run).hasTestFiles && (odds > 2 || odds < 0.5);
+  return lopsided ? [`${outcome}, far from split.test (${share}): ${cause}.`] : [];
 }
 
 function fewOf(warnings: string[]): string[] {
@@ -138,7 +145,7 @@ export const divideRows = trainingStep(
       : { shards: shardsOf(pieces) };
     const test = sum(division.shards, (shard) => shard.test);
     const rows = { ...counts, train: total('kept') - test, test };
-    checkSides(rows);
+    tally.warnings.push(...judgeSides(context, rows));
     return { ...tally, ...division, rows };
   },
   ({ shards }) => ({ rowParts: rowParts(shards).length }),

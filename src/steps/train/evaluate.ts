@@ -6,7 +6,7 @@ import { diagnose } from '../../evaluate/diagnostics.ts';
 import { fitReference, type Reference } from '../../evaluate/drift.ts';
 import { permutationImportance } from '../../evaluate/importance.ts';
 import { knownLabels, labelsOf } from '../../evaluate/labels.ts';
-import { measure } from '../../evaluate/metrics.ts';
+import { measure, shortfall } from '../../evaluate/metrics.ts';
 import type { Outcomes } from '../../evaluate/outcomes.ts';
 import { ranked } from '../../evaluate/selection.ts';
 import { fitLevels } from '../../features/levels.ts';
@@ -36,6 +36,8 @@ interface Contest {
 }
 
 const TREE_LEVELS_SHOWN = 3;
+/** A model that learned nothing differs from the baseline by about this share. */
+const ROUNDING = 1e-6;
 
 async function gatherModels({ blobs, job, models }: RunContext, target: string): Promise<Contest> {
   const contest: Contest = { fitted: [], failed: {}, warnings: [] };
@@ -117,6 +119,14 @@ async function evaluate(
     predict: (rows) => predict(bestModel, rows),
   });
   const baseline = measure(outcomes, repeated(target.baseline, table.length));
+  const [achieved, naive] = [results[best.name].test[metric], baseline[metric]];
+  if (
+    typeof achieved === 'number' &&
+    typeof naive === 'number' &&
+    shortfall(metric, achieved, naive) > -ROUNDING * Math.abs(naive)
+  ) {
+    warnings.push(`${name}: on the test rows, the best model is no better than the baseline, which reads no feature.`);
+  }
   const { task } = run.spec.targets[name];
   return {
     name,

@@ -1,7 +1,7 @@
 import type { Classes } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
-import { categoriesOf, columnOf, labelColumn, numbersOf, type Table } from '../../core/table.ts';
-import { counted } from '../../core/text.ts';
+import { type Column, categoriesOf, columnOf, labelColumn, numbersOf, type Table } from '../../core/table.ts';
+import { counted, listOf } from '../../core/text.ts';
 import { baselineOutput } from '../../evaluate/baseline.ts';
 import { fitReference } from '../../evaluate/drift.ts';
 import { fingerprintsOf } from '../../evaluate/fingerprints.ts';
@@ -66,6 +66,13 @@ function targetWarnings(
   return warnings;
 }
 
+function emptyFeatureWarnings(table: Table, features: string[]): string[] {
+  const isEmpty = (column: Column): boolean =>
+    column.kind === 'category' ? column.levels.length === 0 : column.values.every(Number.isNaN);
+  const empty = features.filter((name) => isEmpty(columnOf(table, name)));
+  return empty.length > 0 ? [`No training row has a value for ${listOf(empty)}, so the models ignore it.`] : [];
+}
+
 function planTarget({ run }: RunContext, table: Table, name: string): { plan: TargetPlan; labels: Outcomes } {
   const spec = run.spec.targets[name];
   const classes =
@@ -110,7 +117,10 @@ export const fitFeatures = trainingStep(
       await blobs.write(artifacts.part('trained.bin'), fingerprintsOf(table, run.spec), { over: null });
 
       const starts = reading.splitBy ? foldStarts(numbersOf(table, reading.splitBy), run.spec.folds) : [];
-      const warnings = targets.flatMap(({ plan, labels }) => targetWarnings(context, loaded, plan, labels));
+      const warnings = [
+        ...emptyFeatureWarnings(table, features),
+        ...targets.flatMap(({ plan, labels }) => targetWarnings(context, loaded, plan, labels)),
+      ];
       return {
         division,
         targets: targets.map(({ plan }) => plan),
