@@ -65,19 +65,31 @@ async function growth() {
 
 async function secondWorker() {
   const data = await writeTrips('sweep.csv', 1_000_000);
-  const times = [];
+  const times = { 'The sweep: every candidate on every fold': [], 'The whole command': [] };
+  const [sweep, whole] = Object.values(times);
   for (const workers of ['1', '2']) {
     const home = join(folder, 'sweep');
-    times.push(
-      (await fanfold('train', 'taxi-2013-tuned', '--data', data, '--workers', workers, '--home', home)).seconds,
+    const { seconds, result } = await fanfold(
+      'train',
+      'taxi-2013-tuned',
+      '--data',
+      data,
+      '--workers',
+      workers,
+      '--home',
+      home,
     );
+    sweep.push(result.stages.find(({ stage }) => stage === 'cross-validate').seconds);
+    whole.push(seconds);
     await rm(home, { recursive: true });
   }
-  const cells = [...times.map((seconds) => `${seconds.toFixed(1)} s`), (times[0] / times[1]).toFixed(2)];
-  printTable(
-    ['Work', 'One worker', 'Two workers', 'Gain'],
-    [['taxi-2013-tuned on 1,000,000 rows, whole command', ...cells]],
-  );
+  const rows = Object.entries(times).map(([work, [one, two]]) => [
+    work,
+    `${one.toFixed(1)} s`,
+    `${two.toFixed(1)} s`,
+    (one / two).toFixed(2),
+  ]);
+  printTable(['taxi-2013-tuned on 1,000,000 rows', 'One worker', 'Two workers', 'Gain'], rows);
 }
 
 if (flags.only !== 'workers') await growth();

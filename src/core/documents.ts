@@ -165,7 +165,8 @@ export interface ChampionChange {
   reason: string;
 }
 
-export interface RunSummary extends Pick<Version, 'pipeline' | 'run' | 'version' | 'warnings' | 'rows' | 'targets'> {
+export interface RunSummary
+  extends Pick<Version, 'pipeline' | 'run' | 'version' | 'warnings' | 'rows' | 'targets' | 'stages'> {
   promoted: boolean;
   gate: Promotion;
   /** Blobs that the run left in `results`. */

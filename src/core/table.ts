@@ -4,13 +4,16 @@ export interface NumberColumn {
   values: Float64Array;
 }
 
+/** A large table keeps a column of few levels in bytes. */
+export type Codes = Int32Array | Int8Array;
+
 /**
  * Indexes into `levels`, with -1 for a missing value. Booleans have the levels "false" and "true".
  * A column may hold levels that no row uses, and several spellings of one level: compare levels by `levelKey`.
  */
 export interface CategoryColumn {
   kind: 'category';
-  codes: Int32Array;
+  codes: Codes;
   levels: string[];
 }
 
@@ -62,7 +65,7 @@ export function rowsWhere(length: number, keep: (row: number) => boolean): Uint3
   return rows.subarray(0, count);
 }
 
-export function gather<T extends Float64Array | Int32Array | Uint32Array>(values: T, rows: Uint32Array): T {
+export function gather<T extends Float64Array | Codes | Uint32Array>(values: T, rows: Uint32Array): T {
   const taken = new (values.constructor as new (length: number) => T)(rows.length);
   for (let i = 0; i < rows.length; i++) taken[i] = values[rows[i]];
   return taken;

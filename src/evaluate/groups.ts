@@ -22,7 +22,7 @@ export function groupByLevel(column: CategoryColumn, most: number): Groups & { l
     .slice(0, most)
     .map(({ level }) => level);
   const places = matchLevels(column, levels).map((place) => (place < 0 ? levels.length : place));
-  const ofRow = column.codes.map((code) => (code < 0 ? levels.length + 1 : places[code]));
+  const ofRow = new Int32Array(column.codes).map((code) => (code < 0 ? levels.length + 1 : places[code]));
   return { ofRow, count: levels.length + 2, levels };
 }
 

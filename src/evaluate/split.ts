@@ -1,5 +1,5 @@
 import { mix, mixText, unit } from '../core/random.ts';
-import type { Column } from '../core/table.ts';
+import type { CategoryColumn, Column } from '../core/table.ts';
 import { levelKey } from '../core/text.ts';
 import type { Spec } from '../spec/schema.ts';
 
@@ -67,9 +67,14 @@ export interface Fold {
   trains(row: number): boolean;
 }
 
-export function hashedFold(hashes: Float64Array, folds: number, fold: number): Fold {
-  const holds = (row: number): boolean => foldOf(hashes[row], folds) === fold;
-  return { holds, trains: (row) => !holds(row) };
+export function foldColumn(hashes: Uint32Array, folds: number): CategoryColumn {
+  const levels = Array.from({ length: folds }, (_, fold) => String(fold));
+  return { kind: 'category', codes: new Int8Array(hashes.map((hash) => foldOf(hash, folds))), levels };
+}
+
+export function hashedFold({ codes, levels }: CategoryColumn, fold: number): Fold {
+  const code = levels.indexOf(String(fold));
+  return { holds: (row) => codes[row] === code, trains: (row) => codes[row] !== code };
 }
 
 /** Where each of `folds` blocks of time begins, after a first that only trains; none if all times are equal. */

@@ -1,5 +1,5 @@
 import { sampleRows } from '../core/random.ts';
-import { categoriesOf, type Feature, gather, numbersOf, type Table } from '../core/table.ts';
+import { type Codes, categoriesOf, type Feature, gather, numbersOf, type Table } from '../core/table.ts';
 import { fitLevels, matchLevels, UNSEEN } from './levels.ts';
 
 /** Every feature keeps bin 0 for its missing values. */
@@ -101,7 +101,7 @@ export function binnerOf(binning: Binning, table: Table): Binner {
   return (rows, bins) => lookUp(binOfCode, column.codes, rows, bins);
 }
 
-function lookUp(binOfCode: Int32Array, codes: Int32Array, rows: Uint32Array, bins: Int32Array): void {
+function lookUp(binOfCode: Int32Array, codes: Codes, rows: Uint32Array, bins: Int32Array): void {
   for (let i = 0; i < rows.length; i++) bins[i] = binOfCode[codes[rows[i]] + 1];
 }
 

@@ -1,4 +1,4 @@
-import { type CategoryColumn, categoriesOf, type Table } from '../core/table.ts';
+import { type CategoryColumn, type Codes, categoriesOf, type Table } from '../core/table.ts';
 import { BLOCK_ROWS, forEachBlock } from './blocks.ts';
 import { matchLevels, UNSEEN } from './levels.ts';
 
@@ -47,7 +47,7 @@ function levelReader(category: CategoryEncoding, table: Table): LevelReader {
   return (rows, positions) => readLevels(column.codes, positionOf, rows, positions);
 }
 
-function readLevels(codes: Int32Array, positionOf: Int32Array, rows: Uint32Array, positions: Int32Array): void {
+function readLevels(codes: Codes, positionOf: Int32Array, rows: Uint32Array, positions: Int32Array): void {
   for (let i = 0; i < rows.length; i++) positions[i] = positionOf[codes[rows[i]] + 1];
 }
 

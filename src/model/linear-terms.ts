@@ -1,4 +1,4 @@
-import { categoriesOf, numbersOf, type Table } from '../core/table.ts';
+import { type Codes, categoriesOf, numbersOf, type Table } from '../core/table.ts';
 import { positionsOf } from '../features/cells.ts';
 import { UNSEEN } from '../features/levels.ts';
 import { type Encoding, type Term, type TermBlock, termReader } from '../features/terms.ts';
@@ -65,7 +65,7 @@ function addNumbers(
 }
 
 function addLevels(
-  codes: Int32Array,
+  codes: Codes,
   byCode: Float64Array,
   rows: Uint32Array,
   scores: Float64Array,

@@ -1,5 +1,5 @@
 import duckdb, { type Connection, type Vector } from '@duckdb/node-bindings';
-import type { CategoryColumn, Column } from '../../core/table.ts';
+import type { CategoryColumn, Codes, Column } from '../../core/table.ts';
 import { cellsOf, type TextCells } from '../values/cells.ts';
 
 const CHUNK = 2048;
@@ -54,7 +54,7 @@ function uploadBooleans({ codes, levels }: CategoryColumn): Upload {
 }
 
 /** The cells that `picks` names, with null for -1 and for an empty cell. */
-export function uploadText({ bytes, starts, ends }: TextCells, picks: Int32Array | Uint32Array): Upload {
+export function uploadText({ bytes, starts, ends }: TextCells, picks: Codes | Uint32Array): Upload {
   const sizeAt = (row: number): number => (picks[row] < 0 ? 0 : ends[picks[row]] - starts[picks[row]]);
   const fill = (vector: Vector, from: number, count: number): void => {
     const strings = new Uint8Array(count * STRING_BYTES);

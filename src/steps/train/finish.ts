@@ -14,7 +14,7 @@ export async function finishRun(
   { job, version, remarks }: Registered & { remarks: string[] },
 ): Promise<null> {
   const { blobs, artifacts } = await runContext(app, job);
-  const { pipeline, run, spec, warnings, rows, targets } = await readVersion(blobs, job.pipeline, version);
+  const { pipeline, run, spec, warnings, rows, targets, stages } = await readVersion(blobs, job.pipeline, version);
   const gate = await readDocument<Promotion>(blobs, artifacts.part('promotion.json'));
   const folder = layout.runResults(pipeline, run);
   const outputs = {
@@ -32,6 +32,7 @@ export async function finishRun(
     rows,
     targets,
     outputs,
+    stages,
   };
   await endRun(app, job, { summary });
   return null;

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import type { ModelResult } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
-import { allRows, numbersOf, rowsWhere, type Table } from '../../core/table.ts';
+import { allRows, categoriesOf, numbersOf, rowsWhere, type Table } from '../../core/table.ts';
 import { balancedWeights, labelsOf } from '../../evaluate/labels.ts';
 import { measureOne } from '../../evaluate/metrics.ts';
 import { type Outcomes, takeOutcomes } from '../../evaluate/outcomes.ts';
@@ -15,7 +15,7 @@ import { writeDocument } from '../../store/documents.ts';
 import type { ModelPlan } from '../plan.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { fitFeatures, type TargetPlan, type WorkPlan } from './features.ts';
-import { HASH, modelColumns } from './rows.ts';
+import { FOLD, modelColumns, orderColumn } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 
 export interface Refitted extends Standing {
@@ -45,8 +45,8 @@ function withWorkbench<T>(
   const { split, targets } = context.run.spec;
   return withRows(context, { division: plan.division, side: 'train', names: modelColumns(context) }, (table) => {
     const labels = labelsOf(table, model.target, targetOf(plan, model).classes);
-    const { splitBy, splitKey } = context.reading;
-    const order = splitBy || splitKey.length > 0 ? numbersOf(table, splitBy ?? HASH) : undefined;
+    const orderName = orderColumn(context);
+    const order = orderName ? numbersOf(table, orderName) : undefined;
     function* fit(rows: Uint32Array, candidates: number[]): Iterable<Fit<Model>> {
       const weight = targets[model.target].classWeight ? balancedWeights(labels, rows) : labels.weight;
       const set = {
@@ -85,7 +85,7 @@ export const fitFold = trainingStep('fitFold', async (context, index) => {
     const { holds, trains } =
       splitBy && plan.foldStarts.length > 0
         ? timeFold(numbersOf(table, splitBy), plan.foldStarts, fold)
-        : hashedFold(numbersOf(table, HASH), context.run.spec.folds, fold);
+        : hashedFold(categoriesOf(table, FOLD), fold);
     const held = rowsWhere(table.length, holds);
     const outcomes = takeOutcomes(labels, held);
 

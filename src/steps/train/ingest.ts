@@ -7,12 +7,12 @@ import { type Joined, prepareJoinFile } from '../../data/join.ts';
 import { readPiece, type Survey, surveyFile } from '../../data/read.ts';
 import { encodeShard, ROW } from '../../data/shards.ts';
 import { writeRejects } from '../../data/write.ts';
-import { hashRows, isSampled, sideOf } from '../../evaluate/split.ts';
+import { foldColumn, hashRows, isSampled, sideOf } from '../../evaluate/split.ts';
 import { layout } from '../../store/layout.ts';
 import { countRejects } from '../rejects.ts';
 import { blobSource, inputFile } from '../tasks.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { HASH, type PieceId, shardPath, splitRuleOf } from './rows.ts';
+import { FOLD, HASH, type PieceId, shardPath, splitRuleOf } from './rows.ts';
 
 /** What became of one piece's rows. Under `split.by`, `test` is settled only once all pieces are in. */
 export interface IngestedPiece extends PieceId {
@@ -65,6 +65,7 @@ async function ingest(context: RunContext, id: PieceId, survey: Survey, joined?:
   const hashes = hashRows(run.spec.split.seed, name, rowNumbers, key);
   table.columns.set(ROW, { kind: 'number', values: new Float64Array(rowNumbers) });
   table.columns.set(HASH, { kind: 'number', values: new Float64Array(hashes) });
+  table.columns.set(FOLD, foldColumn(hashes, run.spec.folds));
   const sampled = rowsWhere(table.length, (row) => isSampled(hashes[row], run.spec.split));
   await blobs.write(
     shardPath(context, id),

@@ -11,7 +11,7 @@ const MB = 2 ** 20;
 const DEFAULT_BUDGET_MB = 3000;
 /** Node, DuckDB and the shards on their way in. */
 const FIXED_BYTES = 350 * MB;
-/** A row's hash, its label as a number, its fold's index and its validation output. */
+/** A row's place in the split, its label as a number, its index in a fold and its validation output. */
 const BOOKKEEPING_BYTES = 28;
 
 /** A distinct category's text, and its place in the maps that merge and rank levels. */

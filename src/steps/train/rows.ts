@@ -16,8 +16,9 @@ import { fitLevels, matchLevels } from '../../features/levels.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { RunContext } from './context.ts';
 
-/** A training shard's column of the hashes that place its rows. */
+/** A training shard's columns of the hash that places each row, and of the fold that it gives, as a category. */
 export const HASH = '$hash';
+export const FOLD = '$fold';
 
 export interface PieceId {
   /** A position in `run.files`. */
@@ -46,14 +47,15 @@ export function outcomeColumns({ targets }: Spec): string[] {
   );
 }
 
+/** The column by which rows that belong together are kept together, where the split has one. */
+export function orderColumn({ reading }: RunContext): string | undefined {
+  return reading.splitBy ?? (reading.splitKey.length > 0 ? HASH : undefined);
+}
+
 /** What fitting and measuring need. */
-export function modelColumns({ reading, run }: RunContext): string[] {
-  return [
-    ...reading.features.map(({ name }) => name),
-    ...outcomeColumns(run.spec),
-    HASH,
-    ...(reading.splitBy ? [reading.splitBy] : []),
-  ];
+export function modelColumns(context: RunContext): string[] {
+  const features = context.reading.features.map(({ name }) => name);
+  return [...features, ...outcomeColumns(context.run.spec), FOLD, orderColumn(context) ?? []].flat();
 }
 
 export function readShards<T extends PieceId>(context: RunContext, pieces: T[]): AsyncIterable<[T, Shard]> {
@@ -77,6 +79,8 @@ function rowsOnSide(
   return rowsWhere(shard.length, (row) => sideOf(rule, run.files[file].role, hashes[row], times?.[row]) === side);
 }
 
+const MOST_BYTE_LEVELS = 128;
+
 /** Gathers one column from many shards into a single array. */
 class ColumnBuilder {
   readonly #column: Column;
@@ -85,7 +89,7 @@ class ColumnBuilder {
   constructor(kind: Column['kind'], length: number) {
     this.#column =
       kind === 'category'
-        ? { kind, codes: new Int32Array(length), levels: [] }
+        ? { kind, codes: new Int8Array(length), levels: [] }
         : { kind, values: new Float64Array(length) };
   }
 
@@ -95,6 +99,8 @@ class ColumnBuilder {
       for (let i = 0; i < rows.length; i++) column.values[offset + i] = part.values[rows[i]];
     } else if (column.kind === 'category' && part.kind === 'category') {
       const codes = Int32Array.from([-1, ...part.levels.map((level) => this.#code(column, level))]);
+      if (column.levels.length > MOST_BYTE_LEVELS && column.codes instanceof Int8Array)
+        column.codes = new Int32Array(column.codes);
       for (let i = 0; i < rows.length; i++) column.codes[offset + i] = codes[part.codes[rows[i]] + 1];
     } else throw new Error('Shards disagree about the kind of a column.');
   }
