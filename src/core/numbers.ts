@@ -2,6 +2,11 @@ export function sum<T>(items: readonly T[], amountOf: (item: T) => number): numb
   return items.reduce((total, item) => total + amountOf(item), 0);
 }
 
+/** NaN for no values. */
+export function meanOf(values: readonly number[]): number {
+  return sum(values, (value) => value) / values.length;
+}
+
 export function concatenate(parts: Float64Array[]): Float64Array {
   const whole = new Float64Array(sum(parts, ({ length }) => length));
   let offset = 0;

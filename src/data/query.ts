@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../core/errors.ts';
+import { sum } from '../core/numbers.ts';
 import { streamRange } from './bytes.ts';
 import type { ByteSource } from './contract.ts';
 import { formatBytes, limits } from './limits.ts';
@@ -66,7 +67,7 @@ export interface QueryOptions {
 export async function queryParquet(parts: ByteSource[], sql: string, options: QueryOptions = {}): Promise<QueryResult> {
   await checkQuery(sql);
   if (parts.length === 0) throw new InputError('There are no rows to query.', 'not-found');
-  if (parts.reduce((sum, { size }) => sum + size, 0) > limits.queryDataBytes) {
+  if (sum(parts, ({ size }) => size) > limits.queryDataBytes) {
     const remedy = 'Set "split.save" and query the saved Parquet files with a tool of your own.';
     throw new InputError(
       `The rows take more than ${formatBytes(limits.queryDataBytes)}, too much to query here. ${remedy}`,

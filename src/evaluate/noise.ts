@@ -1,3 +1,4 @@
+import { meanOf, sum } from '../core/numbers.ts';
 import { mixText, seededRandom } from '../core/random.ts';
 import { outputWidth } from '../model/output.ts';
 import type { MetricName } from '../spec/schema.ts';
@@ -57,6 +58,6 @@ function rowLoss(metric: MetricName, outcomes: Outcomes): (output: Float64Array,
 }
 
 function deviation(figures: number[]): number {
-  const mean = figures.reduce((sum, figure) => sum + figure, 0) / figures.length;
-  return Math.sqrt(figures.reduce((sum, figure) => sum + (figure - mean) ** 2, 0) / (figures.length - 1));
+  const mean = meanOf(figures);
+  return Math.sqrt(sum(figures, (figure) => (figure - mean) ** 2) / (figures.length - 1));
 }

@@ -1,4 +1,5 @@
 import type { CandidateResult } from '../core/documents.ts';
+import { meanOf } from '../core/numbers.ts';
 import type { MetricName, Params } from '../spec/schema.ts';
 import { higherIsBetter } from './metrics.ts';
 
@@ -15,9 +16,9 @@ export interface Standing {
   loss: number | null;
 }
 
-function meanOf(values: (number | null)[]): number | null {
+function meanOfKnown(values: (number | null)[]): number | null {
   const known = values.filter((value) => value !== null);
-  return known.length > 0 ? known.reduce((sum, value) => sum + value, 0) / known.length : null;
+  return known.length > 0 ? meanOf(known) : null;
 }
 
 /** A candidate that failed on any fold has failed. */
@@ -26,7 +27,13 @@ export function summariseFolds(params: Params, folds: FoldScore[]): CandidateRes
   const error = folds.find((fold) => fold.error !== undefined)?.error;
   if (error !== undefined) return { params, mean: null, loss: null, folds: scores, error };
   const warnings = folds.find((fold) => fold.warnings?.length)?.warnings;
-  return { params, mean: meanOf(scores), loss: meanOf(folds.map(({ loss }) => loss)), folds: scores, warnings };
+  return {
+    params,
+    mean: meanOfKnown(scores),
+    loss: meanOfKnown(folds.map(({ loss }) => loss)),
+    folds: scores,
+    warnings,
+  };
 }
 
 /** Best first. Equal means go to the lower loss, and then to the earlier entry. */

@@ -1,3 +1,4 @@
+import { sum } from '../core/numbers.ts';
 import type { Column } from '../core/table.ts';
 import { counted, formatCount, levelKey, listOf } from '../core/text.ts';
 import type { SampledColumn } from '../data/sample.ts';
@@ -115,7 +116,7 @@ function reasonAgainstText({ name, texts, distinct }: Candidate): string | undef
     return `it holds numbers, but also ${examples}. List those under its "missing", and declare it as a number`;
   }
   const spread = `${formatCount(distinct)} different values in ${counted(texts.length, 'row')}`;
-  const words = texts.reduce((sum, text) => sum + text.split(/\s+/).length, 0) / texts.length;
+  const words = sum(texts, (text) => text.split(/\s+/).length) / texts.length;
   const rarelyRepeats = distinct > texts.length / 2;
   if (words >= (rarelyRepeats ? 3 : 8)) return `it is free text, with ${spread}`;
   if (rarelyRepeats) return `it looks like an identifier, with ${spread}`;

@@ -2,6 +2,7 @@
 // 64-bit mask, from left to right. A test that a row fails rules out the leaves to its left, and the first leaf that
 // no test rules out is the row's. Each bin of each feature has its mask ready, for eight trees in one cache line, so
 // a row costs one look-up a feature for all eight.
+import { sum } from '../core/numbers.ts';
 import { binCount, MISSING_BIN } from '../features/bins.ts';
 import { firstOutput, LEAF, leafWidth, type Tree, type TreeModel } from './tree-format.ts';
 import type { Input, LeafFinder } from './tree-inputs.ts';
@@ -27,7 +28,7 @@ interface Group {
 
 export function suitsMasks(model: TreeModel, inputs: Input[]): boolean {
   const used = inputs.filter(({ isUsed }) => isUsed);
-  const masks = model.trees.length * used.reduce((sum, { binning }) => sum + binCount(binning), 0);
+  const masks = model.trees.length * sum(used, ({ binning }) => binCount(binning));
   const areSmall = leafWidth(model) === 1 && model.trees.every(({ values }) => values.length <= MOST_LEAVES);
   return areSmall && used.length <= MOST_FEATURES && masks <= MOST_MASKS;
 }

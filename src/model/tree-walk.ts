@@ -2,6 +2,7 @@
 //   node = child + turns[bins[row]]
 // A node is four addresses: its feature's bins, its turns, its left child, and its values if it is a leaf.
 // A turn is 0 for left or NODE_BYTES for right. A leaf is its own child and never turns.
+import { sum } from '../core/numbers.ts';
 import { binCount } from '../features/bins.ts';
 import { BLOCK_ROWS } from '../features/blocks.ts';
 import { depthOf, firstOutput, LEAF, leafWidth, type Tree, type TreeModel } from './tree-format.ts';
@@ -28,7 +29,7 @@ export function planWalk(model: TreeModel, inputs: Input[], layout: Layout): Lea
     (tree): Place => ({
       root: layout.reserve(NODE_BYTES * tree.feature.length),
       values: layout.reserve(8 * tree.values.length),
-      turns: layout.reserve(tree.feature.reduce((sum, feature) => sum + turnBytes(feature), 0)),
+      turns: layout.reserve(sum(tree.feature, turnBytes)),
       depth: depthOf(tree),
     }),
   );

@@ -1,4 +1,5 @@
 import * as Plot from '@observablehq/plot';
+import { sum } from '../core/numbers.ts';
 import { counted, formatCount } from '../core/text.ts';
 import { formatDistinct, formatShare } from '../evaluate/figures.ts';
 import type { Histogram } from '../evaluate/histogram.ts';
@@ -30,7 +31,7 @@ export function describeTails({ start, step, counts, below, above }: Histogram):
 
 export function levelsPlot({ distinct, top, other }: LevelSummary): Plot.PlotOptions {
   const bars = other > 0 ? [...top, { level: `(${formatCount(distinct - top.length)} others)`, count: other }] : top;
-  const rows = bars.reduce((sum, { count }) => sum + count, 0);
+  const rows = sum(bars, ({ count }) => count);
   const place = { x: 'count', y: (_: unknown, i: number) => i };
   return {
     ...namedRows(bars.map(({ level }) => level)),

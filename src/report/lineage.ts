@@ -1,4 +1,5 @@
 import type { Version } from '../core/documents.ts';
+import { sum } from '../core/numbers.ts';
 import { counted } from '../core/text.ts';
 import { clip } from '../evaluate/figures.ts';
 import { formatBytes, formatSeconds } from './format.ts';
@@ -18,7 +19,7 @@ export function lineage({ spec, files, stages }: Version, room: Room): Content {
     ),
     html`<h3>Files</h3>`,
     folded(
-      `${counted(files.length, 'file')}, ${formatBytes(files.reduce((sum, { size }) => sum + size, 0))}`,
+      `${counted(files.length, 'file')}, ${formatBytes(sum(files, ({ size }) => size))}`,
       table(
         files,
         [

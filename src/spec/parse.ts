@@ -1,5 +1,6 @@
 import { InputError } from '../core/errors.ts';
 import { limits } from '../core/limits.ts';
+import { sum } from '../core/numbers.ts';
 import { formatCount, listOf } from '../core/text.ts';
 import { candidateCount, expandGrid } from './grid.ts';
 import { checkSchedule } from './schedule.ts';
@@ -26,7 +27,7 @@ function checkSize(spec: Spec): void {
     throw new InputError(`The pipeline file holds ${sizes}. Declare only the columns that it uses.`, 'too-large');
   }
   const models = Object.values(spec.targets).flatMap((target) => Object.values(target.models));
-  const fits = spec.folds * models.reduce((sum, model) => sum + candidateCount(model), 0);
+  const fits = spec.folds * sum(models, candidateCount);
   if (fits > limits.fits) {
     const sizes = `${formatCount(fits)} fits; the limit is ${formatCount(limits.fits)}`;
     throw new InputError(`The grids and folds make ${sizes}. Try fewer values or fewer folds.`, 'too-large');

@@ -12,6 +12,11 @@ export interface BlobInfo {
   metadata: Record<string, string>;
 }
 
+/** Accounts with a hierarchical namespace list folders as blobs. */
+export function isFolder({ metadata }: BlobInfo): boolean {
+  return metadata.hdi_isfolder === 'true';
+}
+
 export interface WriteOptions {
   /** Write only over this ETag; null means only where there is no blob. */
   over?: string | null;

@@ -1,4 +1,5 @@
 import { messageOf } from '../../core/errors.ts';
+import { sum } from '../../core/numbers.ts';
 import { readRange } from '../bytes.ts';
 import type { ByteSource } from '../contract.ts';
 import { formatBytes, limits, tooLarge } from '../limits.ts';
@@ -96,7 +97,7 @@ export function footerBytes(footer: Footer, groups: RowGroup[]): Buffer {
   setNumber(
     struct,
     FILE.rows,
-    groups.reduce((sum, { rows }) => sum + rows, 0),
+    sum(groups, ({ rows }) => rows),
   );
   setStructs(
     struct,

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import duckdb, { type Connection } from '@duckdb/node-bindings';
+import { sum } from '../../core/numbers.ts';
 import { collect, streamRange } from '../bytes.ts';
 import type { ByteSource, InputFile } from '../contract.ts';
 import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../limits.ts';
@@ -69,7 +70,7 @@ async function fetchPiece({ source, scratch }: InputFile, piece: Piece): Promise
   if ('start' in piece) return { bytes: streamRange(source, piece.start, piece.end), range: '' };
   const footer = await readFooter(source);
   const groups = footer.groups.slice(piece.firstGroup, piece.endGroup);
-  const isShared = groups.reduce((sum, { rows }) => sum + rows, 0) > piece.rows;
+  const isShared = sum(groups, ({ rows }) => rows) > piece.rows;
   return { bytes: excerpt(source, footer, groups), range: isShared ? `LIMIT ${piece.rows} OFFSET ${piece.skip}` : '' };
 }
 

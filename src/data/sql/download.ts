@@ -1,4 +1,5 @@
 import duckdb, { type Connection, type DataChunk, type Result, type Vector } from '@duckdb/node-bindings';
+import { sum } from '../../core/numbers.ts';
 import { ByteWriter } from '../bytes.ts';
 import { type Cells, type TextCells, textAt } from '../values/cells.ts';
 import { INLINE_BYTES, STRING_BYTES } from './upload.ts';
@@ -142,7 +143,7 @@ export async function download(
   const chunks = Array.from({ length: duckdb.result_chunk_count(result) }, (_, index) =>
     duckdb.result_get_chunk(result, index),
   );
-  const length = chunks.reduce((sum, chunk) => sum + duckdb.data_chunk_get_size(chunk), 0);
+  const length = sum(chunks, (chunk) => duckdb.data_chunk_get_size(chunk));
   return (await copyOut(result, chunks, length, nan)) as Cells[];
 }
 

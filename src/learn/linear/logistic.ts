@@ -1,3 +1,4 @@
+import { meanOf } from '../../core/numbers.ts';
 import { forEachBlock } from '../../features/blocks.ts';
 import type { LinearModel } from '../../model/linear.ts';
 import type { TermWeights } from '../../model/linear-terms.ts';
@@ -63,8 +64,6 @@ function classWeights({ sample, classCount, readLabel }: Design): Float64Array {
   });
   return totals;
 }
-
-const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function centred(values: number[]): number[] {
   const mean = meanOf(values);

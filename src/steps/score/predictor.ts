@@ -3,6 +3,7 @@ import type { ScoringOptions, Version } from '../../core/documents.ts';
 import { type Column, columnOf } from '../../core/table.ts';
 import { planReading } from '../../data/plan.ts';
 import { readRecords } from '../../data/read.ts';
+import { isBooleanColumn } from '../../data/values/categories.ts';
 import { tallyColumn } from '../../evaluate/drift.ts';
 import { explain, type Model, predict } from '../../model/model.ts';
 import type { Explanation } from '../../model/output.ts';
@@ -55,7 +56,7 @@ export interface Predictor {
 function valueAt(column: Column, row: number): number | string | boolean {
   if (column.kind !== 'category') return column.values[row];
   const level = column.levels[column.codes[row]];
-  return column.levels.every((name) => name === 'true' || name === 'false') ? level === 'true' : level;
+  return isBooleanColumn(column) ? level === 'true' : level;
 }
 
 function explainRows(explanation: Explanation, output: Float64Array): RowExplanation[] {

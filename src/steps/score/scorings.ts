@@ -1,7 +1,7 @@
 import type { Failure, Scoring, ScoringOptions } from '../../core/documents.ts';
 import { attemptEach, InputError } from '../../core/errors.ts';
 import { pipelineName } from '../../spec/schema.ts';
-import type { BlobInfo } from '../../store/blobs.ts';
+import { type BlobInfo, isFolder } from '../../store/blobs.ts';
 import { noChampion, readReign, resolveVersion } from '../../store/champion.ts';
 import { createDocument, writeDocument } from '../../store/documents.ts';
 import { allJobs, isUnfinished, readJob, type ScoringJob, scoringJob, updateJob } from '../../store/jobs.ts';
@@ -65,7 +65,7 @@ async function claim(app: App, draft: Scoring, mostAttempts: number): Promise<Sc
   return scoring;
 }
 
-const isData = ({ path, metadata }: BlobInfo): boolean => !isClutter(path) && metadata.hdi_isfolder !== 'true';
+const isData = (blob: BlobInfo): boolean => !isClutter(blob.path) && !isFolder(blob);
 
 /** Scores what a blob in `incoming` holds now; events come late, twice and out of order, so theirs is not trusted. */
 export async function scoreDroppedFile(app: App, path: string): Promise<void> {

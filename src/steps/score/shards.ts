@@ -105,8 +105,10 @@ export const writeShard = scoringStep('writeShard', async (context, index): Prom
   const staged = options.format !== 'parquet' && bytes.length > 0;
   if (staged) await blobs.stagePart(scoresPath(context), index, bytes);
   if (options.format === 'parquet') await blobs.write(partPath(context, index), bytes);
-  const { rows } = await countRows.result(blobs, context.job);
-  await saveMeasured(context, index, { table, rowNumbers: scored.rowNumbers, outputs }, rows.scored);
+  if (survey.labelled.length > 0) {
+    const { rows } = await countRows.result(blobs, context.job);
+    await saveMeasured(context, index, { table, rowNumbers: scored.rowNumbers, outputs }, rows.scored);
+  }
 
   const references = await cachedReferences(blobs, version);
   const features = version.features.map(({ name }) => [

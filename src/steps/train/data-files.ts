@@ -3,7 +3,7 @@ import { InputError } from '../../core/errors.ts';
 import { limits } from '../../core/limits.ts';
 import { compareText, formatCount, suggest } from '../../core/text.ts';
 import type { Spec } from '../../spec/schema.ts';
-import type { Blobs } from '../../store/blobs.ts';
+import { type Blobs, isFolder } from '../../store/blobs.ts';
 import { isClutter, layout } from '../../store/layout.ts';
 
 export type FileLists = Partial<Record<DataFile['role'], string[]>>;
@@ -25,8 +25,7 @@ function matching(stored: Stored[], entry: string): Stored[] {
 export async function findDataFiles(blobs: Blobs, spec: Spec, replaced: FileLists = {}): Promise<DataFile[]> {
   const folder = layout.datasets(spec.name);
   const stored = (await blobs.list(folder))
-    // Accounts with a hierarchical namespace list folders as blobs.
-    .filter(({ metadata }) => metadata.hdi_isfolder !== 'true')
+    .filter((blob) => !isFolder(blob))
     // Spark writes an empty part for an empty partition.
     .filter(({ path, size }) => size > 0 || !/\/part-[^/]*$/.test(path))
     .map(({ path, etag, size }) => ({ name: path.slice(folder.length), etag, size }));
