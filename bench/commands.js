@@ -4,7 +4,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { allRows } from '../dist/src/core/table.js';
-import { takeOutcomes } from '../dist/src/evaluate/outcomes.js';
+import { takeOutcomes } from '../dist/src/metrics/outcomes.js';
 import { expandGrid } from '../dist/src/spec/grid.js';
 import { loadDataset, readSpec, writeCsv } from './dataset.js';
 import { BOOSTING, qualityOf } from './learners.js';

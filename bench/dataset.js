@@ -6,10 +6,10 @@ import { allRows, labelColumn, rowsWhere, takeRows } from '../dist/src/core/tabl
 import { sourceOf } from '../dist/src/data/bytes.js';
 import { planReading } from '../dist/src/data/plan.js';
 import { readPiece, surveyFile } from '../dist/src/data/read.js';
-import { fitClasses, labelsOf } from '../dist/src/evaluate/labels.js';
-import { hashRows, isSampled, latestFrom, sideOf } from '../dist/src/evaluate/split.js';
 import { fitLevels, matchLevels } from '../dist/src/features/levels.js';
+import { fitClasses, labelsOf } from '../dist/src/metrics/labels.js';
 import { parseSpec } from '../dist/src/spec/parse.js';
+import { hashRows, isSampled, latestFrom, sideOf } from '../dist/src/split/split.js';
 
 export async function readSpec(path) {
   return parseSpec(JSON.parse(await readFile(path, 'utf8')));

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { RandomForestClassifier, RandomForestRegression } from 'ml-random-forest';
 import { sampleRows } from '../dist/src/core/random.js';
 import { allRows } from '../dist/src/core/table.js';
-import { measure } from '../dist/src/evaluate/metrics.js';
-import { takeOutcomes } from '../dist/src/evaluate/outcomes.js';
 import { learners } from '../dist/src/learn/learners.js';
+import { measure } from '../dist/src/metrics/metrics.js';
+import { takeOutcomes } from '../dist/src/metrics/outcomes.js';
 import { predict } from '../dist/src/model/model.js';
-import { paramSchemas } from '../dist/src/spec/schema.js';
+import { paramSchemas } from '../dist/src/spec/algorithms.js';
 import { runPeer, timed } from './sides.js';
 
 export const BOOSTING = { numTrees: 100, maxDepth: 6, learningRate: 0.1 };

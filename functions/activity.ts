@@ -1,7 +1,7 @@
 import * as df from 'durable-functions';
-import type { Failure } from '../src/core/documents.ts';
 import { InputError, traceOf } from '../src/core/errors.ts';
-import type { App } from '../src/steps/app.ts';
+import type { Failure } from '../src/documents/job.ts';
+import type { Catalogue, Handler } from '../src/steps/catalogue.ts';
 import { BlobChangedError } from '../src/store/blobs.ts';
 import type { Job } from '../src/store/layout.ts';
 import { appFor, durableClient, logLine } from './app.ts';
@@ -9,15 +9,13 @@ import { appFor, durableClient, logLine } from './app.ts';
 /** Bad input comes back as a value, so that only faults are retried. */
 export type Outcome<Reply> = { reply: Reply } | { failure: Failure };
 
-type Handler<Input, Reply> = (app: App, input: Input) => Promise<Reply>;
-
 export interface Activity<Input, Reply> {
   name: string;
   /** Loads the step's code, which keeps it out of the cold start of every other function. */
   load(): Promise<Handler<Input, Reply>>;
 }
 
-export function activity<Input extends { job: Job }, Reply>(
+function activity<Input extends { job: Job }, Reply>(
   name: string,
   load: () => Promise<Handler<Input, Reply>>,
 ): Activity<Input, Reply> {
@@ -40,4 +38,16 @@ export function activity<Input extends { job: Job }, Reply>(
     },
   });
   return { name, load };
+}
+
+type Activities<C extends Catalogue> = {
+  [Name in keyof C]: Awaited<ReturnType<C[Name]>> extends Handler<infer Input, infer Reply>
+    ? Activity<Input, Reply>
+    : never;
+};
+
+/** Registers each step as an activity of the same name. */
+export function activitiesOf<C extends Catalogue>(catalogue: C): Activities<C> {
+  const registered = Object.entries(catalogue).map(([name, load]) => [name, activity<never, unknown>(name, load)]);
+  return Object.fromEntries(registered);
 }

@@ -1,5 +1,6 @@
 import * as df from 'durable-functions';
-import type { Failure, StageTime } from '../src/core/documents.ts';
+import type { Failure } from '../src/documents/job.ts';
+import type { StageTime } from '../src/documents/version.ts';
 import type { Position } from '../src/steps/app.ts';
 import type { Task } from '../src/steps/tasks.ts';
 import type { Job } from '../src/store/layout.ts';

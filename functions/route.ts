@@ -1,7 +1,8 @@
 import { app as functions, type HttpRequest, type HttpResponseInit, type InvocationContext } from '@azure/functions';
 import type { z } from 'zod';
 import { problem, statusOfKind } from '../src/api/problem.ts';
-import { pathParameters, type Route, type RouteName, routes } from '../src/api/routes.ts';
+import { pathParameters, type Route } from '../src/api/route.ts';
+import { type RouteName, routes } from '../src/api/routes.ts';
 import { InputError, traceOf } from '../src/core/errors.ts';
 import { parseJson } from '../src/core/json.ts';
 import { limits } from '../src/core/limits.ts';

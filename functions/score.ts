@@ -1,7 +1,10 @@
 import * as df from 'durable-functions';
+import { scoringSteps } from '../src/steps/score/steps.ts';
 import type { ScoringJob } from '../src/store/jobs.ts';
-import * as activities from './activities.ts';
+import { activitiesOf } from './activity.ts';
 import { Flow, type Orchestration } from './flow.ts';
+
+const activities = activitiesOf(scoringSteps);
 
 function* score(flow: Flow<ScoringJob>): Orchestration<void> {
   flow.enter('read');

@@ -1,7 +1,10 @@
 import * as df from 'durable-functions';
+import { trainingSteps } from '../src/steps/train/steps.ts';
 import type { RunJob } from '../src/store/jobs.ts';
-import * as activities from './activities.ts';
+import { activitiesOf } from './activity.ts';
 import { Flow, type Orchestration } from './flow.ts';
+
+const activities = activitiesOf(trainingSteps);
 
 function* train(flow: Flow<RunJob>): Orchestration<void> {
   flow.enter('ingest');

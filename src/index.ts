@@ -1,13 +1,15 @@
 // The package's API: predict from a stored version in any Node program.
 import type { BlobServiceClient } from '@azure/storage-blob';
-import { pipelineName } from './spec/schema.ts';
+import { pipelineName } from './spec/names.ts';
 import { validate } from './spec/validate.ts';
 import { loadPredictor, type Predictor } from './steps/score/predictor.ts';
 import { Blobs } from './store/blobs.ts';
 import { connect } from './store/connect.ts';
 
-export type { RunSummary, Scoring, Version } from './core/documents.ts';
 export { InputError } from './core/errors.ts';
+export type { RunSummary } from './documents/run.ts';
+export type { Scoring } from './documents/scoring.ts';
+export type { Version } from './documents/version.ts';
 export type { PipelineFile } from './spec/schema.ts';
 export type { Prediction, Predictions, PredictOptions, Predictor, RowExplanation } from './steps/score/predictor.ts';
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { pathParameters, type Route, routes } from './routes.ts';
+import { pathParameters, type Route } from './route.ts';
+import { routes } from './routes.ts';
 
 type Schema = z.core.JSONSchema.JSONSchema;
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Progress } from '../core/documents.ts';
 import { InputError, messageOf } from '../core/errors.ts';
-import { pipelineName } from '../spec/schema.ts';
+import type { Progress } from '../documents/job.ts';
+import { pipelineName } from '../spec/names.ts';
 import { validate } from '../spec/validate.ts';
 
 interface Answer<T> {

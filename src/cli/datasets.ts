@@ -1,11 +1,11 @@
 // The paths given to `train`, as blobs under datasets/<pipeline>/.
 import { join, resolve, sep } from 'node:path';
 import pMap from 'p-map';
-import type { DataFile } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
 import { counted, listOf } from '../core/text.ts';
+import type { DataFile } from '../documents/data-file.ts';
 import type { Spec } from '../spec/schema.ts';
-import type { FileLists } from '../steps/train/data-files.ts';
+import type { FileLists } from '../steps/data-files.ts';
 import { type Blobs, PARALLEL_REQUESTS } from '../store/blobs.ts';
 import { isClutter, layout } from '../store/layout.ts';
 import { filesUnder, statOf, uploadIfChanged } from './files.ts';

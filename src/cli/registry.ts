@@ -1,17 +1,12 @@
-// The commands that read or change what is stored, without starting a job.
-import type { RunStatus, VersionBrief } from '../core/documents.ts';
 import { formatCount } from '../core/text.ts';
+import type { VersionBrief } from '../documents/version.ts';
 import type { QueryResult } from '../steps/query.ts';
 import { noChampion, type Reign } from '../store/champion.ts';
 import { pipelinePath } from './client.ts';
 import { prepareOutput } from './files.ts';
 import { type Whereabouts, withSession } from './session.ts';
-import { answer, figure, table, tell } from './terminal.ts';
+import { answer, figure, minuteOf, table, tell } from './terminal.ts';
 import { saveReport } from './train.ts';
-
-type ListedRun = RunStatus & { version?: number; promoted?: boolean };
-
-const minuteOf = (time: string): string => time.slice(0, 16).replace('T', ' ');
 
 function versionsInWords({ champion, versions, history }: Reign & { versions: VersionBrief[] }): string {
   if (versions.length === 0) return 'There are no versions yet.';
@@ -38,42 +33,6 @@ export function models(pipeline: string, flags: Whereabouts): Promise<void> {
     const pages = await client.pages<{ versions: VersionBrief[] }>(pipelinePath(pipeline, '/versions'));
     const { champion, history } = await client.json<Reign>('GET', pipelinePath(pipeline, '/champion'));
     answer(flags, { champion, versions: pages.flatMap(({ versions }) => versions), history }, versionsInWords);
-  });
-}
-
-function changeChampion(
-  pipeline: string,
-  flags: Whereabouts,
-  method: string,
-  route: string,
-  body: object,
-): Promise<void> {
-  return withSession(flags, async ({ client }) => {
-    const reign = await client.json<Reign>(method, pipelinePath(pipeline, route), body);
-    answer(flags, reign, ({ champion }) => `Version ${champion} of ${pipeline} is the champion.`);
-  });
-}
-
-export function promote(pipeline: string, version: number, flags: Whereabouts & { reason?: string }): Promise<void> {
-  return changeChampion(pipeline, flags, 'PUT', '/champion', { version, reason: flags.reason });
-}
-
-export function rollback(pipeline: string, flags: Whereabouts & { reason?: string }): Promise<void> {
-  return changeChampion(pipeline, flags, 'POST', '/rollback', { reason: flags.reason });
-}
-
-function outcomeOf({ stage, error, version, promoted }: ListedRun): string {
-  if (version !== undefined) return `version ${version}, ${promoted ? 'promoted' : 'not promoted'}`;
-  return stage ?? error?.message.split('\n')[0] ?? '';
-}
-
-export function runs(pipeline: string, flags: Whereabouts): Promise<void> {
-  return withSession(flags, async ({ client }) => {
-    const pages = await client.pages<{ runs: ListedRun[] }>(pipelinePath(pipeline, '/runs'));
-    answer(flags, { runs: pages.flatMap((page) => page.runs) }, (listed) => {
-      const rows = listed.runs.map((run) => [run.run, minuteOf(run.startedAt), run.trigger, run.state, outcomeOf(run)]);
-      return table([['run', 'started (UTC)', 'by', 'state', ''], ...rows]);
-    });
   });
 }
 

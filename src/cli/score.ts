@@ -1,7 +1,7 @@
 import { basename, extname } from 'node:path';
-import type { Scoring } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
-import type { ScoreFormat } from '../spec/schema.ts';
+import type { Scoring } from '../documents/scoring.ts';
+import type { ScoreFormat } from '../spec/scoring.ts';
 import { uploadName } from '../store/layout.ts';
 import { pipelinePath } from './client.ts';
 import { download, prepareOutput, sizeOfFile, upload } from './files.ts';

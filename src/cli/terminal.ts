@@ -1,5 +1,5 @@
 // Answers go to standard output; progress and remarks go to standard error.
-import type { Progress } from '../core/documents.ts';
+import type { Progress } from '../documents/job.ts';
 
 let progressShown = false;
 let lastStage = { name: '', at: 0 };
@@ -63,3 +63,5 @@ export function table(rows: string[][]): string {
     )
     .join('\n');
 }
+
+export const minuteOf = (time: string): string => time.slice(0, 16).replace('T', ' ');

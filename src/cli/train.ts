@@ -1,5 +1,5 @@
-import type { RunStatus, RunSummary } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
+import type { RunStatus, RunSummary } from '../documents/run.ts';
 import type { Spec } from '../spec/schema.ts';
 import { layout } from '../store/layout.ts';
 import { pipelinePath } from './client.ts';

@@ -1,9 +1,12 @@
 // Results as people read them in a terminal.
-import type { RunSummary, Scoring, TargetResult } from '../core/documents.ts';
+
 import { formatCount } from '../core/text.ts';
-import type { Metrics } from '../evaluate/metrics.ts';
-import { ranked } from '../evaluate/selection.ts';
-import type { MetricName } from '../spec/schema.ts';
+import type { RunSummary } from '../documents/run.ts';
+import type { Scoring } from '../documents/scoring.ts';
+import type { TargetResult } from '../documents/version.ts';
+import type { Metrics } from '../metrics/metrics.ts';
+import { ranked } from '../metrics/selection.ts';
+import type { MetricName } from '../spec/target.ts';
 import { figure, table } from './terminal.ts';
 
 const headlineMetrics: MetricName[] = ['auc', 'logLoss', 'accuracy', 'f1', 'rmse', 'mae', 'r2'];

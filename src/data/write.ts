@@ -1,5 +1,5 @@
 import type { Table } from '../core/table.ts';
-import type { ScoreFormat } from '../spec/schema.ts';
+import type { ScoreFormat } from '../spec/scoring.ts';
 import { COMMA, collect } from './bytes.ts';
 import type { InputFile, Reject } from './contract.ts';
 import { loadRows } from './forms/open.ts';

@@ -13,7 +13,7 @@ import { packageRoot, readSpecFile } from '../cli/spec-file.ts';
 import { showProgress } from '../cli/terminal.ts';
 import { saveReport, trainOn } from '../cli/train.ts';
 import { runInWords, scoringInWords } from '../cli/wording.ts';
-import type { Scoring } from '../core/documents.ts';
+import type { Scoring } from '../documents/scoring.ts';
 import { layout } from '../store/layout.ts';
 import { syntheticTripsCsv } from './trips.ts';
 

@@ -2,7 +2,7 @@ import { InputError } from '../core/errors.ts';
 import { limits } from '../core/limits.ts';
 import { formatCount, listOf } from '../core/text.ts';
 import { fitLevels } from '../features/levels.ts';
-import type { TargetSpec } from '../spec/schema.ts';
+import type { TargetSpec } from '../spec/target.ts';
 import { type Candidate, holdsIntegers, lastWord } from './columns.ts';
 
 export type Task = TargetSpec['task'];

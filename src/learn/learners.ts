@@ -1,5 +1,6 @@
 import type { Model } from '../model/model.ts';
-import type { Algorithm, Params } from '../spec/schema.ts';
+import type { Algorithm } from '../spec/algorithms.ts';
+import type { Params } from '../spec/target.ts';
 import type { Learner } from './learner.ts';
 import { leastSquares } from './linear/least-squares.ts';
 import { logistic } from './linear/logistic.ts';

@@ -1,5 +1,5 @@
-import type { Classes } from '../core/documents.ts';
 import type { Column, NumberColumn } from '../core/table.ts';
+import type { Classes } from '../documents/version.ts';
 import { type Explanation, outputWidth, predictedClass } from './output.ts';
 
 const numberColumn = (values: Float64Array): NumberColumn => ({ kind: 'number', values });

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom/worker';
-import { clip, formatNumber } from '../evaluate/figures.ts';
+import { clip, formatNumber } from '../core/figures.ts';
 import { type Content, Html, html, note } from './html.ts';
 
 /** A chart is drawn for a phone's width and set in a grid, so its text is the same size on every screen. */

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
+import { clip, formatNumber, formatShare } from '../core/figures.ts';
 import { formatCount } from '../core/text.ts';
-import type { ClassCurves, ClassificationDiagnostics, Confusion } from '../evaluate/diagnostics.ts';
-import { clip, formatNumber, formatShare } from '../evaluate/figures.ts';
+import type { ClassCurves, ClassificationDiagnostics, Confusion } from '../metrics/diagnostics.ts';
 import { figure, namedRows, shareAxis, tickLabel } from './chart.ts';
 import type { Content, Html } from './html.ts';
 import { legend } from './marks.ts';

@@ -1,7 +1,7 @@
-import type { Classes, ModelDetails } from '../core/documents.ts';
+import { clip, formatNumber } from '../core/figures.ts';
 import { counted } from '../core/text.ts';
-import { clip, formatNumber } from '../evaluate/figures.ts';
-import type { DataProfile } from '../evaluate/profile.ts';
+import type { Classes, ModelDetails } from '../documents/version.ts';
+import type { DataProfile } from '../profile/profile.ts';
 import { type Content, folded, leftOut, note, type TableColumn, table } from './html.ts';
 import { bar } from './marks.ts';
 import type { Room } from './room.ts';

@@ -1,7 +1,7 @@
-import type { Version, VersionDetails } from '../core/documents.ts';
+import { clip, formatDistinct, formatNumber, formatShare } from '../core/figures.ts';
 import { counted, formatCount } from '../core/text.ts';
-import { clip, formatDistinct, formatNumber, formatShare } from '../evaluate/figures.ts';
-import type { ColumnProfile, DataProfile, Distribution, TargetProfile } from '../evaluate/profile.ts';
+import type { Version, VersionDetails } from '../documents/version.ts';
+import type { ColumnProfile, DataProfile, Distribution, TargetProfile } from '../profile/profile.ts';
 import { card, figure } from './chart.ts';
 import { describeTails, histogramPlot, levelsPlot } from './distribution-chart.ts';
 import { formatWallTime, NONE } from './format.ts';

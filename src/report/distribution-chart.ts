@@ -1,9 +1,9 @@
 import * as Plot from '@observablehq/plot';
+import { formatDistinct, formatShare } from '../core/figures.ts';
 import { sum } from '../core/numbers.ts';
 import { counted, formatCount } from '../core/text.ts';
-import { formatDistinct, formatShare } from '../evaluate/figures.ts';
-import type { Histogram } from '../evaluate/histogram.ts';
-import type { LevelSummary } from '../evaluate/profile.ts';
+import type { Histogram } from '../profile/histogram.ts';
+import type { LevelSummary } from '../profile/profile.ts';
 import { axis, namedRows, rowsAxis } from './chart.ts';
 import { MAIN } from './style.ts';
 

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { type Drift, FEWEST_FOR_SPREAD } from '../evaluate/drift.ts';
-import { clip, formatShare } from '../evaluate/figures.ts';
+import { clip, formatShare } from '../core/figures.ts';
+import { type Drift, FEWEST_FOR_SPREAD } from '../drift/drift.ts';
 import { figure, namedRows, rowHeight, shareAxis } from './chart.ts';
 import { NONE } from './format.ts';
 import { type Content, grid, type Html, html, note, table, tag } from './html.ts';

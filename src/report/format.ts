@@ -1,6 +1,6 @@
-import { clip, formatNumber } from '../evaluate/figures.ts';
-import { metricTitles } from '../evaluate/metric-names.ts';
-import type { MetricName, Params } from '../spec/schema.ts';
+import { clip, formatNumber } from '../core/figures.ts';
+import { metricTitles } from '../metrics/metric-names.ts';
+import type { MetricName, Params } from '../spec/target.ts';
 
 /** Stands for a figure that is undefined. */
 export const NONE = '–';

@@ -1,4 +1,4 @@
-import type { MetricName } from '../spec/schema.ts';
+import type { MetricName } from '../spec/target.ts';
 import { metricHeading } from './format.ts';
 import { type Content, folded, html, note } from './html.ts';
 

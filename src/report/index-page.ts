@@ -1,7 +1,10 @@
-import type { Overview, RunStatus, Scoring, VersionBrief } from '../core/documents.ts';
+import { clip } from '../core/figures.ts';
 import { counted, formatCount } from '../core/text.ts';
-import { clip } from '../evaluate/figures.ts';
-import { metricTitles } from '../evaluate/metric-names.ts';
+import type { Overview } from '../documents/pipeline.ts';
+import type { RunStatus } from '../documents/run.ts';
+import type { Scoring } from '../documents/scoring.ts';
+import type { VersionBrief } from '../documents/version.ts';
+import { metricTitles } from '../metrics/metric-names.ts';
 import { formatInstant, formatMetric, NONE } from './format.ts';
 import { type Content, code, type Html, html, note, table, tag } from './html.ts';
 import { page, type Section } from './page.ts';

@@ -1,9 +1,9 @@
-import type { CandidateResult, ModelResult, TargetResult } from '../core/documents.ts';
+import { clip } from '../core/figures.ts';
 import { counted } from '../core/text.ts';
-import { clip } from '../evaluate/figures.ts';
-import { metricTitles } from '../evaluate/metric-names.ts';
-import { higherIsBetter, type Metrics, shortfall } from '../evaluate/metrics.ts';
-import type { MetricName } from '../spec/schema.ts';
+import type { CandidateResult, ModelResult, TargetResult } from '../documents/version.ts';
+import { metricTitles } from '../metrics/metric-names.ts';
+import { higherIsBetter, type Metrics, shortfall } from '../metrics/metrics.ts';
+import type { MetricName } from '../spec/target.ts';
 import { formatMetric, formatParams, formatSeconds, metricHeading } from './format.ts';
 import { type Content, callout, folded, html, note, type TableColumn, table, tag } from './html.ts';
 import { strip } from './marks.ts';

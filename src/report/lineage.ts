@@ -1,7 +1,7 @@
-import type { Version } from '../core/documents.ts';
+import { clip } from '../core/figures.ts';
 import { sum } from '../core/numbers.ts';
 import { counted } from '../core/text.ts';
-import { clip } from '../evaluate/figures.ts';
+import type { Version } from '../documents/version.ts';
 import { formatBytes, formatSeconds } from './format.ts';
 import { type Content, code, folded, html, table } from './html.ts';
 import { bar } from './marks.ts';

@@ -1,5 +1,5 @@
 // Small drawings for table cells and legends, too many and too plain to be worth a Plot each.
-import { clip } from '../evaluate/figures.ts';
+import { clip } from '../core/figures.ts';
 import { type Content, type Html, html } from './html.ts';
 import { GREY, MAIN } from './style.ts';
 

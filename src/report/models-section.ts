@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { ModelDetails, TargetDetails, TargetResult, VersionDetails } from '../core/documents.ts';
+import type { ModelDetails, TargetDetails, TargetResult, VersionDetails } from '../documents/version.ts';
 import type { LearningCurve } from '../learn/learner.ts';
 import { axis, figure } from './chart.ts';
 import { classificationFigures } from './classification-charts.ts';

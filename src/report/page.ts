@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { RejectCount } from '../core/documents.ts';
+import { clip } from '../core/figures.ts';
 import { counted, formatCount } from '../core/text.ts';
-import { clip } from '../evaluate/figures.ts';
+import type { RejectCount } from '../documents/job.ts';
 import { type Content, callout, folded, Html, html, leftOut, note, table } from './html.ts';
 import { style } from './style.ts';
 

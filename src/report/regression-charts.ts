@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
-import type { RegressionDiagnostics } from '../evaluate/diagnostics.ts';
-import { formatNumber } from '../evaluate/figures.ts';
-import type { Line } from '../evaluate/outcomes.ts';
+import { formatNumber } from '../core/figures.ts';
+import type { RegressionDiagnostics } from '../metrics/diagnostics.ts';
+import type { Line } from '../metrics/outcomes.ts';
 import { axis, figure } from './chart.ts';
 import { describeTails, histogramPlot } from './distribution-chart.ts';
 import type { Content, Html } from './html.ts';

@@ -1,9 +1,9 @@
 import * as Plot from '@observablehq/plot';
+import { clip, formatNumber, formatShare } from '../core/figures.ts';
 import { counted } from '../core/text.ts';
-import { clip, formatNumber, formatShare } from '../evaluate/figures.ts';
-import { bulkRange } from '../evaluate/histogram.ts';
-import type { TargetProfile } from '../evaluate/profile.ts';
-import type { LabelGroup, Relation } from '../evaluate/relations.ts';
+import { bulkRange } from '../profile/histogram.ts';
+import type { TargetProfile } from '../profile/profile.ts';
+import type { LabelGroup, Relation } from '../profile/relations.ts';
 import { axis, figure, namedRows, shareAxis } from './chart.ts';
 import type { Html } from './html.ts';
 import { legend } from './marks.ts';

@@ -1,7 +1,7 @@
-import type { Scoring } from '../core/documents.ts';
+import { clip } from '../core/figures.ts';
 import { counted } from '../core/text.ts';
-import { clip } from '../evaluate/figures.ts';
-import type { Metrics } from '../evaluate/metrics.ts';
+import type { Scoring } from '../documents/scoring.ts';
+import type { Metrics } from '../metrics/metrics.ts';
 import { driftFigure, driftSection } from './drift-section.ts';
 import { formatBytes, formatInstant, formatSeconds } from './format.ts';
 import { glossary } from './glossary.ts';

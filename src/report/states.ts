@@ -1,4 +1,5 @@
-import type { Run, Scoring } from '../core/documents.ts';
+import type { Run } from '../documents/run.ts';
+import type { Scoring } from '../documents/scoring.ts';
 import { type Html, type Tone, tag } from './html.ts';
 
 type State = Run['state'] | Scoring['state'];

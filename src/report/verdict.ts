@@ -1,9 +1,10 @@
-import type { Promotion, TargetResult, Version } from '../core/documents.ts';
+import { clip, formatNumber, formatShare } from '../core/figures.ts';
 import { counted, formatCount } from '../core/text.ts';
-import type { Comparison } from '../evaluate/compare.ts';
-import { clip, formatNumber, formatShare } from '../evaluate/figures.ts';
-import { metricTitles } from '../evaluate/metric-names.ts';
-import { higherIsBetter, shortfall } from '../evaluate/metrics.ts';
+import type { Promotion } from '../documents/champion.ts';
+import type { TargetResult, Version } from '../documents/version.ts';
+import type { Comparison } from '../gate/compare.ts';
+import { metricTitles } from '../metrics/metric-names.ts';
+import { higherIsBetter, shortfall } from '../metrics/metrics.ts';
 import { formatMetric, metricHeading } from './format.ts';
 import { type Content, callout, code, type Html, html, leftOut, note, table, tag } from './html.ts';
 import { bar } from './marks.ts';

@@ -1,4 +1,5 @@
-import type { Promotion, Version, VersionDetails } from '../core/documents.ts';
+import type { Promotion } from '../documents/champion.ts';
+import type { Version, VersionDetails } from '../documents/version.ts';
 import { dataSection } from './data-section.ts';
 import { formatInstant } from './format.ts';
 import { glossary } from './glossary.ts';

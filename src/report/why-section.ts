@@ -1,8 +1,8 @@
-import type { TargetResult, VersionDetails } from '../core/documents.ts';
-import { clip } from '../evaluate/figures.ts';
-import type { Importance } from '../evaluate/importance.ts';
-import { metricTitles } from '../evaluate/metric-names.ts';
-import { higherIsBetter } from '../evaluate/metrics.ts';
+import { clip } from '../core/figures.ts';
+import type { TargetResult, VersionDetails } from '../documents/version.ts';
+import type { Importance } from '../metrics/importance.ts';
+import { metricTitles } from '../metrics/metric-names.ts';
+import { higherIsBetter } from '../metrics/metrics.ts';
 import { coefficientTables } from './coefficients.ts';
 import { formatMetric, metricHeading } from './format.ts';
 import { type Content, folded, html, note, table } from './html.ts';

@@ -1,5 +1,6 @@
 import { InputError } from '../core/errors.ts';
-import { type ModelSpec, type Params, paramSchemas } from './schema.ts';
+import { paramSchemas } from './algorithms.ts';
+import type { ModelSpec, Params } from './target.ts';
 import { validate } from './validate.ts';
 
 export interface Candidate {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { paramSchemas, specSchema } from './schema.ts';
+import { paramSchemas } from './algorithms.ts';
+import { specSchema } from './schema.ts';
 
 type Schema = z.core.JSONSchema.BaseSchema;
 

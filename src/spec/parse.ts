@@ -2,16 +2,11 @@ import { InputError } from '../core/errors.ts';
 import { limits } from '../core/limits.ts';
 import { sum } from '../core/numbers.ts';
 import { formatCount, listOf } from '../core/text.ts';
+import type { Algorithm } from './algorithms.ts';
 import { candidateCount, expandGrid } from './grid.ts';
 import { checkSchedule } from './schedule.ts';
-import {
-  type Algorithm,
-  classificationMetrics,
-  regressionMetrics,
-  type Spec,
-  specSchema,
-  type TargetSpec,
-} from './schema.ts';
+import { type Spec, specSchema } from './schema.ts';
+import { classificationMetrics, regressionMetrics, type TargetSpec } from './target.ts';
 import { validate } from './validate.ts';
 
 const treeAlgorithms: Algorithm[] = ['random-forest', 'gbt', 'exact-forest'];

@@ -1,11 +1,11 @@
 import pMap from 'p-map';
-import type { Overview } from '../core/documents.ts';
+import type { Overview } from '../documents/pipeline.ts';
 import { readReign } from '../store/champion.ts';
 import { listJobs } from '../store/jobs.ts';
 import { findPipeline, pipelineFolders } from '../store/pipelines.ts';
 import { listVersions } from '../store/versions.ts';
 import type { App } from './app.ts';
-import { runStatus } from './train/runs.ts';
+import { runStatus } from './runs.ts';
 
 const recent = { limit: 10 };
 

@@ -2,9 +2,11 @@ import { createCache } from '../core/cache.ts';
 import { InputError } from '../core/errors.ts';
 import type { Feature } from '../core/table.ts';
 import { planReading, type ReadingPlan } from '../data/plan.ts';
+import type { Algorithm } from '../spec/algorithms.ts';
 import { parseFormula } from '../spec/formula.ts';
 import { type Candidate, expandGrid } from '../spec/grid.ts';
-import type { Algorithm, ModelSpec, Spec, TargetSpec } from '../spec/schema.ts';
+import type { Spec } from '../spec/schema.ts';
+import type { ModelSpec, TargetSpec } from '../spec/target.ts';
 
 export interface ModelPlan {
   target: string;

@@ -1,10 +1,10 @@
-import type { Failure } from '../core/documents.ts';
 import { attemptEach } from '../core/errors.ts';
+import type { Failure } from '../documents/job.ts';
 import { allJobs, isUnfinished, runJob } from '../store/jobs.ts';
 import { layout } from '../store/layout.ts';
 import type { App } from './app.ts';
+import { clearRun, endRun } from './runs.ts';
 import { scoreBacklog } from './score/scorings.ts';
-import { clearRun, endRun } from './train/runs.ts';
 
 const abandoned: Failure = {
   kind: 'fault',

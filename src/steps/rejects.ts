@@ -1,8 +1,8 @@
-import type { RejectCount } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
 import { sum } from '../core/numbers.ts';
 import { counted, formatCount } from '../core/text.ts';
 import type { Reject } from '../data/contract.ts';
+import type { RejectCount } from '../documents/job.ts';
 
 /** So few bad rows fail a file only when they are most of it. */
 const FEW_ROWS = 10;

@@ -1,10 +1,11 @@
-import type { ModelDetails, Promotion, Version, VersionDetails } from '../core/documents.ts';
+import type { Promotion } from '../documents/champion.ts';
+import type { ModelDetails, Version, VersionDetails } from '../documents/version.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { findDocument, readDocument } from '../store/documents.ts';
 import { Artifacts } from '../store/layout.ts';
 import { readVersion } from '../store/versions.ts';
 import type { App } from './app.ts';
-import type { Registered } from './train/gate.ts';
+import type { Registered } from './gate/decide.ts';
 
 /** A version's report, which is rendered and stored when it is first wanted. */
 export async function versionReport(blobs: Blobs, version: Version): Promise<Uint8Array> {

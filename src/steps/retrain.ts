@@ -1,5 +1,6 @@
-import type { Run, StoredPipeline } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
+import type { StoredPipeline } from '../documents/pipeline.ts';
+import type { Run } from '../documents/run.ts';
 import { nextOccurrence } from '../spec/schedule.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { findDocument, updateDocument } from '../store/documents.ts';
@@ -7,9 +8,9 @@ import { allJobs, readJob, runJob } from '../store/jobs.ts';
 import { digest, layout } from '../store/layout.ts';
 import { findPipeline } from '../store/pipelines.ts';
 import type { App } from './app.ts';
+import { findDataFiles } from './data-files.ts';
 import { recoverRuns } from './recover.ts';
-import { findDataFiles } from './train/data-files.ts';
-import { launchRun, newRunId } from './train/runs.ts';
+import { launchRun, newRunId } from './runs.ts';
 
 /** Occurrences up to `handledAt` have been dealt with. `run` is the last that the timer decided to start. */
 interface Ledger {

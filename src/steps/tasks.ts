@@ -1,6 +1,6 @@
 import pMap from 'p-map';
-import type { Progress } from '../core/documents.ts';
 import type { ByteSource, InputFile } from '../data/contract.ts';
+import type { Progress } from '../documents/job.ts';
 import { type Blobs, PARALLEL_REQUESTS } from '../store/blobs.ts';
 import { createDocument, findDocument, readDocument } from '../store/documents.ts';
 import { type Job, layout } from '../store/layout.ts';

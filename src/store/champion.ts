@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { ChampionChange, Version } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
+import type { ChampionChange } from '../documents/champion.ts';
+import type { Version } from '../documents/version.ts';
 import type { Blobs } from './blobs.ts';
 import { findDocument, updateDocument } from './documents.ts';
 import { layout } from './layout.ts';

@@ -1,5 +1,5 @@
-import type { Failure } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
+import type { Failure } from '../documents/job.ts';
 import type { Blobs, WriteOptions } from './blobs.ts';
 
 /** Raise this only together with a migration in `parseDocument` and a fixture of the older format. */

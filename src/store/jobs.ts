@@ -1,6 +1,7 @@
 import pMap from 'p-map';
-import type { Run, Scoring } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
+import type { Run } from '../documents/run.ts';
+import type { Scoring } from '../documents/scoring.ts';
 import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
 import { findDocument, updateDocument } from './documents.ts';
 import { type Job, layout } from './layout.ts';

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import type { Scoring } from '../core/documents.ts';
+import type { Scoring } from '../documents/scoring.ts';
 
 export const containers = ['pipelines', 'datasets', 'incoming', 'models', 'results', 'work'] as const;
 

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
-import type { StoredPipeline } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
 import { suggest } from '../core/text.ts';
+import type { StoredPipeline } from '../documents/pipeline.ts';
 import type { Spec } from '../spec/schema.ts';
 import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
 import { findDocument, updateDocument } from './documents.ts';

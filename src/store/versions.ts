@@ -1,6 +1,6 @@
 import pMap from 'p-map';
-import type { DriftReferences, Version, VersionBrief } from '../core/documents.ts';
 import { InputError } from '../core/errors.ts';
+import type { DriftReferences, Version, VersionBrief } from '../documents/version.ts';
 import type { Model } from '../model/model.ts';
 import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
 import { createDocument, findDocument, parseDocument } from './documents.ts';

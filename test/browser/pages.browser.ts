@@ -1,8 +1,8 @@
 import { BlobServiceClient } from '@azure/storage-blob';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { dice, repeat } from '../evaluate/synthetic.ts';
 import { fanfold, scratchFolder, serve, until } from '../support/command.ts';
+import { dice, repeat } from '../support/synthetic.ts';
 import { launchChromium } from './chromium.ts';
 
 /** Real function keys hold characters that a link must escape. */

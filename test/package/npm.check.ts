@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import type { RunSummary, Scoring } from '../../src/core/documents.ts';
+import type { RunSummary } from '../../src/documents/run.ts';
+import type { Scoring } from '../../src/documents/scoring.ts';
 import { scratchFolder, until } from '../support/command.ts';
 import { NEW_ROWS, PIPELINE, readJsonLines, shell, TRAINING_ROWS, writeTrips } from './support.ts';
 

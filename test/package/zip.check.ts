@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type LocalApp, startLocalApp } from '../../dist/src/local/local-app.js';
 import { connect } from '../../dist/src/store/connect.js';
-import type { RunSummary } from '../../src/core/documents.ts';
+import type { RunSummary } from '../../src/documents/run.ts';
 import { fanfold, scratchFolder, until } from '../support/command.ts';
 import { NEW_ROWS, PIPELINE, readJson, readJsonLines, shell, TRAINING_ROWS, writeTrips } from './support.ts';
 

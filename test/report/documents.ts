@@ -1,11 +1,11 @@
 // Stored documents for the pages to show, made by the real `evaluate` from synthetic rows.
 import { parseHTML } from 'linkedom';
-import { baselineOutput } from '../../src/evaluate/baseline.ts';
-import { diagnose } from '../../src/evaluate/diagnostics.ts';
-import { fitReference, judgeDrift, tallyColumn } from '../../src/evaluate/drift.ts';
-import { defaultMetric, measure, measureOne } from '../../src/evaluate/metrics.ts';
-import { profileData } from '../../src/evaluate/profile.ts';
-import { afterStorage, dice, floats, repeat } from '../evaluate/synthetic.ts';
+import { fitReference, judgeDrift, tallyColumn } from '../../src/drift/drift.ts';
+import { baselineOutput } from '../../src/metrics/baseline.ts';
+import { diagnose } from '../../src/metrics/diagnostics.ts';
+import { defaultMetric, measure, measureOne } from '../../src/metrics/metrics.ts';
+import { profileData } from '../../src/profile/profile.ts';
+import { afterStorage, dice, floats, repeat } from '../support/synthetic.ts';
 import { categories, numbers, tableOf } from '../support/tables.ts';
 
 export const MARKUP = `</title></svg></pre><img src=x onerror="alert(1)">&amp;'<script>alert(1)</script>`;

@@ -1,8 +1,8 @@
 import { describe, expect, test, vi } from 'vitest';
-import { diagnose } from '../../src/evaluate/diagnostics.ts';
-import { profileData } from '../../src/evaluate/profile.ts';
+import { diagnose } from '../../src/metrics/diagnostics.ts';
+import { profileData } from '../../src/profile/profile.ts';
 import { renderVersionPage } from '../../src/report/version-page.ts';
-import { afterStorage, floats, repeat } from '../evaluate/synthetic.ts';
+import { afterStorage, floats, repeat } from '../support/synthetic.ts';
 import { tableOf } from '../support/tables.ts';
 import { expectSoundPage } from './checks.ts';
 import { MARKUP, textsOf, versionInput } from './documents.ts';

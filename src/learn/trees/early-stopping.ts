@@ -1,6 +1,6 @@
 import { mix, unit } from '../../core/random.ts';
 import { gather } from '../../core/table.ts';
-import { latestFrom } from '../../evaluate/split.ts';
+import { latestFrom } from '../../split/split.ts';
 import type { TrainingSet } from '../learner.ts';
 
 /** With fewer rows set aside than this, their loss says too little to stop on. */

@@ -1,13 +1,14 @@
 // Metrics of a scored file that has labels.
-import type { Scoring } from '../../core/documents.ts';
+
 import { bytesOf, concatenate, numbersIn } from '../../core/numbers.ts';
 import { mix, unit } from '../../core/random.ts';
 import type { Table } from '../../core/table.ts';
 import { counted } from '../../core/text.ts';
-import { judgeMetric } from '../../evaluate/drift.ts';
-import { knownLabels, labelsOf } from '../../evaluate/labels.ts';
-import { type Metrics, measure } from '../../evaluate/metrics.ts';
-import { takeOutput } from '../../evaluate/outcomes.ts';
+import type { Scoring } from '../../documents/scoring.ts';
+import { judgeMetric } from '../../drift/drift.ts';
+import { knownLabels, labelsOf } from '../../metrics/labels.ts';
+import { type Metrics, measure } from '../../metrics/metrics.ts';
+import { takeOutput } from '../../metrics/outcomes.ts';
 import { outputWidth } from '../../model/output.ts';
 import type { ScoringContext } from './open.ts';
 import type { ModelOutput } from './stored-version.ts';

@@ -1,6 +1,6 @@
 import { counted } from '../../core/text.ts';
 import { mergeParquet } from '../../data/write.ts';
-import { judgeDrift, mergeTallies, type Reference, type Tally } from '../../evaluate/drift.ts';
+import { judgeDrift, mergeTallies, type Reference, type Tally } from '../../drift/drift.ts';
 import { watchedName } from '../../model/prediction-columns.ts';
 import type { ScoringJob } from '../../store/jobs.ts';
 import type { App } from '../app.ts';

@@ -1,9 +1,10 @@
-import type { Scoring, ScoringOptions, Version } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
 import { numberSetting } from '../../core/settings.ts';
 import type { InputFile } from '../../data/contract.ts';
 import { planReading, type ReadingPlan } from '../../data/plan.ts';
 import { type Survey, surveyFile } from '../../data/read.ts';
+import type { Scoring, ScoringOptions } from '../../documents/scoring.ts';
+import type { Version } from '../../documents/version.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { resolveVersion } from '../../store/champion.ts';

@@ -1,10 +1,11 @@
 import { createCache } from '../../core/cache.ts';
-import type { ScoringOptions, Version } from '../../core/documents.ts';
 import { type Column, columnOf } from '../../core/table.ts';
 import { planReading } from '../../data/plan.ts';
 import { readRecords } from '../../data/read.ts';
 import { isBooleanColumn } from '../../data/values/categories.ts';
-import { tallyColumn } from '../../evaluate/drift.ts';
+import type { ScoringOptions } from '../../documents/scoring.ts';
+import type { Version } from '../../documents/version.ts';
+import { tallyColumn } from '../../drift/drift.ts';
 import { explain, type Model, predict } from '../../model/model.ts';
 import type { Explanation } from '../../model/output.ts';
 import { explanationColumns } from '../../model/prediction-columns.ts';

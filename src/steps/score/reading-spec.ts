@@ -1,5 +1,5 @@
-import type { Version } from '../../core/documents.ts';
 import { nameKey } from '../../core/text.ts';
+import type { Version } from '../../documents/version.ts';
 import { type ColumnSpec, formatOf } from '../../spec/column.ts';
 import type { Spec } from '../../spec/schema.ts';
 

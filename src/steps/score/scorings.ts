@@ -1,6 +1,7 @@
-import type { Failure, Scoring, ScoringOptions } from '../../core/documents.ts';
 import { attemptEach, InputError } from '../../core/errors.ts';
-import { pipelineName } from '../../spec/schema.ts';
+import type { Failure } from '../../documents/job.ts';
+import type { Scoring, ScoringOptions } from '../../documents/scoring.ts';
+import { pipelineName } from '../../spec/names.ts';
 import { type BlobInfo, isFolder } from '../../store/blobs.ts';
 import { noChampion, readReign, resolveVersion } from '../../store/champion.ts';
 import { createDocument, writeDocument } from '../../store/documents.ts';

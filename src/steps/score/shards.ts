@@ -1,10 +1,10 @@
-import type { RejectCount } from '../../core/documents.ts';
 import { bytesOf, numbersIn, sum } from '../../core/numbers.ts';
 import { type Column, columnOf, numbersOf, type Table } from '../../core/table.ts';
 import { readPiece } from '../../data/read.ts';
 import { decodeShard, encodeShard, ROW, type Shard } from '../../data/shards.ts';
 import { writeRejects, writeScores } from '../../data/write.ts';
-import { type Tally, tallyColumn } from '../../evaluate/drift.ts';
+import type { RejectCount } from '../../documents/job.ts';
+import { type Tally, tallyColumn } from '../../drift/drift.ts';
 import { explain, predict } from '../../model/model.ts';
 import { explanationColumns, watchedColumn } from '../../model/prediction-columns.ts';
 import { checkReadable, countRejects, mergeRejectCounts, totalOf } from '../rejects.ts';

@@ -1,8 +1,9 @@
 import { createCache } from '../../core/cache.ts';
-import type { DriftReferences, ScoringOptions, Version } from '../../core/documents.ts';
 import type { Column } from '../../core/table.ts';
 import { counted, listOf } from '../../core/text.ts';
-import type { Tally } from '../../evaluate/drift.ts';
+import type { ScoringOptions } from '../../documents/scoring.ts';
+import type { DriftReferences, Version } from '../../documents/version.ts';
+import type { Tally } from '../../drift/drift.ts';
 import type { Model } from '../../model/model.ts';
 import { predictionColumns } from '../../model/prediction-columns.ts';
 import type { Blobs } from '../../store/blobs.ts';

@@ -1,6 +1,6 @@
 import { createCache } from '../../core/cache.ts';
-import type { Run } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
+import type { Run } from '../../documents/run.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { type RunJob, readJob } from '../../store/jobs.ts';
 import { Artifacts, layout } from '../../store/layout.ts';

@@ -1,9 +1,10 @@
-import type { RejectCount, TrainingRows, Version, VersionDetails } from '../../core/documents.ts';
 import { InputError } from '../../core/errors.ts';
 import { concatenate, sum } from '../../core/numbers.ts';
 import { numbersOf } from '../../core/table.ts';
 import { counted, formatCount, listOf } from '../../core/text.ts';
-import { latestFrom } from '../../evaluate/split.ts';
+import type { RejectCount } from '../../documents/job.ts';
+import type { TrainingRows, Version, VersionDetails } from '../../documents/version.ts';
+import { latestFrom } from '../../split/split.ts';
 import { layout } from '../../store/layout.ts';
 import { checkReadable, mergeRejectCounts, rejectWarnings, totalOf } from '../rejects.ts';
 import { type RunContext, trainingStep } from './context.ts';

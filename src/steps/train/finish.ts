@@ -1,12 +1,12 @@
-import type { Promotion } from '../../core/documents.ts';
+import type { Promotion } from '../../documents/champion.ts';
 import { readDocument } from '../../store/documents.ts';
 import { layout } from '../../store/layout.ts';
 import { readVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
+import type { Registered } from '../gate/decide.ts';
+import { endRun } from '../runs.ts';
 import { runContext } from './context.ts';
 import { divideRows } from './divide.ts';
-import type { Registered } from './gate.ts';
-import { endRun } from './runs.ts';
 
 /** Announces the run's summary. */
 export async function finishRun(

@@ -1,4 +1,3 @@
-import type { DataFile, RejectCount, Run, Version } from '../../core/documents.ts';
 import { sum } from '../../core/numbers.ts';
 import { numberSetting } from '../../core/settings.ts';
 import { columnOf, rowsWhere, type Table, takeRows } from '../../core/table.ts';
@@ -7,7 +6,11 @@ import { type Joined, prepareJoinFile } from '../../data/join.ts';
 import { readPiece, type Survey, surveyFile } from '../../data/read.ts';
 import { encodeShard, ROW } from '../../data/shards.ts';
 import { writeRejects } from '../../data/write.ts';
-import { foldColumn, hashRows, isSampled, sideOf } from '../../evaluate/split.ts';
+import type { DataFile } from '../../documents/data-file.ts';
+import type { RejectCount } from '../../documents/job.ts';
+import type { Run } from '../../documents/run.ts';
+import type { Version } from '../../documents/version.ts';
+import { foldColumn, hashRows, isSampled, sideOf } from '../../split/split.ts';
 import { layout } from '../../store/layout.ts';
 import { countRejects } from '../rejects.ts';
 import { blobSource, inputFile } from '../tasks.ts';

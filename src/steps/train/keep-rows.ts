@@ -1,6 +1,6 @@
 import { type Column, columnOf, labelColumn } from '../../core/table.ts';
 import { tableToParquet } from '../../data/write.ts';
-import type { Side } from '../../evaluate/split.ts';
+import type { Side } from '../../split/split.ts';
 import { layout, partName } from '../../store/layout.ts';
 import { trainingStep } from './context.ts';
 import { divideRows } from './divide.ts';

@@ -1,4 +1,4 @@
-import type { DriftReferences, StageTime, Version, VersionDetails } from '../../core/documents.ts';
+import type { DriftReferences, StageTime, Version, VersionDetails } from '../../documents/version.ts';
 import { createDocument, readDocument } from '../../store/documents.ts';
 import { type RunJob, updateJob } from '../../store/jobs.ts';
 import { nextVersionNumber, registerVersion } from '../../store/versions.ts';

@@ -1,5 +1,4 @@
 import { pMapIterable } from 'p-map';
-import type { Run } from '../../core/documents.ts';
 import { sum } from '../../core/numbers.ts';
 import {
   type CategoryColumn,
@@ -11,9 +10,10 @@ import {
   weightColumn,
 } from '../../core/table.ts';
 import { decodeShard, type Shard } from '../../data/shards.ts';
-import { type Side, type SplitRule, sideOf } from '../../evaluate/split.ts';
+import type { Run } from '../../documents/run.ts';
 import { fitLevels, matchLevels } from '../../features/levels.ts';
 import type { Spec } from '../../spec/schema.ts';
+import { type Side, type SplitRule, sideOf } from '../../split/split.ts';
 import type { RunContext } from './context.ts';
 
 /** A training shard's columns of the hash that places each row, and of the fold that it gives, as a category. */

@@ -1,6 +1,6 @@
 import { sum } from '../../core/numbers.ts';
 import type { Column, Table } from '../../core/table.ts';
-import type { Side } from '../../evaluate/split.ts';
+import type { Side } from '../../split/split.ts';
 import type { RunContext } from './context.ts';
 import { collectGarbage } from './garbage.ts';
 import { type Division, loadRows } from './rows.ts';

@@ -1,0 +1,28 @@
+import { InputError } from '../../src/core/errors.ts';
+import { forgetChampion } from '../../src/steps/score/online.ts';
+import { pipelineNames, readPipeline, savePipeline } from '../../src/store/pipelines.ts';
+import { route } from '../route.ts';
+
+route('listPipelines', async ({ query: { limit, after = '' }, app }) => {
+  const names = (await pipelineNames((await app()).blobs)).filter((name) => name > after);
+  const pipelines = names.slice(0, limit).map((name) => ({ name }));
+  return { jsonBody: { pipelines, next: names.length > limit ? names[limit - 1] : null } };
+});
+
+route('getPipeline', async ({ pipeline, app }) => ({
+  jsonBody: (await readPipeline((await app()).blobs, pipeline)).spec,
+}));
+
+route('putPipeline', async ({ pipeline, body, app }) => {
+  if (body.name !== pipeline)
+    throw new InputError(`name: the file says "${body.name}" and the URL "${pipeline}". Make them agree.`);
+  const [{ parseSpec }, { planPipeline }] = await Promise.all([
+    import('../../src/spec/parse.ts'),
+    import('../../src/steps/plan.ts'),
+  ]);
+  const spec = parseSpec(body);
+  await planPipeline(spec);
+  await savePipeline((await app()).blobs, spec);
+  forgetChampion(pipeline);
+  return { jsonBody: spec };
+});

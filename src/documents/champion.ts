@@ -1,0 +1,23 @@
+import type { Comparison } from '../gate/compare.ts';
+
+/** The gate's decision on a new version. */
+export interface Promotion {
+  promoted: boolean;
+  /** Whole sentences for people. */
+  reason: string;
+  /** The champion that the version had to match. */
+  champion: number | null;
+  /** Absent when there was nothing to compare. `leftOut` counts the test rows that the champion trained on. */
+  compared?: { rows: number; leftOut: number; targets: Record<string, Comparison> };
+}
+
+export interface ChampionChange {
+  /** Makes a repeated write harmless. */
+  id: string;
+  at: string;
+  action: 'promote' | 'rollback';
+  by: 'gate' | 'request';
+  version: number;
+  previous: number | null;
+  reason: string;
+}

@@ -1,0 +1,10 @@
+import { z } from 'zod';
+
+export const promoteSchema = z.strictObject({
+  tolerance: z
+    .number()
+    .min(0)
+    .max(1, 'give a share, as in 0.05 for 5%')
+    .optional()
+    .describe(`How much worse a new version may be, as a share of the champion's figure; by default, noise.`),
+});
