@@ -9,12 +9,15 @@ export type Codes = Int32Array | Int8Array;
 
 /**
  * Indexes into `levels`, with -1 for a missing value. Booleans have the levels "false" and "true".
- * A column may hold levels that no row uses, and several spellings of one level: compare levels by `levelKey`.
+ * A column may hold levels that no row uses, and several spellings of one level: compare levels by `keyerOf`.
+ * Text is held in the same way, with a level for each distinct text.
  */
 export interface CategoryColumn {
   kind: 'category';
   codes: Codes;
   levels: string[];
+  /** Every spelling is a level of its own. */
+  exact?: boolean;
 }
 
 export type Column = NumberColumn | CategoryColumn;
@@ -28,6 +31,8 @@ export interface Table {
 export interface Feature {
   name: string;
   kind: 'number' | 'category';
+  /** Free text, which models read by its words. Its column is a category's. */
+  text?: boolean;
 }
 
 // Users' names cannot start with "$", so these never collide with one.

@@ -8,12 +8,19 @@ export interface LevelCount {
   count: number;
 }
 
+const asItIs = (level: string): string => level;
+
+/** Two of a column's spellings are one level when this gives them the same key. */
+export function keyerOf({ exact }: { exact?: boolean }): (level: string) => string {
+  return exact ? asItIs : levelKey;
+}
+
 /** Merges the spellings of each level under its commonest one, and orders levels by frequency, ties by text. */
-export function rankLevels(spellings: Iterable<LevelCount>): LevelCount[] {
+export function rankLevels(spellings: Iterable<LevelCount>, keyOf = levelKey): LevelCount[] {
   const byFrequency = (a: LevelCount, b: LevelCount): number => b.count - a.count || compareText(a.level, b.level);
   const merged = new Map<string, LevelCount>();
   for (const { level, count } of [...spellings].filter(({ count }) => count > 0).sort(byFrequency)) {
-    const key = levelKey(level);
+    const key = keyOf(level);
     const first = merged.get(key);
     if (first) first.count += count;
     else merged.set(key, { level, count });
@@ -22,18 +29,24 @@ export function rankLevels(spellings: Iterable<LevelCount>): LevelCount[] {
 }
 
 /** The levels that these rows use (by default all rows), commonest first. */
-export function fitLevels({ codes, levels }: CategoryColumn, rows?: Uint32Array): LevelCount[] {
+export function fitLevels({ codes, levels, exact }: CategoryColumn, rows?: Uint32Array): LevelCount[] {
   const counts = new Uint32Array(levels.length + 1);
   if (rows) for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
   else for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
-  return rankLevels(levels.map((level, code) => ({ level, count: counts[code + 1] })));
+  return rankLevels(
+    levels.map((level, code) => ({ level, count: counts[code + 1] })),
+    keyerOf({ exact }),
+  );
 }
 
-const indexes = new WeakMap<readonly string[], Map<string, number>>();
+type Indexes = WeakMap<readonly string[], Map<string, number>>;
+const [looseIndexes, exactIndexes]: Indexes[] = [new WeakMap(), new WeakMap()];
 
 /** For each of a column's own codes, its position among the `fitted` levels, or UNSEEN. */
 export function matchLevels(column: CategoryColumn, fitted: readonly string[]): Int32Array {
-  const index = indexes.get(fitted) ?? new Map(fitted.map((level, position) => [levelKey(level), position]));
+  const keyOf = keyerOf(column);
+  const indexes = column.exact ? exactIndexes : looseIndexes;
+  const index = indexes.get(fitted) ?? new Map(fitted.map((level, position) => [keyOf(level), position]));
   indexes.set(fitted, index);
-  return Int32Array.from(column.levels, (level) => index.get(levelKey(level)) ?? UNSEEN);
+  return Int32Array.from(column.levels, (level) => index.get(keyOf(level)) ?? UNSEEN);
 }

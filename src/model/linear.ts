@@ -1,8 +1,10 @@
 import { allRows, type Table } from '../core/table.ts';
 import { BLOCK_ROWS, forEachBlock } from '../features/blocks.ts';
-import type { Encoding, Term } from '../features/terms.ts';
+import { cellCount, type Encoding, type Term } from '../features/terms.ts';
+import { areFinite, ensure, type ModelKind } from './kind.ts';
 import { type TermWeights, termAdder } from './linear-terms.ts';
-import { type Explanation, outputWidth, softmax } from './output.ts';
+import { applyLink, type Objective, objectiveOf, scaleOf } from './objective.ts';
+import { type Explanation, outputWidth } from './output.ts';
 
 export interface LinearTerm extends Term {
   outputs: TermWeights[];
@@ -10,17 +12,24 @@ export interface LinearTerm extends Term {
 
 export interface LinearModel {
   kind: 'linear';
-  /** 0 for regression. */
-  classCount: number;
+  objective: Objective;
   features: Encoding[];
   terms: LinearTerm[];
   /** One for each output. */
   intercepts: number[];
 }
 
+export const linearKind: ModelKind<LinearModel> = {
+  predict: predictLinear,
+  explain: explainLinear,
+  describe: (model) => ({ coefficients: coefficientsOf(model) }),
+  validate,
+  upgrade: (stored) => ({ ...stored, objective: objectiveOf(stored) }),
+};
+
 /** The model's output for these rows (by default all), in their order. */
 export function predictLinear(model: LinearModel, table: Table, rows = allRows(table.length)): Float64Array {
-  const width = outputWidth(model.classCount);
+  const width = model.intercepts.length;
   const scores = new Float64Array(rows.length * width);
   for (const [k, intercept] of model.intercepts.entries()) {
     if (width === 1) scores.fill(intercept);
@@ -31,14 +40,12 @@ export function predictLinear(model: LinearModel, table: Table, rows = allRows(t
     const blockScores = scores.subarray(start * width);
     for (const add of adders) add(block, blockScores);
   });
-  if (model.classCount > 2) softmax(scores, width);
-  else if (model.classCount > 0) sigmoid(scores);
-  return scores;
+  return applyLink(objectiveOf(model), scores);
 }
 
 /** Each term's distance from its training average. An interaction is shared equally among its features. */
 export function explainLinear(model: LinearModel, table: Table, rows = allRows(table.length)): Explanation {
-  const width = outputWidth(model.classCount);
+  const width = model.intercepts.length;
   const featureCount = model.features.length;
   const contributions = new Float64Array(rows.length * width * featureCount);
   const parts = new Float64Array(BLOCK_ROWS * width);
@@ -53,7 +60,7 @@ export function explainLinear(model: LinearModel, table: Table, rows = allRows(t
     });
   }
   return {
-    scale: model.classCount === 0 ? 'value' : 'log-odds',
+    scale: scaleOf(objectiveOf(model)),
     features: model.features.map(({ name }) => name),
     base: model.intercepts.map((intercept, k) => model.terms.reduce((sum, t) => sum + t.outputs[k].average, intercept)),
     contributions,
@@ -69,8 +76,17 @@ export function coefficientsOf(model: LinearModel): { intercept: number; coeffic
   });
 }
 
-function sigmoid(scores: Float64Array): void {
-  for (let i = 0; i < scores.length; i++) scores[i] = 1 / (1 + Math.exp(-scores[i]));
+function validate({ objective, features, terms, intercepts }: LinearModel): void {
+  ensure(areFinite(intercepts, outputWidth(objective.classCount)), 'it lacks an intercept');
+  for (const term of terms) {
+    ensure(
+      term.features.every((feature) => feature in features),
+      'a term names no feature',
+    );
+    const isWhole = ({ coefficients, unseen, average }: TermWeights): boolean =>
+      areFinite(coefficients, cellCount(term, features)) && areFinite([unseen, average]);
+    ensure(term.outputs.length === intercepts.length && term.outputs.every(isWhole), 'a term lacks a coefficient');
+  }
 }
 
 function cellNames(term: LinearTerm, encodings: Encoding[]): string[] {

@@ -1,16 +1,60 @@
-import type { Table } from '../core/table.ts';
-import { explainLinear, type LinearModel, predictLinear } from './linear.ts';
+import { InputError, messageOf } from '../core/errors.ts';
+import { allRows, type Table } from '../core/table.ts';
+import type { Description, ModelKind } from './kind.ts';
+import { type LinearModel, linearKind } from './linear.ts';
 import type { Explanation } from './output.ts';
 import { explainTrees } from './tree-shap.ts';
+import { describeTree } from './tree-text.ts';
 import { predictTrees, type TreeModel } from './trees.ts';
 
 /** A fitted model with its own encodings, as plain JSON. */
 export type Model = LinearModel | TreeModel;
 
-export function predict(model: Model, table: Table, rows?: Uint32Array): Float64Array {
-  return model.kind === 'linear' ? predictLinear(model, table, rows) : predictTrees(model, table, rows);
+/** A model of any kind, for the kinds that hold others. */
+export const anyModel: Required<ModelKind<Model>> = {
+  predict,
+  explain,
+  describe: describeModel,
+  validate: (model) => kindOf(model).validate(model),
+  upgrade: (stored) => kindOf(stored).upgrade?.(stored) ?? stored,
+};
+
+const kinds: { [Kind in Model['kind']]: ModelKind<Extract<Model, { kind: Kind }>> } = {
+  linear: linearKind,
+  trees: {
+    predict: predictTrees,
+    explain: explainTrees,
+    describe: (model) => ({ tree: describeTree(model, 3) }),
+    validate: () => undefined,
+  },
+};
+
+function kindOf({ kind }: Model): ModelKind<Model> {
+  if (!Object.hasOwn(kinds, kind)) throw new Error(`its kind, "${kind}", is unknown to this release`);
+  return kinds[kind] as ModelKind<Model>;
+}
+
+/** The model's output for these rows (by default all), in their order. */
+export function predict(model: Model, table: Table, rows = allRows(table.length)): Float64Array {
+  return kindOf(model).predict(model, table, rows);
 }
 
 export function explain(model: Model, table: Table): Explanation {
-  return model.kind === 'linear' ? explainLinear(model, table) : explainTrees(model, table);
+  return kindOf(model).explain(model, table);
+}
+
+export function describeModel(model: Model): Description {
+  return kindOf(model).describe(model);
+}
+
+/** A stored model of any format, brought up to date and checked. `name` says where it came from. */
+export function openModel(stored: unknown, name = 'The model'): Model {
+  try {
+    const model = anyModel.upgrade(stored as Model);
+    anyModel.validate(model);
+    return model;
+  } catch (error) {
+    const fault = error instanceof TypeError ? 'a part is missing' : messageOf(error);
+    throw new InputError(`${name} is damaged: ${fault}. Restore it, or use another version.`, 'conflict');
+  }
 }

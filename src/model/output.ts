@@ -32,10 +32,17 @@ export function softmax(scores: Float64Array, width: number): void {
 /** Each feature's part in a model's output: `base` plus a row's contributions is that row's output on `scale`. */
 export interface Explanation {
   /** With more than two classes, `log-odds` is the class's score before the softmax. */
-  scale: 'value' | 'log-odds' | 'probability';
+  scale: 'value' | 'log' | 'log-odds' | 'probability';
   features: string[];
   /** One for each output. */
   base: number[];
   /** Indexed by `(row * outputWidth + output) * features.length + feature`. */
   contributions: Float64Array;
+  /** For each text feature, at `row * outputWidth + output`: the words that count most, with their parts of its own. */
+  words?: Record<string, WordContribution[][]>;
+}
+
+export interface WordContribution {
+  word: string;
+  contribution: number;
 }

@@ -1,13 +1,17 @@
-import { linearParams, sgdParams } from './linear-params.ts';
-import { boostingParams, exactForestParams, forestParams } from './tree-params.ts';
+import { z } from 'zod';
+import { learners } from '../learn/learners.ts';
+import type { Objective } from '../model/objective.ts';
 
-export const paramSchemas = {
-  logistic: linearParams,
-  linear: linearParams,
-  'linear-sgd': sgdParams,
-  'random-forest': forestParams,
-  gbt: boostingParams,
-  'exact-forest': exactForestParams,
-};
+/** An algorithm that learns from rows. `blend` is not one: it learns from the target's other models. */
+export type Algorithm = keyof typeof learners;
 
-export type Algorithm = keyof typeof paramSchemas;
+export const algorithms = Object.keys(learners) as Algorithm[];
+
+export const paramSchemas = Object.fromEntries([
+  ...algorithms.map((name) => [name, learners[name].params]),
+  ['blend', z.strictObject({})],
+]) as Record<Algorithm | 'blend', z.ZodType>;
+
+export function algorithmsFor({ task, loss }: Pick<Objective, 'task' | 'loss'>): Algorithm[] {
+  return algorithms.filter((name) => learners[name].tasks.includes(task) && learners[name].losses.includes(loss));
+}

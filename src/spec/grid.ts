@@ -15,7 +15,10 @@ export function candidateCount({ grid }: ModelSpec): number {
 }
 
 /** Every combination of the grid's values over the fixed parameters; the grid's last key varies fastest. */
-export function expandGrid({ algorithm, params, grid }: ModelSpec, path: string[]): Candidate[] {
+export function expandGrid(
+  { algorithm, params, grid }: Pick<ModelSpec, 'params' | 'grid'> & { algorithm: keyof typeof paramSchemas },
+  path: string[],
+): Candidate[] {
   const twice = Object.keys(grid).find((key) => Object.hasOwn(params, key));
   if (twice) throw new InputError(`${path.join('.')}: "${twice}" is in both params and grid. Keep one.`);
   let points: Params[] = [params];

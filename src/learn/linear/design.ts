@@ -14,6 +14,7 @@ import {
   type TermReader,
   termReader,
 } from '../../features/terms.ts';
+import { type Objective, objectiveOf } from '../../model/objective.ts';
 import { outputWidth } from '../../model/output.ts';
 import type { TrainingSet } from '../learner.ts';
 import {
@@ -59,7 +60,7 @@ export interface Design {
   features: Encoding[];
   terms: DesignTerm[];
   columns: DesignColumn[];
-  classCount: number;
+  objective: Objective;
   /** Reads the label less `label.mean`, over `label.deviation`. Class indexes are left as they are. */
   readLabel(block: Uint32Array): Float64Array;
   label: Moments;
@@ -88,7 +89,7 @@ export function designOf(set: TrainingSet): Design {
     first += described.columns.length;
   }
   const columns = terms.flatMap((term) => term.columns);
-  return { sample, features, terms, columns, classCount: set.classCount, ...describeLabel(set, sample) };
+  return { sample, features, terms, columns, objective: objectiveOf(set), ...describeLabel(set, sample) };
 }
 
 function tooWide(names: string[]): InputError {

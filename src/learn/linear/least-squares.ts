@@ -1,10 +1,10 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import type { LinearModel } from '../../model/linear.ts';
-import { type LinearParams, penaltyOf } from '../../spec/linear-params.ts';
+import { type LinearParams, linearParams, penaltyOf } from '../../spec/linear-params.ts';
 import type { Learner } from '../learner.ts';
+import { workingBytesOf, workOf } from './cost.ts';
 import type { Design } from './design.ts';
 import { type Gram, gramLoss, gramOf, MOST_GRAM_COLUMNS } from './gram.ts';
-import { workingBytesOf } from './memory.ts';
 import { type Penalised, penalised } from './objective.ts';
 import { descend } from './quasi-newton.ts';
 import { rowLoss } from './row-loss.ts';
@@ -21,6 +21,10 @@ const outrightLimits = ({ maxIter }: Limits): Limits => ({ maxIter: Math.max(max
 
 /** Linear regression, with the objective of MLlib's LinearRegression. */
 export const leastSquares: Learner<LinearParams, LinearModel> = {
+  params: linearParams,
+  tasks: ['regression'],
+  losses: ['squared'],
+  work: workOf,
   shareKey: () => 'gram',
   fit: (set, candidates) => sweep(set, candidates, solverFor),
   workingBytes: (size) => workingBytesOf(size),

@@ -2,10 +2,10 @@ import { meanOf } from '../../core/numbers.ts';
 import { forEachBlock } from '../../features/blocks.ts';
 import type { LinearModel } from '../../model/linear.ts';
 import type { TermWeights } from '../../model/linear-terms.ts';
-import { type LinearParams, penaltyOf } from '../../spec/linear-params.ts';
+import { type LinearParams, linearParams, penaltyOf } from '../../spec/linear-params.ts';
 import type { Learner } from '../learner.ts';
+import { workingBytesOf, workOf } from './cost.ts';
 import type { Design } from './design.ts';
-import { workingBytesOf } from './memory.ts';
 import { penalised } from './objective.ts';
 import { descend } from './quasi-newton.ts';
 import { rowLoss } from './row-loss.ts';
@@ -20,6 +20,10 @@ const ONE_CLASS_WARNING = 'The training rows hold one class only, so the model a
 
 /** Logistic regression, with the objective of MLlib's LogisticRegression: softmax for more than two classes. */
 export const logistic: Learner<LinearParams, LinearModel> = {
+  params: linearParams,
+  tasks: ['classification'],
+  losses: ['log-loss'],
+  work: workOf,
   shareKey: () => 'design',
   fit: (set, candidates) => sweep(set, candidates, solverFor),
   workingBytes: (size) => workingBytesOf(size),
@@ -32,7 +36,7 @@ function solverFor(design: Design): Solver<LinearParams> {
     const outcome = { model: oneClassModel(design, present[0]), warnings: [ONE_CLASS_WARNING] };
     return { path: () => [{ iteration: 0, unrest: 0, outcome: () => outcome }] };
   }
-  const binary = design.classCount === 2;
+  const binary = design.objective.classCount === 2;
   const logWeights = present.map((label) => Math.log(weights[label]));
   const priors = binary ? [logWeights[1] - logWeights[0]] : centred(logWeights);
   const loss = rowLoss(design, binary ? { family: 'binomial' } : { family: 'softmax', classes: present });
@@ -55,8 +59,8 @@ function solverFor(design: Design): Solver<LinearParams> {
   };
 }
 
-function classWeights({ sample, classCount, readLabel }: Design): Float64Array {
-  const totals = new Float64Array(classCount);
+function classWeights({ sample, objective, readLabel }: Design): Float64Array {
+  const totals = new Float64Array(objective.classCount);
   forEachBlock(sample.rows, (block) => {
     const labels = readLabel(block);
     const weights = sample.weightsOf(block);
@@ -75,13 +79,13 @@ const absentGap = ({ sample }: Design): number => Math.log(2 * sample.rows.lengt
 
 function oneClassModel(design: Design, label: number): LinearModel {
   const flat = modelOf(design, new Float64Array(design.columns.length + 1), false);
-  if (design.classCount > 2) return withEveryClass(flat, [label], design);
+  if (design.objective.classCount > 2) return withEveryClass(flat, [label], design);
   return { ...flat, intercepts: [label === 1 ? absentGap(design) : -absentGap(design)] };
 }
 
 /** Centres the intercepts, and has each absent class follow the mean of the others, so that it never wins a row. */
 function withEveryClass(model: LinearModel, present: number[], design: Design): LinearModel {
-  const positions = Array.from({ length: design.classCount }, (_, label) => present.indexOf(label));
+  const positions = Array.from({ length: design.objective.classCount }, (_, label) => present.indexOf(label));
   const intercepts = centred(model.intercepts);
   const terms = model.terms.map((term) => {
     const absent = meanWeights(term.outputs);

@@ -89,7 +89,7 @@ function layoutOf(design: Design, link: Link, rowCount: number): Layout {
 function pack(design: Design, link: Link, rows: Uint32Array, layout: Layout, buffer: ArrayBuffer): number {
   const floats = new Float32Array(buffer, layout.blocks, (layout.end - layout.blocks) / 4);
   const integers = new Int32Array(buffer, layout.blocks, floats.length);
-  const outputOf = new Float64Array(design.classCount);
+  const outputOf = new Float64Array(design.objective.classCount);
   if (link.family === 'softmax') for (const [output, label] of link.classes.entries()) outputOf[label] = output;
   let at = 0;
   let totalWeight = 0;

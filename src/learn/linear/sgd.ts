@@ -1,10 +1,10 @@
 import { mix, seededRandom } from '../../core/random.ts';
 import type { LinearModel } from '../../model/linear.ts';
-import { penaltyOf, type SgdParams } from '../../spec/linear-params.ts';
+import { penaltyOf, type SgdParams, sgdParams } from '../../spec/linear-params.ts';
 import type { Fit, Learner, TrainingSet } from '../learner.ts';
+import { workingBytesOf, workOf } from './cost.ts';
 import { type Design, offsetOf } from './design.ts';
 import { gramLoss, gramOf, MOST_GRAM_COLUMNS } from './gram.ts';
-import { workingBytesOf } from './memory.ts';
 import { rowLoss } from './row-loss.ts';
 import { type Loss, modelOf, type Solution } from './solution.ts';
 import { type Outcome, pathKey, type Solver, type Stop, sweep } from './sweep.ts';
@@ -12,6 +12,10 @@ import { dot, norm } from './vectors.ts';
 
 /** Linear regression by the update rule of MLlib's LinearRegressionWithSGD, on features scaled but not centred. */
 export const sgd: Learner<SgdParams, LinearModel> = {
+  params: sgdParams,
+  tasks: ['regression'],
+  losses: ['squared'],
+  work: workOf,
   shareKey: (params) => (params.miniBatchFraction === 1 ? 'gram' : pathKey(params)),
   fit,
   workingBytes: (size) => workingBytesOf(size),

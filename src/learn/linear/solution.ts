@@ -13,7 +13,7 @@ export type Loss = (solution: Solution, gradient: Float64Array) => number;
 
 /** The model in original units. */
 export function modelOf(design: Design, solution: Solution, fitIntercept: boolean): LinearModel {
-  const { features, classCount, label } = design;
+  const { features, objective, label } = design;
   const stride = design.columns.length + 1;
   const outputs = Array.from({ length: solution.length / stride }, (_, k) =>
     solution.subarray(k * stride, (k + 1) * stride),
@@ -28,7 +28,7 @@ export function modelOf(design: Design, solution: Solution, fitIntercept: boolea
     const atMeans = label.mean + label.deviation * output[stride - 1];
     return fitIntercept ? terms.reduce((rest, term) => rest - term.outputs[k].average, atMeans) : 0;
   });
-  return { kind: 'linear', classCount, features, terms, intercepts };
+  return { kind: 'linear', objective, features, terms, intercepts };
 }
 
 function weightsOf({ first, columns }: DesignTerm, output: Float64Array, labelScale: number): TermWeights {

@@ -117,11 +117,11 @@ export function optimalityGap(model, { columns, label, weight = label.map(() => 
     label.map((_, i) => intercept + sum(names.map((name, j) => coefficients[name] * matrix[j][i]))),
   );
   const errorOf = (k, i) => {
-    if (model.classCount === 0) return scores[0][i] - label[i];
-    if (model.classCount === 2) return 1 / (1 + Math.exp(-scores[0][i])) - label[i];
+    if (model.objective.classCount === 0) return scores[0][i] - label[i];
+    if (model.objective.classCount === 2) return 1 / (1 + Math.exp(-scores[0][i])) - label[i];
     return Math.exp(scores[k][i]) / sum(scores.map((score) => Math.exp(score[i]))) - Number(label[i] === k);
   };
-  const sample = model.classCount > 0;
+  const sample = model.objective.classCount > 0;
   const labelScale = sample ? 1 : moments(label, weight, { sample }).deviation;
   const total = sum(weight);
   const gaps = outputs.flatMap(({ intercept, coefficients }, k) => {
