@@ -13,6 +13,11 @@ export function levelKey(level: string): string {
   return level.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
 }
 
+/** How a column's levels are compared: as they are written if it is `exact`, and otherwise by `levelKey`. */
+export function keyOfLevels({ exact }: { exact?: boolean }): (level: string) => string {
+  return exact ? (level) => level : levelKey;
+}
+
 /** Order by code unit, which unlike `localeCompare` is the same on every machine. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;

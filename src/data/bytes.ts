@@ -1,4 +1,4 @@
-import type { ByteSource } from './contract.ts';
+import type { ByteSource, Scratch } from './contract.ts';
 
 export const TAB = 9;
 export const LF = 10;
@@ -49,6 +49,16 @@ export function sourceOf(name: string, bytes: Uint8Array): ByteSource {
     async *stream(start, end) {
       yield bytes.subarray(start, end);
     },
+  };
+}
+
+/** For a file that is read within one task. */
+export function memoryScratch(): Scratch {
+  const kept = new Map<string, Uint8Array>();
+  return {
+    put: async (name, bytes) => void kept.set(name, bytes),
+    get: async (name) => kept.get(name) ?? Promise.reject(new Error(`The scratch space holds no ${name}.`)),
+    find: async (name) => kept.get(name),
   };
 }
 

@@ -6,12 +6,34 @@ export interface ByteSource {
   size: number;
   /** The bytes from `start` up to, not including, `end`. */
   stream(start: number, end: number): AsyncIterable<Uint8Array>;
+  /** For a Parquet file that belongs to a Delta table. */
+  view?: TableView;
+}
+
+/** How a Parquet file's rows appear in the table that it is part of. */
+export interface TableView {
+  /** The table's columns, in order. The file's other columns, and its folders' names, count for nothing. */
+  columns: TableColumn[];
+  /** Ascending positions, from 0, of the file's deleted rows. The others keep their numbers. */
+  deletedRows?(): Promise<Uint32Array>;
+}
+
+export interface TableColumn {
+  name: string;
+  /** DuckDB's name for it, such as BIGINT or DECIMAL(10,2). Of a nested type, only the kind: STRUCT, MAP, LIST[]. */
+  type: string;
+  /** Its name in the file (exact, else ignoring case), or its Parquet field id. A file that lacks it gives nulls. */
+  stored: string | number;
+  /** A partition's value, for every row and whatever the file holds: text that DuckDB casts to `type`, or null. */
+  constant?: string | null;
 }
 
 /** A place for one file's intermediate bytes, shared by the activities that read that file. */
 export interface Scratch {
   put(name: string, bytes: Uint8Array): Promise<void>;
   get(name: string): Promise<Uint8Array>;
+  /** Undefined if nothing is there yet. */
+  find?(name: string): Promise<Uint8Array | undefined>;
 }
 
 export interface InputFile {

@@ -28,6 +28,9 @@ export const limits = {
   queryDataBytes: 600 * MB,
 };
 
+/** A file up to this size is fetched once, whole. */
+export const SMALL_FILE_BYTES = 8 * MB;
+
 /** A piece ends at whichever of these it reaches first. */
 export const pieceSize = { bytes: 32 * MB, rows: 400_000, cells: 4_500_000 };
 
