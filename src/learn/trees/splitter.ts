@@ -102,6 +102,11 @@ export class Splitter {
 
     const binning = this.workspace.binnings[feature];
     if (binning.kind === 'number') {
+      // No threshold sends every number right, so the missing values go there.
+      if (length === 1 && left[0] === MISSING_BIN) {
+        const test = { feature, missingLeft: false, lastBin: 255, threshold: ANY_NUMBER };
+        return { test, leftSums: sums.map((sum, k) => sum - leftSums[k]) };
+      }
       const missingLeft = bins.includes(MISSING_BIN) ? left[0] === MISSING_BIN : isLeftHeavier;
       // Where the node has no rows between the two sides, the threshold lies halfway.
       const lastBin = right[0] === MISSING_BIN ? 255 : (left[length - 1] + right[0] - 1) >> 1;
