@@ -3,10 +3,10 @@ import type { Table } from '../core/table.ts';
 import { binCount, binnerOf, MISSING_BIN } from '../features/bins.ts';
 import { BLOCK_ROWS, forEachBlock } from '../features/blocks.ts';
 import { wasmBase64 } from '../kernels/tree-leaves.ts';
+import { kernelLender, Layout } from '../wasm/memory.ts';
 import type { TreeModel } from './tree-format.ts';
 import { type Input, type LeafFinder, type LeafKernels, planInputs } from './tree-inputs.ts';
 import { planMasks, suitsMasks } from './tree-masks.ts';
-import { kernelLender, Layout } from './tree-memory.ts';
 import { planWalk } from './tree-walk.ts';
 
 interface Program {

@@ -1,8 +1,8 @@
 // What the two ways of finding leaves in blocks of rows have in common.
 import type { Binning } from '../features/bins.ts';
 import { BLOCK_ROWS } from '../features/blocks.ts';
+import type { Layout } from '../wasm/memory.ts';
 import { LEAF, type TreeModel } from './tree-format.ts';
-import type { Layout } from './tree-memory.ts';
 
 /** kernels/tree-leaves.ts. `sums` is the address of the first row's sum, and `rowBytes` the distance to the next. */
 export interface LeafKernels {

@@ -4,9 +4,9 @@
 // a row costs one look-up a feature for all eight.
 import { sum } from '../core/numbers.ts';
 import { binCount, MISSING_BIN } from '../features/bins.ts';
+import type { Layout } from '../wasm/memory.ts';
 import { firstOutput, LEAF, leafWidth, type Tree, type TreeModel } from './tree-format.ts';
 import type { Input, LeafFinder } from './tree-inputs.ts';
-import type { Layout } from './tree-memory.ts';
 
 const MOST_LEAVES = 64;
 const GROUP_TREES = 8;

@@ -5,9 +5,9 @@
 import { sum } from '../core/numbers.ts';
 import { binCount } from '../features/bins.ts';
 import { BLOCK_ROWS } from '../features/blocks.ts';
+import type { Layout } from '../wasm/memory.ts';
 import { depthOf, firstOutput, LEAF, leafWidth, type Tree, type TreeModel } from './tree-format.ts';
 import type { Input, LeafFinder } from './tree-inputs.ts';
-import type { Layout } from './tree-memory.ts';
 
 const NODE_BYTES = 16;
 

@@ -1,5 +1,5 @@
 import { wasmBase64 } from '../../kernels/trees.ts';
-import { kernelLender } from '../../model/tree-memory.ts';
+import { kernelLender } from '../../wasm/memory.ts';
 
 /** A place in the kernels' memory. */
 type Address = number;

@@ -1,6 +1,6 @@
 import { type Binning, binnerOf, fitBins } from '../../features/bins.ts';
 import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
-import { type Kernels, Layout } from '../../model/tree-memory.ts';
+import { type Kernels, Layout } from '../../wasm/memory.ts';
 import type { TrainingSet } from '../learner.ts';
 import { lendKernels, type TreeKernels } from './kernels.ts';
 import { type LabelScale, labelScaleOf, writeLabels, writeWeights } from './targets.ts';

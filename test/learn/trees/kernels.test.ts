@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.ts';
 import { lendKernels } from '../../../src/learn/trees/kernels.ts';
-import { Layout } from '../../../src/model/tree-memory.ts';
+import { Layout } from '../../../src/wasm/memory.ts';
 import { sum, times } from './support.ts';
 
 /** Runs `check` on lengths around the kernels' batch sizes, with a way to place arrays in their memory. */

@@ -1,7 +1,7 @@
 import { InputError } from '../core/errors.ts';
 
 const PAGE_BYTES = 65_536;
-const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
+export const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
 
 /** Hands out addresses in a kernel's memory. */
 export class Layout {
@@ -19,6 +19,8 @@ export class Layout {
 export interface Kernels<Exports> {
   run: Exports;
   memory: WebAssembly.Memory;
+  /** A borrower may leave its mark here, to know later that the memory still holds its rows. */
+  tenant?: symbol;
 }
 
 /**
@@ -31,7 +33,10 @@ export function kernelLender<Exports>(wasmBase64: string): (bytes: number) => Ke
   let last: WeakRef<Kernels<Exports>> | undefined;
   return (bytes) => {
     if (bytes > MOST_BYTES) {
-      throw new InputError('These trees need over 4 GB of memory. Lower split.sample or maxDepth.', 'too-large');
+      throw new InputError(
+        'This model needs over 4 GB of memory. Lower split.sample, or use fewer features.',
+        'too-large',
+      );
     }
     const pages = Math.ceil(bytes / PAGE_BYTES);
     let kernels = last?.deref();

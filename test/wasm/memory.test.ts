@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { InputError } from '../../src/core/errors.ts';
 import { wasmBase64 } from '../../src/kernels/tree-leaves.ts';
-import { kernelLender } from '../../src/model/tree-memory.ts';
+import { kernelLender } from '../../src/wasm/memory.ts';
 
 it('grows one memory rather than making another, and refuses more than it can address', () => {
   const lend = kernelLender(wasmBase64);
