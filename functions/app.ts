@@ -3,6 +3,7 @@ import type { InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
 import { createCache } from '../src/core/cache.ts';
 import { messageOf } from '../src/core/errors.ts';
+import { pool } from '../src/isolation/pool.ts';
 import type { App, Orchestrations, Position } from '../src/steps/app.ts';
 import type { Blobs } from '../src/store/blobs.ts';
 import type { Job } from '../src/store/layout.ts';
@@ -52,10 +53,14 @@ export function logLine(about: Subject, message: string): string {
 
 export async function appFor(context: InvocationContext, about: Subject = {}): Promise<App> {
   const blobs = await storage.get('', async () => (await import('../src/store/connect.ts')).connectFromSettings());
-  return {
+  const app: App = {
     blobs,
     orchestrations: orchestrationsOf(context),
     log: (message) => context.log(logLine(about, message)),
     warn: (message) => context.warn(logLine(about, message)),
+    isolate: (work) => pool.run(work, app),
+    capSql: () => Promise.reject(new Error("Users' SQL must run in a child process.")),
+    adviseOnLimit: () => undefined,
   };
+  return app;
 }

@@ -17,7 +17,8 @@ retries.backoffCoefficient = 3;
 
 interface Batch {
   activity: string;
-  job: Job;
+  /** What every task gets, beside its index. */
+  input: object;
   from: number;
   to: number;
 }
@@ -27,9 +28,9 @@ const firstFailure = (outcomes: Outcome<unknown>[]): Outcome<unknown> =>
 
 // It catches nothing: work scheduled after a failure, while siblings still retry, gets the wrong task's result.
 df.app.orchestration('runBatch', function* (context) {
-  const { activity, job, from, to } = context.df.getInput<Batch>();
+  const { activity, input, from, to } = context.df.getInput<Batch>();
   const tasks = Array.from({ length: to - from }, (_, offset) =>
-    context.df.callActivityWithRetry(activity, retries, { job, index: from + offset }),
+    context.df.callActivityWithRetry(activity, retries, { ...input, index: from + offset }),
   );
   return firstFailure((yield context.df.Task.all(tasks)) as Outcome<unknown>[]);
 });
@@ -63,9 +64,9 @@ export class Flow<J extends Job> {
     this.#stage = { name, since: now };
   }
 
-  #announce(activity: string, total: number): void {
+  #announce(activity: string, total: number, { round }: { round?: number } = {}): void {
     this.#activity = activity;
-    this.#df.setCustomStatus({ stage: this.#stage.name, activity, total } satisfies Position);
+    this.#df.setCustomStatus({ stage: this.#stage.name, activity, total, round } satisfies Position);
   }
 
   *call<Input extends { job: Job }, Reply>(
@@ -83,13 +84,22 @@ export class Flow<J extends Job> {
   }
 
   /** Runs tasks 0 to `count` - 1 of a step at once. */
-  *fanOut(activity: Activity<Task<J>, null>, count: number): Orchestration<void> {
-    if (count === 1) yield* this.call(activity);
+  *fanOut<Input extends Task<J>>(
+    activity: Activity<Input, null>,
+    count: number,
+    input?: Omit<Input, 'job' | 'index'>,
+  ): Orchestration<void> {
+    if (count === 1) yield* this.call(activity, input);
     if (count <= 1) return;
-    this.#announce(activity.name, count);
+    this.#announce(activity.name, count, input as Partial<Task>);
     const batches = Array.from({ length: Math.ceil(count / TASKS_IN_BATCH) }, (_, index) => {
       const from = index * TASKS_IN_BATCH;
-      const batch: Batch = { activity: activity.name, job: this.job, from, to: Math.min(count, from + TASKS_IN_BATCH) };
+      const batch: Batch = {
+        activity: activity.name,
+        input: { job: this.job, ...input },
+        from,
+        to: Math.min(count, from + TASKS_IN_BATCH),
+      };
       return this.#df.callSubOrchestrator('runBatch', batch);
     });
     const outcome = firstFailure((yield this.#df.Task.all(batches)) as Outcome<unknown>[]);

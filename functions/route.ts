@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { problem, statusOfKind } from '../src/api/problem.ts';
 import { pathParameters, type Route } from '../src/api/route.ts';
 import { type RouteName, routes } from '../src/api/routes.ts';
-import { InputError, traceOf } from '../src/core/errors.ts';
+import { BusyError, InputError, traceOf } from '../src/core/errors.ts';
 import { parseJson } from '../src/core/json.ts';
 import { limits } from '../src/core/limits.ts';
 import { formatCount } from '../src/core/text.ts';
@@ -33,6 +33,14 @@ async function readBody(request: HttpRequest): Promise<unknown> {
   if (bytes.length > limits.requestBytes) {
     const sizes = `${formatCount(bytes.length)} bytes; the limit is ${formatCount(limits.requestBytes)}`;
     throw new InputError(`The request holds ${sizes}. Send fewer rows, or score a file.`, 'too-large');
+  }
+  // The Functions host drops a chunked body, which must not pass for a request that takes every default.
+  const { headers } = request;
+  if (bytes.length === 0 && (headers.has('transfer-encoding') || Number(headers.get('content-length')) > 0)) {
+    throw new InputError(
+      "The request's body did not arrive: the Functions host drops one that is sent in chunks. Send it with a " +
+        'Content-Length header; in .NET, post a StringContent in place of PostAsJsonAsync.',
+    );
   }
   return bytes.length === 0 ? {} : parseJson(bytes, "The request's body");
 }
@@ -64,6 +72,10 @@ export function route<N extends RouteName>(name: N, handle: (call: Call<N>) => P
       return await handle(await readCall(name, request, context));
     } catch (error) {
       if (error instanceof InputError) return problem(statusOfKind[error.kind], error.message);
+      if (error instanceof BusyError) {
+        const refusal = problem(429, error.message);
+        return { ...refusal, headers: { ...refusal.headers, 'retry-after': '1' } };
+      }
       context.error(logLine({ pipeline: request.params.pipeline, invocation: context.invocationId }, traceOf(error)));
       return problem(500, `The request failed. Try again; the app's log has the cause under ${context.invocationId}.`);
     }

@@ -1,4 +1,5 @@
 import { InputError } from '../../src/core/errors.ts';
+import { isolated } from '../../src/steps/requests.ts';
 import { forgetChampion } from '../../src/steps/score/online.ts';
 import { pipelineNames, readPipeline, savePipeline } from '../../src/store/pipelines.ts';
 import { route } from '../route.ts';
@@ -16,12 +17,7 @@ route('getPipeline', async ({ pipeline, app }) => ({
 route('putPipeline', async ({ pipeline, body, app }) => {
   if (body.name !== pipeline)
     throw new InputError(`name: the file says "${body.name}" and the URL "${pipeline}". Make them agree.`);
-  const [{ parseSpec }, { planPipeline }] = await Promise.all([
-    import('../../src/spec/parse.ts'),
-    import('../../src/steps/plan.ts'),
-  ]);
-  const spec = parseSpec(body);
-  await planPipeline(spec);
+  const spec = await isolated(await app(), 'checkPipeline', { pipeline, file: body });
   await savePipeline((await app()).blobs, spec);
   forgetChampion(pipeline);
   return { jsonBody: spec };

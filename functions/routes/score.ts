@@ -1,4 +1,5 @@
-import { cachedPredictor } from '../../src/steps/score/online.ts';
+import { isolated } from '../../src/steps/requests.ts';
+import { predictOnline } from '../../src/steps/score/online.ts';
 import { requestScoring } from '../../src/steps/score/scorings.ts';
 import { route } from '../route.ts';
 import { jobAnswer, scoringStatus } from './job-answer.ts';
@@ -9,12 +10,8 @@ route('startScoring', async (call) => {
   return jobAnswer(call.request, `scorings/${scoring.id}`, await scoringStatus(app, scoring));
 });
 
-route('predict', async ({ pipeline, body: { rows, version, ...options }, app }) => {
-  const predictor = await cachedPredictor((await app()).blobs, pipeline, version);
-  return { jsonBody: await predictor.predict(rows, options) };
-});
+route('predict', async ({ pipeline, body, app }) => ({ jsonBody: await predictOnline(await app(), pipeline, body) }));
 
-route('query', async ({ pipeline, body, app }) => {
-  const { queryVersion } = await import('../../src/steps/query.ts');
-  return { jsonBody: await queryVersion((await app()).blobs, pipeline, body) };
-});
+route('query', async ({ pipeline, body, app }) => ({
+  jsonBody: await isolated(await app(), 'queryVersion', { pipeline, ...body }, { queue: 'queries' }),
+}));

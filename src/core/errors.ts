@@ -15,6 +15,30 @@ export class InputError extends Error {
   }
 }
 
+export type Limit = 'time' | 'memory' | 'sql-time' | 'sql-memory';
+
+/** A step was stopped at one of its limits. Whoever asked for it knows the remedy. */
+export class LimitError extends Error {
+  override readonly name = 'LimitError';
+  readonly limit: Limit;
+  /** The step's own advice, if it gave any. */
+  remedy?: string;
+
+  constructor(limit: Limit) {
+    super(`A step passed its limit of ${limit}.`);
+    this.limit = limit;
+  }
+}
+
+/** Too much of the same work is waiting already. */
+export class BusyError extends Error {
+  override readonly name = 'BusyError';
+
+  constructor() {
+    super('Too many requests like this one are waiting. Try again in a moment.');
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -19,10 +19,19 @@ function lineAt(text: string, position: number): number {
   return text.slice(0, position).split('\n').length;
 }
 
+/** Whatever copies or prints a value takes a stack frame for each of its levels. */
+const MOST_NESTING = 200;
+
 /** `JSON.parse` silently keeps the last of two equal keys, which would lose a model or a rule. */
-function refuseRepeatedKeys(text: string, what: string): void {
+function checkStructure(text: string, what: string): void {
   const open: Set<string>[] = [];
-  for (const { 0: token, 1: key, 2: colon, index } of text.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g)) {
+  let depth = 0;
+  for (const { 0: token, 1: key, 2: colon, index } of text.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}[\]]/g)) {
+    if (token === '}' || token === ']') depth--;
+    else if (!key && ++depth > MOST_NESTING) {
+      const where = `${MOST_NESTING} levels deep on line ${lineAt(text, index)}`;
+      throw new InputError(`${what} nests lists or objects over ${where}. Send that value as text, or leave it out.`);
+    }
     if (token === '{') open.push(new Set());
     else if (token === '}') open.pop();
     else if (colon) {
@@ -47,6 +56,6 @@ export function parseJson(bytes: Uint8Array, what: string): unknown {
     );
     throw new InputError(`${what} is not valid JSON: ${cause}.`);
   }
-  refuseRepeatedKeys(text, what);
+  checkStructure(text, what);
   return value;
 }

@@ -9,6 +9,9 @@ export const settingNames = {
   webhookSecret: 'FANFOLD_WEBHOOK_SECRET',
   taskRows: 'FANFOLD_TASK_ROWS',
   memoryMb: 'FANFOLD_MEMORY_MB',
+  instanceMemoryMb: 'FANFOLD_INSTANCE_MEMORY_MB',
+  workers: 'FANFOLD_WORKERS',
+  taskSeconds: 'FANFOLD_TASK_SECONDS',
   pieceBytes: 'FANFOLD_PIECE_BYTES',
 } as const;
 
@@ -16,7 +19,9 @@ export function setting(name: keyof typeof settingNames): string | undefined {
   return process.env[settingNames[name]] || undefined;
 }
 
-export function numberSetting(name: 'memoryMb' | 'pieceBytes' | 'taskRows'): number | undefined {
+type NumberSetting = 'memoryMb' | 'instanceMemoryMb' | 'workers' | 'taskSeconds' | 'pieceBytes' | 'taskRows';
+
+export function numberSetting(name: NumberSetting): number | undefined {
   const text = setting(name);
   if (text === undefined) return undefined;
   if (!/^[1-9]\d*$/.test(text)) throw new Error(`${settingNames[name]} must be a whole number above 0, not "${text}".`);

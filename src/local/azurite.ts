@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../core/errors.ts';
+import { isAlive } from '../isolation/processes.ts';
 import { emulatorConnectionString } from '../store/emulator.ts';
-import { isAlive } from './processes.ts';
 
 export interface Azurite {
   connectionString: string;

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../core/errors.ts';
-import { isAlive } from './processes.ts';
+import { isAlive } from '../isolation/processes.ts';
 
 export interface Address {
   url: string;

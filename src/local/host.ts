@@ -3,15 +3,16 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { problem } from '../api/problem.ts';
 import { InputError, messageOf } from '../core/errors.ts';
 import { settingNames } from '../core/settings.ts';
+import { Admission } from '../isolation/admission.ts';
+import { capacity } from '../isolation/capacity.ts';
+import { pool } from '../isolation/pool.ts';
 import { connect } from '../store/connect.ts';
 import { comesFromElsewhere, createGateway, type Reply, readBody } from './gateway.ts';
 import type { Executors } from './orchestration.ts';
-import { WorkerPool } from './pool.ts';
 import { invoke, type Log, loadApp } from './runtime.ts';
 import { TaskHub } from './task-hub.ts';
 import { Triggers } from './triggers.ts';
@@ -22,8 +23,9 @@ export interface HostOptions {
   log: Log;
   port?: number;
   key?: string;
+  /** How many tasks run at once, each in a child process. */
   workers?: number;
-  /** Start workers at once, since there will be work for them. */
+  /** Start children at once, since there will be work for them. */
   warm?: boolean;
   /** The URL of the app's entry point, if not this package's own. */
   entry?: string;
@@ -36,13 +38,10 @@ export interface HostOptions {
 export interface Host {
   url: string;
   hub: TaskHub;
-  pool: WorkerPool;
+  pool: typeof pool;
   triggers: Triggers;
   stop(): Promise<void>;
 }
-
-/** Each worker holds its own copy of the rows, so memory limits them before cores do. */
-const MOST_DEFAULT_WORKERS = 8;
 
 async function listen(port: number): Promise<Server> {
   const server = createServer({ keepAliveTimeout: 60_000 }).listen(port, '127.0.0.1');
@@ -67,8 +66,10 @@ export async function startHost(options: HostOptions): Promise<Host> {
   const server = await listen(options.port ?? 0);
   // The port is open before the app is loaded, so that a taken one is reported at once.
   server.on('request', askToWait);
-  const pool = new WorkerPool(entry, options.workers ?? Math.min(availableParallelism(), MOST_DEFAULT_WORKERS), log);
+  if (options.workers) process.env[settingNames.workers] = String(options.workers);
+  let stopped = false;
   const stop = async (): Promise<void> => {
+    stopped = true;
     server.close();
     server.closeAllConnections();
     await pool.stop();
@@ -82,15 +83,28 @@ export async function startHost(options: HostOptions): Promise<Host> {
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   // The Durable client sends no key, so its path is the secret.
   const durablePath = `/durable/${randomUUID()}/`;
-  const surroundings = { durableUrl: url + durablePath, log };
-  const settings = { [settingNames.connectionString]: storage };
-  Object.assign(process.env, settings);
+  const logUntilStopped: Log = (level, message) => {
+    if (!stopped) log(level, message);
+  };
+  const surroundings = { durableUrl: url + durablePath, log: logUntilStopped };
+  process.env[settingNames.connectionString] = storage;
+
+  // As Durable's queue does, this hands the worker only as many activities as it can run, first come first served.
+  const workQueue = new Admission(() => ({ running: capacity().workers, runningInGroup: Infinity, memoryMb: 0 }));
+  async function runActivity(name: string, input: unknown): Promise<string> {
+    const answer = await workQueue
+      .run({ group: '', memoryMb: 0 }, undefined, async () =>
+        stopped ? undefined : invoke(surroundings, name, { json: JSON.stringify(input) }),
+      )
+      // Once the host has stopped, activities go unanswered, and run again at its next start.
+      .finally(() => stopped && new Promise(() => undefined));
+    return answer?.json ?? 'null';
+  }
 
   const executors: Executors = {
     pause: options.pause ?? sleep,
     orchestrator: async (name, trigger) => String((await invoke(surroundings, name, { json: trigger }))?.json),
-    activity: (name, input) =>
-      aroundActivity(name, () => pool.run({ name, input, settings, durableUrl: surroundings.durableUrl })),
+    activity: (name, input) => aroundActivity(name, () => runActivity(name, input)),
   };
   const hub = new TaskHub(executors, log);
   const triggers = new Triggers(functions, surroundings, await connect(storage));

@@ -10,15 +10,18 @@ import type { App } from './app.ts';
 export interface Task<J extends Job = Job> {
   job: J;
   index: number;
+  /** Tells the passes of a step that a job runs more than once. */
+  round?: number;
 }
 
 export interface Step<J extends Job, Result, Reply> {
   run(app: App, task: Task<J>): Promise<Reply>;
-  result(blobs: Blobs, job: J, index?: number): Promise<Result>;
-  results(blobs: Blobs, job: J, count: number): Promise<Result[]>;
+  result(blobs: Blobs, job: J, index?: number, round?: number): Promise<Result>;
+  results(blobs: Blobs, job: J, count: number, round?: number): Promise<Result[]>;
 }
 
-const resultsFolder = (job: Job, step: string): string => `${layout.scratch(job)}${step}/`;
+/** The first release kept results of another shape directly in scratch, and its jobs may be resumed by this one. */
+const resultsFolder = (job: Job, step: string, round = 0): string => `${layout.scratch(job)}tasks/${step}/${round}/`;
 
 /**
  * A step whose tasks each leave a result in scratch, written once and after all else. So a repeated task, or a job
@@ -26,29 +29,30 @@ const resultsFolder = (job: Job, step: string): string => `${layout.scratch(job)
  */
 export function defineStep<J extends Job, Result extends object, Reply = null>(
   name: string,
-  work: (app: App, job: J, index: number) => Promise<Result>,
+  work: (app: App, job: J, index: number, round: number) => Promise<Result>,
   reply?: (result: Result) => Reply,
 ): Step<J, Result, Reply> {
-  const path = (job: Job, index: number): string => `${resultsFolder(job, name)}${index}.json`;
-  const result = (blobs: Blobs, job: J, index = 0): Promise<Result> => readDocument<Result>(blobs, path(job, index));
+  const path = (job: Job, index: number, round?: number): string => `${resultsFolder(job, name, round)}${index}.json`;
+  const result: Step<J, Result, Reply>['result'] = (blobs, job, index = 0, round) =>
+    readDocument<Result>(blobs, path(job, index, round));
   return {
-    async run(app, { job, index }) {
+    async run(app, { job, index, round = 0 }) {
       const done =
-        (await findDocument<Result>(app.blobs, path(job, index))) ??
-        (await createDocument(app.blobs, path(job, index), await work(app, job, index)));
+        (await findDocument<Result>(app.blobs, path(job, index, round))) ??
+        (await createDocument(app.blobs, path(job, index, round), await work(app, job, index, round)));
       return reply ? reply(done) : (null as Reply);
     },
     result,
-    results: (blobs, job, count) =>
-      pMap(Array(count).keys(), (index) => result(blobs, job, index), { concurrency: PARALLEL_REQUESTS }),
+    results: (blobs, job, count, round) =>
+      pMap(Array(count).keys(), (index) => result(blobs, job, index, round), { concurrency: PARALLEL_REQUESTS }),
   };
 }
 
 export async function progressOf({ blobs, orchestrations }: App, job: Job): Promise<Progress> {
   const { position } = await orchestrations.inspect(job);
   if (!position) return { stage: 'queued', progress: { done: 0, total: 1 } };
-  const { stage, activity, total } = position;
-  const done = total > 1 ? (await blobs.list(resultsFolder(job, activity))).length : 0;
+  const { stage, activity, total, round } = position;
+  const done = total > 1 ? (await blobs.list(resultsFolder(job, activity, round))).length : 0;
   return { stage, progress: { done, total } };
 }
 

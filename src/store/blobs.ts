@@ -14,7 +14,7 @@ export interface BlobInfo {
 
 /** Accounts with a hierarchical namespace list folders as blobs. */
 export function isFolder({ metadata }: BlobInfo): boolean {
-  return metadata.hdi_isfolder === 'true';
+  return Object.entries(metadata).some(([name, value]) => /^hdi_isfolder=true$/i.test(`${name}=${value}`));
 }
 
 export interface WriteOptions {
@@ -205,6 +205,22 @@ export class Blobs {
   }
 
   async removeAll(prefix: string): Promise<void> {
-    await pMap(await this.list(prefix), ({ path }) => this.remove(path), { concurrency: PARALLEL_REQUESTS });
+    const found = await this.list(prefix);
+    const files = found.filter((blob) => !isFolder(blob));
+    await pMap(files, ({ path }) => this.remove(path), { concurrency: PARALLEL_REQUESTS });
+    // A folder that is a blob can go only once it is empty, so the innermost goes first.
+    const folders = found.filter(isFolder).map(({ path }) => path);
+    for (const path of folders.sort((a, b) => b.length - a.length)) await this.#removeFolder(path);
+    const own = prefix.slice(0, -1);
+    if (!prefix.endsWith('/') || !own.includes('/') || found.length === 0) return;
+    const marker = await this.info(own);
+    if (marker && isFolder(marker)) await this.#removeFolder(own);
+  }
+
+  /** A folder into which something has been written meanwhile stays. */
+  async #removeFolder(path: string): Promise<void> {
+    await this.remove(path).catch((error: unknown) => {
+      if (statusOf(error) !== 409) throw error;
+    });
   }
 }

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { request } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { routes } from '../../src/api/routes.ts';
 import { limits } from '../../src/core/limits.ts';
@@ -87,6 +89,16 @@ test.each([
   expect(answer.headers.get('content-type')).toBe('application/problem+json');
   expect(answer.body).toMatchObject({ status, title: expect.any(String), detail: expect.stringMatching(detail) });
   expect(answer.status).toBe(status);
+});
+
+test('a body that was lost on the way is refused, not read as an empty one', async () => {
+  const headers = { 'x-functions-key': key, 'transfer-encoding': 'chunked' };
+  const sent = request(`${app.host.url}/api/pipelines/shop/runs`, { method: 'POST', headers }).end();
+  const [response] = await once(sent, 'response');
+  expect([response.statusCode, (await json(response)).detail]).toEqual([
+    400,
+    expect.stringContaining('Content-Length'),
+  ]);
 });
 
 test('openapi.json describes every route, with the schema that validates it', async () => {

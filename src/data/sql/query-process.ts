@@ -32,6 +32,8 @@ async function answer(duckdb: typeof DuckDB, job: QueryJob): Promise<void> {
   };
   setTimeout(() => finish({ exceeded: 'time' }), 1000 * job.seconds);
   setInterval(() => process.memoryUsage.rss() > job.memoryBytes && finish({ exceeded: 'memory' }), 10);
+  const parent = process.ppid;
+  setInterval(() => process.ppid !== parent && process.kill(process.pid, 'SIGKILL'), 100);
   const toJson: DuckDB.DuckDBValueConverter<DuckDB.Json> = (value, type, converter) => {
     if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
     if (value instanceof duckdb.DuckDBDecimalValue) return value.toDouble();

@@ -1,25 +1,40 @@
+// The worker's part of a prediction: it knows the champion, and a child process has the models.
 import { createCache } from '../../core/cache.ts';
-import type { Blobs } from '../../store/blobs.ts';
-import { readReign } from '../../store/champion.ts';
+import { readReign, resolveVersion } from '../../store/champion.ts';
 import { layout } from '../../store/layout.ts';
-import type { Predictor } from './predictor.ts';
+import type { App } from '../app.ts';
+import { isolated } from '../requests.ts';
+import type { Predictions, PredictOptions } from './predictor.ts';
 
 /** How long a worker may go on answering with a champion that has been replaced. */
 const CHAMPION_NOTICED_MS = 5000;
 
-const current = createCache<{ champion: number | null; specEtag?: string }>(1000, CHAMPION_NOTICED_MS);
-const predictors = createCache<Predictor>(8);
+interface Current {
+  champion: number | null;
+  specEtag?: string;
+  /** Those known to exist. A child may still hold one that has been deleted. */
+  versions: Set<number | null>;
+}
 
-export async function cachedPredictor(blobs: Blobs, pipeline: string, version?: number): Promise<Predictor> {
-  const { champion, specEtag } = await current.get(pipeline, async () => {
+const current = createCache<Current>(1000, CHAMPION_NOTICED_MS);
+
+export interface PredictRequest extends PredictOptions {
+  rows: Record<string, unknown>[];
+  version?: number;
+}
+
+export async function predictOnline(app: App, pipeline: string, request: PredictRequest): Promise<Predictions> {
+  const { blobs } = app;
+  const { champion, specEtag, versions } = await current.get(pipeline, async () => {
     const [reign, spec] = await Promise.all([readReign(blobs, pipeline), blobs.info(layout.pipeline(pipeline))]);
-    return { champion: reign.champion, specEtag: spec?.etag };
+    return { champion: reign.champion, specEtag: spec?.etag, versions: new Set([reign.champion]) };
   });
-  const number = version ?? champion ?? undefined;
   // Without a champion there is nothing worth remembering, and the first one should be seen at once.
-  if (number === undefined) forgetChampion(pipeline);
-  const load = async (): Promise<Predictor> => (await import('./predictor.ts')).loadPredictor(blobs, pipeline, number);
-  return number === undefined ? load() : predictors.get(`${pipeline}/${number}/${specEtag}`, load);
+  if (champion === null) forgetChampion(pipeline);
+  const wanted = request.version ?? champion ?? undefined;
+  const version = wanted && versions.has(wanted) ? wanted : (await resolveVersion(blobs, pipeline, wanted)).version;
+  versions.add(version);
+  return isolated(app, 'predictRows', { ...request, pipeline, version, specEtag });
 }
 
 export function forgetChampion(pipeline: string): void {

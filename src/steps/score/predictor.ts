@@ -69,8 +69,16 @@ function explainRows(explanation: Explanation, output: Float64Array): RowExplana
   }));
 }
 
+/** Wraps the reading of a request's rows, which runs the pipeline's SQL on them. */
+export type SqlGuard = <T>(rows: number, read: () => Promise<T>) => Promise<T>;
+
 /** Opens a version, by default the champion, to predict rows in this process. */
-export async function loadPredictor(blobs: Blobs, pipeline: string, number?: number): Promise<Predictor> {
+export async function loadPredictor(
+  blobs: Blobs,
+  pipeline: string,
+  number?: number,
+  guard: SqlGuard = (_rows, read) => read(),
+): Promise<Predictor> {
   const version = await resolveVersion(blobs, pipeline, number);
   const spec = readingSpec(version, (await findPipeline(blobs, pipeline))?.spec ?? version.spec);
   const reading = await planReading(spec, { trained: true });
@@ -88,7 +96,9 @@ export async function loadPredictor(blobs: Blobs, pipeline: string, number?: num
 
   async function predictRows(rows: Record<string, unknown>[], options: PredictOptions = {}): Promise<Predictions> {
     const which = options.models ?? spec.scoring.models;
-    const { table, rowNumbers, rejects } = await readRecords(rows, reading, { expectDecimalCommas });
+    const { table, rowNumbers, rejects } = await guard(rows.length, () =>
+      readRecords(rows, reading, { expectDecimalCommas }),
+    );
     const loaded = await Promise.all(modelsToScore(version, which).map(load));
     const outputs = loaded.map((entry) => ({ ...entry, output: predict(entry.model, table) }));
     const columns = [...scoreColumns(version, outputs, which)];
