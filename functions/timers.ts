@@ -34,3 +34,12 @@ functions.timer('recover', {
     await forEachPipeline(context, recoverPipeline);
   },
 });
+
+functions.timer('deliver', {
+  schedule: '15 * * * * *',
+  extraInputs: [durableClient],
+  handler: async (_timer, context) => {
+    const { deliverEvents } = await import('../src/steps/events/deliver.ts');
+    await deliverEvents(await appFor(context));
+  },
+});

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { Scoring } from '../documents/scoring.ts';
 
-export const containers = ['pipelines', 'datasets', 'incoming', 'models', 'results', 'work'] as const;
+export const containers = ['pipelines', 'datasets', 'incoming', 'labels', 'models', 'results', 'work'] as const;
 
 /** A training run or a scoring. */
 export interface Job {
@@ -19,9 +19,20 @@ export const layout = {
   idempotencyKey: (pipeline: string, key: string): string => `pipelines/${pipeline}/keys/${digest(key)}.json`,
   records: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/${kind}/`,
   record: ({ pipeline, kind, id }: Job): string => `${layout.records(pipeline, kind)}${id}.json`,
+  pending: (pipeline: string, kind: Job['kind'] | 'versions'): string => `pipelines/${pipeline}/pending/${kind}/`,
+  pendingJob: ({ pipeline, kind, id }: Job, attempt: number): string =>
+    `${layout.pending(pipeline, kind)}${id}.${attempt}`,
+  receipts: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/receipts/${kind}/`,
+  receipt: ({ pipeline, kind, id }: Job): string => layout.receipts(pipeline, kind) + id,
+
+  // No pipeline's name starts with "_".
+  outbox: 'pipelines/_outbox/',
+  event: ({ time, id }: { time: string; id: string }): string =>
+    `${layout.outbox}${time.replace(/\D/g, '')}-${id}.json`,
 
   datasets: (pipeline: string): string => `datasets/${pipeline}/`,
   incoming: (pipeline: string): string => `incoming/${pipeline}/`,
+  labels: (pipeline: string): string => `labels/${pipeline}/`,
   scoredFile: ({ pipeline, file }: Scoring): string => `${file.container}/${pipeline}/${file.name}`,
 
   champion: (pipeline: string): string => `models/${pipeline}/champion.json`,
@@ -29,6 +40,7 @@ export const layout = {
   version: (pipeline: string, version: number): string => `${layout.versions(pipeline)}${padded(version)}.json`,
 
   runResults: (pipeline: string, run: string): string => `results/${pipeline}/_runs/${run}/`,
+  labellingResults: (pipeline: string, id: string): string => `results/${pipeline}/_labels/${id}/`,
   // A blob's name holds at most 1,024 characters.
   scoringResults: ({ pipeline, file, id }: Scoring): string =>
     `results/${pipeline}/${[...file.name].slice(0, 400).join('')}/${id}/`,

@@ -9,7 +9,7 @@ import { layout } from './layout.ts';
 
 /** A file dropped for a pipeline that was never stored makes a folder too. */
 export async function pipelineFolders(blobs: Blobs): Promise<string[]> {
-  return (await blobs.folders('pipelines/')).sort();
+  return (await blobs.folders('pipelines/')).filter((name) => !name.startsWith('_')).sort();
 }
 
 export async function pipelineNames(blobs: Blobs): Promise<string[]> {

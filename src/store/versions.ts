@@ -36,8 +36,13 @@ async function readPartDocument<T>(blobs: Blobs, version: Version, path: string)
   return parseDocument<T>(path, await readPart(blobs, version, path));
 }
 
-export function readModel(blobs: Blobs, version: Version, target: string, name: string): Promise<Model> {
-  return readPartDocument(blobs, version, new Artifacts(version).model(target, name));
+export async function readModel(blobs: Blobs, version: Version, target: string, name: string): Promise<Model> {
+  const path = new Artifacts(version).model(target, name);
+  const [stored, { openModel }] = await Promise.all([
+    readPartDocument(blobs, version, path),
+    import('../model/model.ts'),
+  ]);
+  return openModel(stored, path);
 }
 
 export function readReferences(blobs: Blobs, version: Version): Promise<DriftReferences> {

@@ -1,0 +1,41 @@
+// A marker for each job that may still need help, so that `recover` never has to list the records of all.
+import { type Blobs, isFolder } from './blobs.ts';
+import { type Job, layout } from './layout.ts';
+
+/** Each attempt has a marker of its own, so that the late end of one cannot remove that of the next. */
+export interface Pending<J extends Job = Job> {
+  job: J;
+  attempt: number;
+  /** How often `recover` has restarted a failed orchestration. */
+  restarts: number;
+  since: Date;
+}
+
+/** Call it before the record is written or reopened. */
+export async function markPending(blobs: Blobs, job: Job, attempt = 1): Promise<void> {
+  await blobs.write(layout.pendingJob(job, attempt), '', { over: null });
+}
+
+/** Call it last, when the attempt has ended and has been announced. */
+export function clearPending(blobs: Blobs, job: Job, attempt = 1): Promise<void> {
+  return blobs.remove(layout.pendingJob(job, attempt));
+}
+
+export async function countRestart(blobs: Blobs, { job, attempt, restarts }: Pending): Promise<void> {
+  await blobs.write(layout.pendingJob(job, attempt), '', { metadata: { restarts: String(restarts + 1) } });
+}
+
+export async function listPending<K extends Job['kind']>(
+  blobs: Blobs,
+  pipeline: string,
+  kind: K,
+): Promise<Pending<Job & { kind: K }>[]> {
+  const folder = layout.pending(pipeline, kind);
+  return (await blobs.list(folder))
+    .filter((blob) => !isFolder(blob))
+    .map(({ path, metadata, modified }) => {
+      const [id, attempt] = path.slice(folder.length).split('.');
+      const job = { kind, pipeline, id };
+      return { job, attempt: Number(attempt), restarts: Number(metadata.restarts ?? 0), since: modified };
+    });
+}
