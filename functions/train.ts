@@ -25,13 +25,13 @@ function* train(flow: Flow<RunJob>): Orchestration<void> {
 
   flow.enter('evaluate');
   yield* flow.fanOut(activities.evaluateTarget, targets);
-  yield* flow.call(activities.compareWithChampion);
 
   flow.enter('store');
   yield* flow.fanOut(activities.keepRows, rowParts);
 
   flow.enter('register');
   const version = yield* flow.call(activities.registerRun, { stages: flow.stages });
+  yield* flow.call(activities.compareWithChampion);
   const isFirstChampion = yield* flow.call(activities.gateVersion, { version });
 
   // The version stands whether or not these two work: its report is rendered on request, and a timer finds the files.

@@ -4,26 +4,30 @@ import type { LearningCurve } from '../learn/learner.ts';
 import type { Diagnostics } from '../metrics/diagnostics.ts';
 import type { Importance } from '../metrics/importance.ts';
 import type { Metrics } from '../metrics/metrics.ts';
+import type { Description } from '../model/kind.ts';
 import type { DataProfile } from '../profile/profile.ts';
 import type { Algorithm } from '../spec/algorithms.ts';
 import type { Spec } from '../spec/schema.ts';
 import type { MetricName, Params } from '../spec/target.ts';
+import type { Side } from '../split/split.ts';
 import type { DataFile } from './data-file.ts';
 import type { RejectCount } from './job.ts';
 
-/** Always: read = rejected + filtered + unsampled + train + test. */
+/** Always: read = rejected + filtered + unsampled + outsideWindow + train + test. */
 export interface TrainingRows {
   read: number;
   rejected: number;
   filtered: number;
   unsampled: number;
+  /** Only under `data.window`. */
+  outsideWindow?: number;
   train: number;
   test: number;
 }
 
 export interface CandidateResult {
   params: Params;
-  /** The target's metric over the folds in which it is defined. */
+  /** The target's metric over the folds whose labels define it, which are the same for every candidate. */
   mean: number | null;
   folds: (number | null)[];
   warnings?: string[];
@@ -31,7 +35,7 @@ export interface CandidateResult {
 }
 
 export interface ModelResult {
-  algorithm: Algorithm;
+  algorithm: Algorithm | 'blend';
   /** The chosen candidate, as the pipeline file gives it. */
   params: Params;
   /** The same, with every default filled in. */
@@ -41,6 +45,20 @@ export interface ModelResult {
   fitSeconds: number;
   cv: CandidateResult[];
   test: Metrics;
+  /** A row is called positive above this probability. Absent where the target states none: then it is 0.5. */
+  threshold?: number;
+  /** Of a blend: each member's share, by name. */
+  weights?: Record<string, number>;
+  /** Of a model that could not learn from every part: how many rows it had. */
+  rowsLearned?: number;
+}
+
+export interface IntervalResult {
+  /** As asked for. */
+  coverage: number;
+  /** The share of the test rows that lie within their bounds. */
+  testCoverage: number | null;
+  meanWidth: number | null;
 }
 
 export interface Classes {
@@ -55,11 +73,33 @@ export interface TargetResult {
   metric: MetricName;
   classes?: Classes;
   best: string;
-  /** Test metrics of always answering with the training mean or class shares. */
+  /** The answer of a model that reads no feature: the training rows' mean, quantile or class shares. */
+  baselineOutput?: number[];
+  /** Test metrics of always giving that answer. */
   baseline: Metrics;
   models: Record<string, ModelResult>;
   /** Models of which no candidate could be fitted, and why. */
   failed: Record<string, string>;
+  /** Of the best model. */
+  interval?: IntervalResult;
+  /** The best model went on to learn the test rows. Its figures are those of `measuredModel`, which did not. */
+  refitted?: boolean;
+}
+
+// A model's own name cannot start with "_".
+export const MEASURED_MODEL = '_measured';
+export const INTERVAL_MODEL = '_interval';
+
+/** The stored name of the best model as it was measured, before it could learn any test row. */
+export function measuredModel({ best, refitted }: Pick<TargetResult, 'best' | 'refitted'>): string {
+  return refitted ? MEASURED_MODEL : best;
+}
+
+/** The stretch of a timestamp that a run kept: its first and last wall times. */
+export interface TimeWindow {
+  by: string;
+  from: number;
+  to: number;
 }
 
 export interface StageTime {
@@ -79,18 +119,21 @@ export interface Version {
   formats: { column: string; format: string }[];
   /** Under `split.by`, rows from this wall time on were held out. */
   cutoff?: number;
+  window?: TimeWindow;
   rows: TrainingRows;
+  /** How many parts the training rows were divided into. Format 1 has none, and means 1. */
+  parts?: number;
+  /** Where a side has several parts, the rows of the first, on which settings were chosen and charts drawn. */
+  sample?: Record<Side, number>;
+  /** How many files of fingerprints each side has. Format 1 has one, of the training rows. */
+  fingerprintFiles?: Record<Side, number>;
   warnings: string[];
   targets: Record<string, TargetResult>;
   stages: StageTime[];
 }
 
-export interface ModelDetails {
+export interface ModelDetails extends Description {
   diagnostics: Diagnostics;
-  /** Linear models: one for each output, in original units. */
-  coefficients?: { intercept: number; coefficients: Record<string, number> }[];
-  /** Tree models: the first levels of the first tree. */
-  tree?: string;
   curve?: LearningCurve;
 }
 

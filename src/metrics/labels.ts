@@ -13,7 +13,7 @@ import { compareText, formatCount, levelKey, listOf } from '../core/text.ts';
 import type { Classes } from '../documents/version.ts';
 import { fitLevels, matchLevels, UNSEEN } from '../features/levels.ts';
 import type { TargetSpec } from '../spec/target.ts';
-import { type Outcomes, takeOutcomes } from './outcomes.ts';
+import { type Outcomes, type StatedLoss, takeOutcomes } from './outcomes.ts';
 
 /** Numbers by value and words by alphabet, which puts 1, true and yes after 0, false and no. */
 function inClassOrder(names: string[]): string[] {
@@ -54,9 +54,15 @@ function classIndexes(column: CategoryColumn, { names, oneVsRest }: Classes): Fl
 }
 
 /** A label is NaN where it is missing, or of a class that training never saw. */
-export function labelsOf(table: Table, target: string, classes: Classes | undefined): Outcomes {
+export function labelsOf(
+  table: Table,
+  target: string,
+  classes: Classes | undefined,
+  { loss, quantile, tweediePower }: StatedLoss = {},
+): Outcomes {
   const weight = table.columns.has(weightColumn(target)) ? numbersOf(table, weightColumn(target)) : undefined;
-  if (!classes) return { label: numbersOf(table, labelColumn(target)), weight, classCount: 0 };
+  if (!classes)
+    return { label: numbersOf(table, labelColumn(target)), weight, classCount: 0, loss, quantile, tweediePower };
   const label = classIndexes(categoriesOf(table, labelColumn(target)), classes);
   return { label, weight, classCount: classes.names.length };
 }

@@ -13,4 +13,7 @@ export const metricTitles: Record<MetricName, string> = {
   rmse: 'RMSE',
   mae: 'MAE',
   r2: 'R²',
+  poissonDeviance: 'Poisson deviance',
+  tweedieDeviance: 'Tweedie deviance',
+  quantileLoss: 'quantile loss',
 };

@@ -1,8 +1,10 @@
 import { orNull } from '../core/figures.ts';
+import type { RegressionLossName } from '../model/losses.ts';
 import { predictedClass } from '../model/output.ts';
 import type { MetricName } from '../spec/target.ts';
-import { commonestClasses, isUsable, type Outcomes, probabilityOf, weightedMean } from './outcomes.ts';
+import { commonestClasses, isUsable, type Outcomes, weightedMean } from './outcomes.ts';
 import { rankClass } from './ranking.ts';
+import { meanLoss } from './row-losses.ts';
 
 export type { Outcomes };
 export type Metrics = Partial<Record<MetricName, number | null>>;
@@ -13,18 +15,42 @@ interface Family {
   compute(outcomes: Outcomes, output: Float64Array): Partial<Record<MetricName, number>>;
 }
 
+export const rankingMetrics: MetricName[] = ['auc', 'averagePrecision', 'areaUnderPR'];
+/** Those that see only the predicted class, and so depend on the threshold. */
+export const decisionMetrics: MetricName[] = ['accuracy', 'precision', 'recall', 'f1'];
+
+/** The metric that each loss minimises. */
+export const lossMetrics: Record<RegressionLossName, MetricName> = {
+  squared: 'rmse',
+  absolute: 'mae',
+  poisson: 'poissonDeviance',
+  tweedie: 'tweedieDeviance',
+  quantile: 'quantileLoss',
+};
+
+const lossFamily = (name: MetricName): Family => ({
+  names: [name],
+  compute: (outcomes, output) => ({ [name]: meanLoss(outcomes, output) }),
+});
+
 const classificationFamilies: Family[] = [
-  { names: ['auc', 'averagePrecision', 'areaUnderPR'], compute: rankingMetrics },
-  { names: ['logLoss'], compute: logLoss },
-  { names: ['accuracy', 'precision', 'recall', 'f1'], compute: decisionMetrics },
+  { names: rankingMetrics, compute: measureRanking },
+  lossFamily('logLoss'),
+  { names: decisionMetrics, compute: measureDecisions },
 ];
-const regressionFamilies: Family[] = [{ names: ['rmse', 'mae', 'r2'], compute: errorMetrics }];
+const errorFamily: Family = { names: ['rmse', 'mae', 'r2'], compute: measureErrors };
 
-const familiesOf = ({ classCount }: Outcomes): Family[] => (classCount ? classificationFamilies : regressionFamilies);
+function familiesOf({ classCount, loss = 'squared' }: Outcomes): Family[] {
+  if (classCount > 0) return classificationFamilies;
+  return errorFamily.names.includes(lossMetrics[loss]) ? [errorFamily] : [errorFamily, lossFamily(lossMetrics[loss])];
+}
 
-/** Every metric of the task. One that these rows do not define is null, as are all if the output is not finite. */
-export function measure(outcomes: Outcomes, output: Float64Array): Metrics {
-  return measureFamilies(familiesOf(outcomes), outcomes, output);
+/**
+ * Every metric of the task and its loss. One that these rows do not define is null, as are all if the output is not
+ * finite. With two classes, a row is called positive above `threshold`.
+ */
+export function measure(outcomes: Outcomes, output: Float64Array, threshold?: number): Metrics {
+  return measureFamilies(familiesOf(outcomes), outcomes, output, threshold);
 }
 
 export function measureOne(metric: MetricName, outcomes: Outcomes, output: Float64Array): number | null {
@@ -32,8 +58,14 @@ export function measureOne(metric: MetricName, outcomes: Outcomes, output: Float
   return measureFamilies(families, outcomes, output)[metric] ?? null;
 }
 
+/** What a metric should see of a model with a threshold: its decisions as 0 or 1, or else its output. */
+export function asJudged(metric: MetricName, output: Float64Array, threshold?: number): Float64Array {
+  if (threshold === undefined || !decisionMetrics.includes(metric)) return output;
+  return output.map((probability) => Number(probability > threshold));
+}
+
 export function higherIsBetter(metric: MetricName): boolean {
-  return metric !== 'logLoss' && metric !== 'rmse' && metric !== 'mae';
+  return metric !== 'logLoss' && !Object.values(lossMetrics).includes(metric);
 }
 
 /** How much worse `figure` is than `reference`; negative when it is better. */
@@ -41,16 +73,20 @@ export function shortfall(metric: MetricName, figure: number, reference: number)
   return higherIsBetter(metric) ? reference - figure : figure - reference;
 }
 
-export function defaultMetric(classCount: number): MetricName {
-  if (classCount === 0) return 'rmse';
-  return classCount > 2 ? 'logLoss' : 'auc';
+/** The metric of what the models minimise. */
+export function lossMetric({ classCount, loss = 'squared' }: Pick<Outcomes, 'classCount' | 'loss'>): MetricName {
+  return classCount > 0 ? 'logLoss' : lossMetrics[loss];
 }
 
-function measureFamilies(families: Family[], outcomes: Outcomes, output: Float64Array): Metrics {
+export function defaultMetric(classCount: number, loss?: RegressionLossName): MetricName {
+  return classCount === 2 ? 'auc' : lossMetric({ classCount, loss });
+}
+
+function measureFamilies(families: Family[], outcomes: Outcomes, output: Float64Array, threshold?: number): Metrics {
   const usable = isUsable(outcomes, output);
   const metrics: Metrics = {};
   for (const { names, compute } of families) {
-    const figures = usable ? compute(outcomes, output) : {};
+    const figures = usable ? compute(outcomes, asJudged(names[0], output, threshold)) : {};
     for (const name of names) metrics[name] = orNull(figures[name] ?? Number.NaN);
   }
   return metrics;
@@ -65,7 +101,7 @@ function meanOf<T>(items: T[], figure: (item: T) => number): number {
   return items.reduce((sum, item) => sum + figure(item), 0) / items.length;
 }
 
-function rankingMetrics(outcomes: Outcomes, output: Float64Array) {
+function measureRanking(outcomes: Outcomes, output: Float64Array) {
   const areas = judgedClasses(outcomes).map((k) => rankClass(outcomes, output, k));
   return {
     auc: meanOf(areas, (area) => area.auc),
@@ -74,21 +110,7 @@ function rankingMetrics(outcomes: Outcomes, output: Float64Array) {
   };
 }
 
-/** One confident mistake costs about 35 rather than infinity. */
-const LEAST_PROBABILITY = 1e-15;
-
-function logLoss({ label, weight, classCount }: Outcomes, output: Float64Array) {
-  let loss = 0;
-  let total = 0;
-  for (let row = 0; row < label.length; row++) {
-    const w = weight ? weight[row] : 1;
-    loss -= w * Math.log(Math.max(probabilityOf(output, row, label[row], classCount), LEAST_PROBABILITY));
-    total += w;
-  }
-  return { logLoss: loss / total };
-}
-
-function decisionMetrics(outcomes: Outcomes, output: Float64Array) {
+function measureDecisions(outcomes: Outcomes, output: Float64Array) {
   const { label, weight, classCount } = outcomes;
   const [actual, predicted, right] = [0, 1, 2].map(() => new Float64Array(Math.max(classCount, 2)));
   for (let row = 0; row < label.length; row++) {
@@ -109,7 +131,7 @@ function decisionMetrics(outcomes: Outcomes, output: Float64Array) {
   };
 }
 
-function errorMetrics({ label, weight }: Outcomes, output: Float64Array) {
+function measureErrors({ label, weight }: Outcomes, output: Float64Array) {
   const mean = weightedMean(label, weight);
   let squared = 0;
   let absolute = 0;

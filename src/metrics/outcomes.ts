@@ -1,8 +1,15 @@
 import { gather } from '../core/table.ts';
+import type { LossOptions, RegressionLossName } from '../model/losses.ts';
 import { outputWidth, predictedClass } from '../model/output.ts';
+import { sortTogether } from './sort.ts';
+
+/** How a regression's errors are counted. A target's spec is one. */
+export interface StatedLoss extends LossOptions {
+  loss?: RegressionLossName;
+}
 
 /** What really happened, row for row with a model's output. */
-export interface Outcomes {
+export interface Outcomes extends StatedLoss {
   /** A value, or the index of a class. With two classes, 1 is the positive one. */
   label: Float64Array;
   weight?: Float64Array;
@@ -40,6 +47,19 @@ export function weightedMean(values: Float64Array, weight?: Float64Array): numbe
   return origin + sum / total;
 }
 
+/** The least value that has `share` of the weight at or below it. NaN for no values. */
+export function weightedQuantile(values: Float64Array, share: number, weight?: Float64Array): number {
+  const sorted = values.slice();
+  const weights = weight?.slice() ?? new Float64Array(values.length).fill(1);
+  sortTogether(sorted, weights);
+  let wanted = share * weights.reduce((total, part) => total + part, 0);
+  for (let i = 0; i < sorted.length; i++) {
+    wanted -= weights[i];
+    if (wanted <= 0 && weights[i] > 0) return sorted[i];
+  }
+  return sorted[weights.findLastIndex((part) => part > 0)] ?? Number.NaN;
+}
+
 /** The least-squares line of y on x, or null when x does not vary. */
 export function fitLine(x: Float64Array, y: Float64Array, weight?: Float64Array): Line | null {
   const meanX = weightedMean(x, weight);
@@ -70,8 +90,9 @@ export function isMistake({ label, classCount }: Outcomes, output: Float64Array,
   return predictedClass(output, row, classCount) !== label[row];
 }
 
-export function takeOutcomes({ label, weight, classCount }: Outcomes, rows: Uint32Array): Outcomes {
-  return { label: gather(label, rows), weight: weight && gather(weight, rows), classCount };
+export function takeOutcomes(outcomes: Outcomes, rows: Uint32Array): Outcomes {
+  const { label, weight } = outcomes;
+  return { ...outcomes, label: gather(label, rows), weight: weight && gather(weight, rows) };
 }
 
 export function takeOutput(output: Float64Array, rows: Uint32Array, classCount: number): Float64Array {

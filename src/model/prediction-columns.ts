@@ -1,10 +1,12 @@
-import type { Column, NumberColumn } from '../core/table.ts';
+import type { Column, NumberColumn, Table } from '../core/table.ts';
 import type { Classes } from '../documents/version.ts';
+import { boundsOf, type Interval } from './interval.ts';
 import { type Explanation, outputWidth, predictedClass } from './output.ts';
 
 const numberColumn = (values: Float64Array): NumberColumn => ({ kind: 'number', values });
 
-function predictedClasses(output: Float64Array, classCount: number): Int32Array {
+function predictedClasses(output: Float64Array, classCount: number, threshold?: number): Int32Array {
+  if (threshold !== undefined) return Int32Array.from(output, (probability) => Number(probability > threshold));
   const codes = new Int32Array(output.length / outputWidth(classCount));
   for (let row = 0; row < codes.length; row++) codes[row] = predictedClass(output, row, classCount);
   return codes;
@@ -15,10 +17,11 @@ export function predictionColumns(
   prefix: string,
   classes: Classes | undefined,
   output: Float64Array,
+  threshold?: number,
 ): [string, Column][] {
   if (!classes) return [[`${prefix}_prediction`, numberColumn(output)]];
   const { names } = classes;
-  const codes = predictedClasses(output, names.length);
+  const codes = predictedClasses(output, names.length, threshold);
   const prediction: [string, Column] = [`${prefix}_prediction`, { kind: 'category', codes, levels: names }];
   if (names.length === 2) return [prediction, [`${prefix}_probability`, numberColumn(output)]];
   const probabilityOf = (classOf: (row: number) => number): Column =>
@@ -27,6 +30,20 @@ export function predictionColumns(
     prediction,
     [`${prefix}_probability`, probabilityOf((row) => codes[row])],
     ...names.map((name, index): [string, Column] => [`${prefix}_probability_${name}`, probabilityOf(() => index)]),
+  ];
+}
+
+/** `output` is that of the target's best model, for every row of `table`. */
+export function intervalColumns(
+  target: string,
+  interval: Interval,
+  table: Table,
+  output: Float64Array,
+): [string, Column][] {
+  const { lower, upper } = boundsOf(interval, table, output);
+  return [
+    [`${target}_lower`, numberColumn(lower)],
+    [`${target}_upper`, numberColumn(upper)],
   ];
 }
 

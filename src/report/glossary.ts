@@ -14,6 +14,9 @@ const meanings: Record<MetricName, string> = {
   rmse: "The root of the mean squared error, in the label's units. Large errors count most.",
   mae: "The mean size of an error, in the label's units.",
   r2: "The share of the label's variance that the model explains. The mean gives 0, and the best is 1.",
+  poissonDeviance: 'The error of a predicted count. A miss costs more where few were expected, and the best is 0.',
+  tweedieDeviance: 'The error of a predicted amount that is often 0, such as a claim. The best is 0.',
+  quantileLoss: 'The mean size of an error, with those below and above weighed so that the wanted quantile does best.',
 };
 
 export function glossary(metrics: string[]): Content {

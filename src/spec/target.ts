@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { regressionLosses } from '../model/losses.ts';
 import { type Algorithm, paramSchemas } from './algorithms.ts';
 import { shortName, sql } from './names.ts';
 
@@ -12,8 +13,14 @@ export const classificationMetrics = [
   'recall',
   'f1',
 ] as const;
-export const regressionMetrics = ['rmse', 'mae', 'r2'] as const;
+export const regressionMetrics = ['rmse', 'mae', 'r2', 'poissonDeviance', 'tweedieDeviance', 'quantileLoss'] as const;
 export type MetricName = (typeof classificationMetrics)[number] | (typeof regressionMetrics)[number];
+
+/** Precision or recall alone is best at an extreme, so neither can choose a threshold. */
+const thresholdMetrics = ['f1', 'accuracy'] as const;
+export type ThresholdMetric = (typeof thresholdMetrics)[number];
+
+const share = z.number().gt(0).lt(1);
 
 const paramValue = z.union([z.number(), z.string(), z.boolean()]);
 
@@ -33,7 +40,20 @@ export const targetSchema = z.strictObject({
   metric: z
     .enum([...classificationMetrics, ...regressionMetrics])
     .optional()
-    .describe('Chooses parameters and the best model: by default auc, logLoss for more than two classes, or rmse.'),
+    .describe(
+      'Chooses parameters and the best model: by default auc, logLoss for more than two classes, or that of the loss.',
+    ),
+  loss: z.enum(regressionLosses).optional().describe('What regression minimises; by default, squared error.'),
+  quantile: share.optional().describe('For the quantile loss, which one; 0.5 by default.'),
+  tweediePower: z.number().gt(1).lt(2).optional().describe('For the Tweedie loss, its power; 1.5 by default.'),
+  interval: share.optional().describe('A coverage such as 0.9, for a lower and an upper bound beside each prediction.'),
+  threshold: z
+    .union(
+      [share, z.enum(thresholdMetrics)],
+      'give a probability between 0 and 1, or "f1" or "accuracy" to choose one by',
+    )
+    .optional()
+    .describe('The probability above which a row is positive, or a metric to choose it by; 0.5 by default.'),
   weight: sql.optional().describe(`SQL for a row's weight.`),
   classWeight: z.literal('balanced').optional().describe('Give every class the same total weight in training.'),
   models: z.record(shortName, model),
