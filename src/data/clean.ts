@@ -8,6 +8,7 @@ import {
   weightColumn,
 } from '../core/table.ts';
 import type { Batch, Fault, Faults, Purpose } from './contract.ts';
+import { DELETED } from './forms/view.ts';
 import { needsOf } from './needs.ts';
 import type { ReadingPlan, TargetPlan } from './plan.ts';
 import { evaluate, expressionFault, type Inputs, type Request, whereClause } from './sql/evaluate.ts';
@@ -128,10 +129,12 @@ function batchOf(rows: TypedRows, columns: Map<string, Column>, verdicts: Verdic
   const kept = rowsWhere(length, (row) => verdicts.dropped[row] === 0);
   const table = kept.length === length ? { length, columns } : takeRows({ length, columns }, kept);
   const rejects = [...verdicts.faults]
+    .filter(([, fault]) => fault !== DELETED)
     .sort(([a], [b]) => a - b)
     .map(([row, fault]) => ({ row: firstRow + row, ...fault }));
-  const filtered = length - kept.length - rejects.length;
-  return { read: length, rowNumbers: kept.map((row) => firstRow + row), table, rejects, filtered, failedByRule };
+  const read = length - (verdicts.faults.size - rejects.length);
+  const filtered = read - kept.length - rejects.length;
+  return { read, rowNumbers: kept.map((row) => firstRow + row), table, rejects, filtered, failedByRule };
 }
 
 /**

@@ -1,15 +1,17 @@
 import { InputError } from '../core/errors.ts';
 import { mix, mixText } from '../core/random.ts';
 import type { Column } from '../core/table.ts';
-import { counted, levelKey, listOf } from '../core/text.ts';
+import { counted, keyOfLevels, listOf } from '../core/text.ts';
 import type { TypedRows } from './clean.ts';
 import type { Fault, InputFile } from './contract.ts';
+import { type Findings, surveyFindings } from './findings.ts';
+import { loadRows } from './forms/open.ts';
 import type { ReadingPlan } from './plan.ts';
 import { type Located, locateColumns, readColumns } from './survey.ts';
 import { type Converted, rowFault } from './values/cells.ts';
 
 /** One of the files under `data.join`. The hashes of its keys are in its scratch space. Plain JSON. */
-export type JoinPart = Located;
+export type JoinPart = Located & { findings: Findings };
 export type Joined = { file: InputFile; part: JoinPart }[];
 
 const keysName = (index: number): string => `keys-${index}`;
@@ -20,7 +22,8 @@ function hashKeys({ length, columns, faults }: TypedRows, key: string[]): Uint32
   const keyless = new Set(faults.keys());
   for (const name of key) {
     const { column } = columns.get(name) as Converted;
-    const levelWords = (level: string): number[] => [mixText(1, levelKey(level)), mixText(2, levelKey(level))];
+    const keyOf = keyOfLevels(column.kind === 'category' ? column : {});
+    const levelWords = (level: string): number[] => [mixText(1, keyOf(level)), mixText(2, keyOf(level))];
     const words =
       column.kind === 'category'
         ? Uint32Array.from(column.levels.flatMap(levelWords))
@@ -50,13 +53,16 @@ export async function prepareJoinFile(
   const key = part.sources.filter(({ name }) => plan.joinKey.includes(name));
   let keyless = 0;
   for (const [index, piece] of part.pieces.entries()) {
-    const hashes = hashKeys(await readColumns(file, part, piece, plan, key), plan.joinKey);
+    const hashes = hashKeys(
+      await readColumns(await loadRows(file, part, piece), part, piece.firstRow, plan, key),
+      plan.joinKey,
+    );
     for (let row = 0; row < piece.rows; row++) if (!hasKey(hashes, row)) keyless++;
     await file.scratch.put(keysName(index), new Uint8Array(hashes.buffer));
   }
   if (keyless > 0)
     part.warnings.push(`"${file.source.name}": ${counted(keyless, 'row')} with no readable key cannot be joined.`);
-  return part;
+  return { ...part, findings: surveyFindings(file.source.name, part, plan) };
 }
 
 /** The declared columns that the joined files supply. A file that lacks one of them is an error. */
@@ -156,9 +162,9 @@ export async function addJoinedColumns(rows: TypedRows, plan: ReadingPlan, joine
       for (let row = 0; row < rows.length; row++)
         if (firsts[row] >= 0 && partners[firsts[row]] >= 0) pairs.push(row, partners[firsts[row]]);
       const { columns } = await readColumns(
-        file,
+        await loadRows(file, part, piece),
         part,
-        piece,
+        piece.firstRow,
         plan,
         part.sources.filter(({ name }) => fillers.has(name)),
       );
@@ -169,5 +175,10 @@ export async function addJoinedColumns(rows: TypedRows, plan: ReadingPlan, joine
     const count = firsts[row] < 0 ? 0 : matches[firsts[row]];
     if (count !== 1 && !rows.faults.has(row)) rows.faults.set(row, joinFault(rows, plan.joinKey, row, count));
   }
-  for (const [name, filler] of fillers) rows.columns.set(name, filler);
+  for (const [name, { column, faults }] of fillers) {
+    rows.columns.set(name, {
+      column: plan.spec.columns[name].exact ? ({ ...column, exact: true } as Column) : column,
+      faults,
+    });
+  }
 }

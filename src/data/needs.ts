@@ -43,9 +43,9 @@ function columnSpec({ columns }: Spec, name: string): Spec['columns'][string] {
 
 /** `found` is the format that the file showed, which counts where the pipeline states none. */
 export function conversionOf(spec: Spec, name: string, found?: Format): Conversion {
-  const { type, format, missing } = columnSpec(spec, name);
+  const { type, format, missing, exact } = columnSpec(spec, name);
   const spellings = { missing: missing ?? spec.data.missing, usualMissing: missing === undefined };
-  return { name, type, format: formatOf(type, format) ?? found, ...spellings };
+  return { name, type, format: formatOf(type, format) ?? found, exact, ...spellings };
 }
 
 export const spellingsOf = (spec: Spec, name: string): string[] => [name, ...columnSpec(spec, name).aliases];

@@ -1,14 +1,29 @@
 import { unescape as decodeLeniently } from 'node:querystring';
+import { nameKey } from '../core/text.ts';
 import type { Spec } from '../spec/schema.ts';
+import type { ByteSource } from './contract.ts';
 import { columnFinder } from './needs.ts';
 
 const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
 
-/** A column's value in a file under folders such as `year=2024/`, which Spark and pandas leave out of the file. */
-export function partitionValue(spec: Spec, file: string, column: string): string | undefined {
-  const pairs = [...file.matchAll(/(?<=^|\/)([^/=]+)=([^/]*)(?=\/)/g)];
-  const keys = pairs.map(([, key]) => decodeLeniently(key));
-  const nearest = columnFinder(spec, keys)(column).at(-1);
-  if (nearest === undefined) return undefined;
-  return pairs[nearest][2] === NO_VALUE ? '' : decodeLeniently(pairs[nearest][2]);
+export interface Partition {
+  name: string;
+  /** Empty for a missing value. */
+  value: string;
+}
+
+/** What folders such as `year=2024/` say of a file that lacks those columns, as Spark and pandas leave them out. */
+export function partitionsOf({ name: path, view }: ByteSource, names: string[]): Partition[] {
+  const pairs = view ? [] : [...path.matchAll(/(?<=^|\/)([^/=]+)=([^/]*)(?=\/)/g)];
+  // The nearest folder decides.
+  const values = new Map(
+    pairs.map(([, key, value]) => [decodeLeniently(key), value === NO_VALUE ? '' : decodeLeniently(value)]),
+  );
+  const own = new Set(values.size > 0 ? names.map(nameKey) : []);
+  return [...values].filter(([name]) => !own.has(nameKey(name))).map(([name, value]) => ({ name, value }));
+}
+
+export function partitionValue(spec: Spec, partitions: Partition[], column: string): string | undefined {
+  const names = partitions.map(({ name }) => name);
+  return partitions[columnFinder(spec, names)(column).at(-1) ?? -1]?.value;
 }

@@ -2,7 +2,7 @@ import type { Connection } from '@duckdb/node-bindings';
 import { createCache } from '../core/cache.ts';
 import type { Column, Feature } from '../core/table.ts';
 import { listOf, nameKey, suggest } from '../core/text.ts';
-import type { ColumnType } from '../spec/column.ts';
+import type { ValueType } from '../spec/column.ts';
 import type { Spec } from '../spec/schema.ts';
 import { leakingFeatures } from './leakage.ts';
 import { withSealedEngine } from './sql/engine.ts';
@@ -35,7 +35,7 @@ export interface ReadingPlan {
 
 type Columns = Map<string, Expression>;
 
-const kindOf = (type: ColumnType): Column['kind'] => (type === 'boolean' ? 'category' : type);
+const kindOf = (type: ValueType): Column['kind'] => (type === 'boolean' ? 'category' : type);
 
 function checkNames(spec: Spec): void {
   const owners = new Map<string, string>();
@@ -71,7 +71,8 @@ function unknownColumn(spec: Spec, key: string, name: string): Error {
 }
 
 function declaredColumns(spec: Spec): Columns {
-  const columns = Object.entries(spec.columns).map(([name, { type }], position): [string, Expression] => {
+  const columns = Object.entries(spec.columns).map(([name, column], position): [string, Expression] => {
+    const type = column.type === 'text' ? 'category' : column.type;
     const term = { id: columnId(position), source: name, operation: 'column', operands: [] };
     return [name, { key: `columns.${name}`, sql: columnId(position), type, reads: [], sources: [name], term }];
   });
@@ -108,7 +109,7 @@ async function compileAs(
   scope: Scope,
   key: string,
   text: string,
-  types: ColumnType[],
+  types: ValueType[],
   need: string,
 ): Promise<Expression> {
   const expression = await compile(scope, key, text);
@@ -167,6 +168,12 @@ function defaultFeatures(columns: Columns, targets: TargetPlan[], warnings: stri
   return features;
 }
 
+/** A string that is made from text is text too. */
+function featureOf({ columns }: Spec, name: string, { type, sources }: Expression): Feature {
+  const text = type === 'category' && sources.some((source) => columns[source].type === 'text');
+  return { name, kind: kindOf(type) as Feature['kind'], ...(text && { text }) };
+}
+
 function warnOfBookkeeping({ spec, features, splitKey, targets }: ReadingPlan): string[] {
   const bookkeeping = new Set([...splitKey, ...targets.flatMap(({ weight }) => weight?.term.source ?? [])]);
   const names = spec.features ? [] : features.map(({ name }) => name).filter((name) => bookkeeping.has(name));
@@ -197,7 +204,7 @@ async function makePlan(connection: Connection, spec: Spec, trained: boolean): P
   const warnings: string[] = [];
   const listed = spec.features?.map((name) => named('features', name));
   const chosen = listed ? listedFeatures(listed, all, trained ? [] : targets) : defaultFeatures(all, targets, warnings);
-  const features = [...chosen].map(([name, { type }]) => ({ name, kind: kindOf(type) as Feature['kind'] }));
+  const features = [...chosen].map(([name, expression]) => featureOf(spec, name, expression));
   const splitKey = (spec.split.key ?? []).map((name) => named('split.key', name));
   const splitBy = spec.split.by && named('split.by', spec.split.by);
   if (splitBy && all.get(splitBy)?.type !== 'timestamp') throw refuse('split.by', `"${splitBy}" is not a timestamp.`);

@@ -1,10 +1,11 @@
 import { listOf } from '../core/text.ts';
 import { cleanRows } from './clean.ts';
 import type { Batch, Faults, InputFile, Purpose } from './contract.ts';
-import { addJoinedColumns, type Joined, joinedColumns } from './join.ts';
+import { type Joined, joinedColumns } from './join.ts';
 import { columnFinder, conversionOf, needsOf } from './needs.ts';
+import { openPiece } from './piece.ts';
 import type { ReadingPlan } from './plan.ts';
-import { type Located, locateColumns, readColumns, type Sought } from './survey.ts';
+import { type Located, locateColumns, type Sought } from './survey.ts';
 import { type Converted, cellsOf } from './values/cells.ts';
 import { convert } from './values/convert.ts';
 
@@ -62,9 +63,7 @@ export async function readPiece(
   plan: ReadingPlan,
   joined?: Joined,
 ): Promise<Batch> {
-  const rows = await readColumns(file, survey, survey.pieces[index], plan, survey.sources);
-  if (joined && survey.purpose === 'train') await addJoinedColumns(rows, plan, joined);
-  return cleanRows(rows, plan, survey.purpose);
+  return (await openPiece(file, survey, index, plan, joined)).batch;
 }
 
 /** Reads JSON rows as a file is read for scoring, but each by itself: no row settles a format for another. */

@@ -2,7 +2,7 @@ import type { ColumnType } from '../spec/column.ts';
 import type { ByteSource, Faults, Scratch } from './contract.ts';
 import { cutFile } from './forms/open.ts';
 import { allCells, type Cut, type Outline } from './forms/outline.ts';
-import { isNestedType } from './forms/parquet.ts';
+import { isNestedType } from './forms/stored-types.ts';
 import { markTotals } from './forms/totals.ts';
 import { pieceSize } from './limits.ts';
 import { hasSemicolons } from './survey.ts';
@@ -100,7 +100,7 @@ export async function sampleFile(source: ByteSource, { rows = DEFAULT_ROWS }: { 
   const { outline, columns } = await cutFile({ source, scratch: nowhere }, options, (cuts) => gather(cuts, rows));
   const cells = columns.map(({ texts, literal }) => ({ ...cellsOf(texts), literal: Uint8Array.from(literal) }));
   const decimalMark = sharedDecimalMark(cells.map((column) => votesOn('number', column)));
-  const around = { decimalMark, pointMayGroup: hasSemicolons(outline.layout) };
+  const around = { decimalMark, pointMayGroup: hasSemicolons(outline.syntax) };
   const sampled = columns.map(({ texts, literal }, index): SampledColumn => {
     const nested =
       isNestedType(outline.types?.[index] ?? '') || texts.some((text, row) => isNested(text, literal[row] === 1));

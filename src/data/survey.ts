@@ -2,15 +2,15 @@ import { InputError } from '../core/errors.ts';
 import { listOf, nameKey } from '../core/text.ts';
 import type { Format } from '../spec/column.ts';
 import type { TypedRows } from './clean.ts';
-import type { InputFile } from './contract.ts';
-import { cutFile, loadRows } from './forms/open.ts';
-import { type Cut, INSTANTS, type Layout, type Outline, type Piece } from './forms/outline.ts';
-import { isNestedType, isTextType } from './forms/parquet.ts';
+import type { ByteSource, InputFile } from './contract.ts';
+import { cutFile } from './forms/open.ts';
+import type { Cut, Outline, RawRows, Syntax } from './forms/outline.ts';
+import { INSTANTS, isNestedType, isTextType } from './forms/stored-types.ts';
 import { pieceSize } from './limits.ts';
 import { absentColumns, columnFinder, conversionOf, spellingsOf } from './needs.ts';
-import { partitionValue } from './partitions.ts';
+import { type Partition, partitionsOf, partitionValue } from './partitions.ts';
 import type { ReadingPlan } from './plan.ts';
-import { type Cells, cellsOf, type TextCells } from './values/cells.ts';
+import { type Cells, constantCells, type TextCells } from './values/cells.ts';
 import { addVotes, isSettled, newVotes, settle, sharedDecimalMark, type Votes } from './values/conventions.ts';
 import { convert } from './values/convert.ts';
 import { offsetsOf, toWallTime } from './values/zones.ts';
@@ -27,6 +27,8 @@ export interface Source {
 
 export interface Located extends Outline {
   sources: Source[];
+  /** The columns that only the names of the file's folders hold. */
+  partitions: Partition[];
 }
 
 /** The columns that a file must have, and those that are read if they can be. */
@@ -38,8 +40,8 @@ export interface Sought {
   expectDecimalCommas?: boolean;
 }
 
-export const hasSemicolons = (layout: Layout): boolean =>
-  layout.form === 'csv' && layout.separator === ';'.charCodeAt(0);
+export const hasSemicolons = (syntax: Syntax): boolean =>
+  syntax.form === 'csv' && syntax.separator === ';'.charCodeAt(0);
 
 /** Why the columns that match a name cannot be used, if they cannot. */
 function objection({ names, types }: Outline, matches: number[]): string | undefined {
@@ -50,12 +52,13 @@ function objection({ names, types }: Outline, matches: number[]): string | undef
   return 'is nested: it holds lists or objects. Write the values that you need as columns of their own.';
 }
 
-function checkRequired(file: string, plan: ReadingPlan, outline: Outline, required: string[]): void {
+function checkRequired(source: ByteSource, plan: ReadingPlan, outline: Outline, required: string[]): void {
+  const partitions = partitionsOf(source, outline.names);
   const find = columnFinder(plan.spec, outline.names);
   const absent = required.filter(
-    (name) => find(name).length === 0 && partitionValue(plan.spec, file, name) === undefined,
+    (name) => find(name).length === 0 && partitionValue(plan.spec, partitions, name) === undefined,
   );
-  if (absent.length > 0) throw absentColumns(plan.spec, file, absent, outline);
+  if (absent.length > 0) throw absentColumns(plan.spec, source.name, absent, outline);
 }
 
 /** Every declared number votes, needed or not, so that training and scoring settle a file alike. */
@@ -67,7 +70,7 @@ async function collectVotes(
   const find = columnFinder(plan.spec, outline.names);
   const open = [...votes].flatMap(([name, tally]) => {
     const [index] = find(name);
-    const isText = outline.layout.form !== 'parquet' || isTextType(outline.types?.[index] ?? '');
+    const isText = outline.syntax.form !== 'parquet' || isTextType(outline.types?.[index] ?? '');
     return index !== undefined && isText && !isSettled(tally) ? [{ index, tally }] : [];
   });
   const columns = await rows.cells(open);
@@ -78,19 +81,19 @@ async function collectVotes(
 function locate(
   file: string,
   plan: ReadingPlan,
-  outline: Outline,
+  outline: Omit<Located, 'sources'>,
   sought: Sought,
   votes: Map<string, Votes>,
 ): Source[] {
   const find = columnFinder(plan.spec, outline.names);
   const around = {
     decimalMark: sharedDecimalMark([...votes.values()]),
-    pointMayGroup: Boolean(sought.expectDecimalCommas) || hasSemicolons(outline.layout),
+    pointMayGroup: Boolean(sought.expectDecimalCommas) || hasSemicolons(outline.syntax),
   };
   return [...new Set([...sought.required, ...sought.optional])].flatMap((name): Source[] => {
     const matches = find(name);
     if (matches.length === 0) {
-      const constant = partitionValue(plan.spec, file, name);
+      const constant = partitionValue(plan.spec, outline.partitions, name);
       return constant === undefined ? [] : [{ name, index: -1, constant }];
     }
     const { type, format: stated } = conversionOf(plan.spec, name);
@@ -144,29 +147,30 @@ export function locateColumns(
     let outline!: Outline;
     for await (const cut of cuts) {
       // Only in JSON Lines can a column first appear further down.
-      if (!outline && cut.outline.layout.form !== 'jsonl') checkRequired(name, plan, cut.outline, sought.required);
+      if (!outline && cut.outline.syntax.form !== 'jsonl')
+        checkRequired(file.source, plan, cut.outline, sought.required);
       outline = cut.outline;
       await collectVotes(plan, cut, votes);
     }
-    checkRequired(name, plan, outline, sought.required);
-    return { ...outline, sources: locate(name, plan, outline, sought, votes) };
+    checkRequired(file.source, plan, outline, sought.required);
+    const whole = { ...outline, partitions: partitionsOf(file.source, outline.names) };
+    return { ...whole, sources: locate(name, plan, whole, sought, votes) };
   });
 }
 
 /** These columns of a piece, in their declared types. */
 export async function readColumns(
-  file: InputFile,
+  rows: RawRows,
   outline: Outline,
-  piece: Piece,
+  firstRow: number,
   plan: ReadingPlan,
   sources: Source[],
 ): Promise<TypedRows> {
-  const rows = await loadRows(file, outline, piece);
   const conversions = sources.map(({ name, format }) => conversionOf(plan.spec, name, format));
   const wanted = sources.map(({ index }, position) => ({ index, type: conversions[position].type }));
   const stored = await rows.cells(wanted.filter(({ index }) => index >= 0));
   const cells = sources.map(({ constant }) =>
-    constant === undefined ? (stored.shift() as Cells) : cellsOf(Array(rows.length).fill(constant)),
+    constant === undefined ? (stored.shift() as Cells) : constantCells(constant, rows.length),
   );
   const columns = new Map(
     conversions.map((conversion, position) => [conversion.name, convert(cells[position], conversion)]),
@@ -175,5 +179,5 @@ export async function readColumns(
     const [zone, column] = [outline.zones?.[index], columns.get(name)?.column];
     if (zone && column?.kind === 'timestamp') toWallTime(column.values, zone);
   }
-  return { firstRow: piece.firstRow, length: rows.length, columns, faults: rows.faults };
+  return { firstRow, length: rows.length, columns, faults: new Map(rows.faults) };
 }

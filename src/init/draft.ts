@@ -19,6 +19,7 @@ export interface DraftOptions {
   name?: string;
   /** By default, from the label's values. */
   task?: Task;
+  effort?: 'quick' | 'normal' | 'best';
 }
 
 /** Remarks under the key that each concerns. */

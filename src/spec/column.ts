@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-const columnType = z.enum(['number', 'category', 'timestamp', 'boolean']);
+const columnType = z.enum(['number', 'category', 'timestamp', 'boolean', 'text']);
 
 const numberFormats = ['decimal-point', 'decimal-comma'] as const;
 const timestampFormats = ['day-first', 'month-first', 'year-first', 'excel', 'unix', 'unix-ms'] as const;
@@ -37,15 +37,27 @@ const columnDetails = z.strictObject({
   aliases: z.array(z.string().min(1)).default([]).describe('Other names that files give this column.'),
   format: z.string().min(1).optional().describe('How files write the values, where they leave it open.'),
   missing: z.array(z.string()).optional().describe('The only spellings of a missing value, besides an empty cell.'),
+  exact: z
+    .boolean()
+    .optional()
+    .describe('For a category: whether letter case and zeros after a point tell levels apart.'),
 });
+
+const keysOfOneType = [['exact', 'category']] as const;
 
 export const columnSchema = z
   .union([columnType, columnDetails])
   .transform((column): ColumnSpec => (typeof column === 'string' ? { type: column, aliases: [] } : column))
-  .superRefine(({ type, format }, context) => {
-    if (format === undefined || formatOf(type, format)) return;
-    context.addIssue({ code: 'custom', path: ['format'], message: formatAdvice(type) });
+  .superRefine((column, context) => {
+    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
+    const { type, format } = column;
+    if (format !== undefined && !formatOf(type, format)) refuse('format', formatAdvice(type));
+    for (const [key, owner] of keysOfOneType) {
+      if (column[key] !== undefined && type !== owner) refuse(key, `only a ${owner} takes "${key}"`);
+    }
   });
 
 export type ColumnType = z.output<typeof columnType>;
 export type ColumnSpec = z.output<typeof columnDetails>;
+/** Text is held, and seen by SQL, as a category is. */
+export type ValueType = Exclude<ColumnType, 'text'>;

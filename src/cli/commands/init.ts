@@ -7,4 +7,9 @@ command('init <file>', 'print a pipeline file for a table', 'init houses.csv --l
   .addOption(
     new Option('--task <task>', "default: judged by the label's values").choices(['classification', 'regression']),
   )
-  .action(async (file, { label, name, task }) => (await import('../init.ts')).init(file, { label, name, task }));
+  .addOption(
+    new Option('--effort <effort>', 'how much work the drafted models may take')
+      .choices(['quick', 'normal', 'best'])
+      .default('normal'),
+  )
+  .action(async (file, flags) => (await import('../init.ts')).init(file, flags));

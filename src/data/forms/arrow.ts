@@ -18,8 +18,8 @@ import type { ByteSource } from '../contract.ts';
 import { formatBytes, limits, tooLarge } from '../limits.ts';
 import { timestampText } from '../values/timestamps.ts';
 import { typedText } from './csv-record.ts';
-import { INSTANTS } from './outline.ts';
 import { damaged } from './recognise.ts';
+import { INSTANTS, NESTED_TEXT } from './stored-types.ts';
 import type { TextStream } from './text.ts';
 
 // Feather files are compressed by default. A copy starts at offset 0, which typed arrays need.
@@ -35,7 +35,7 @@ function sqlTypeOf(field: Field): string {
   if (DataType.isBool(type)) return 'BOOLEAN';
   if (DataType.isTimestamp(type)) return type.timezone ? INSTANTS : 'TIMESTAMP';
   if (DataType.isDate(type)) return 'DATE';
-  return type.children?.length ? 'VARCHAR[]' : 'VARCHAR';
+  return type.children?.length ? NESTED_TEXT : 'VARCHAR';
 }
 
 const zoneOf = ({ type }: Field): string | null => (DataType.isTimestamp(type) && type.timezone) || null;

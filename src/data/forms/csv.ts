@@ -5,7 +5,7 @@ import type { Fault, Faults } from '../contract.ts';
 import { limits } from '../limits.ts';
 import { rowFault, type TextCells, trimmed } from '../values/cells.ts';
 import { fieldsOf, RecordScanner, unquote } from './csv-record.ts';
-import type { CsvLayout, RawRows } from './outline.ts';
+import type { CsvSyntax, RawRows } from './outline.ts';
 
 /** How far to read. Reading stops after the row that reaches `bytes` or `rows`. */
 export interface Reach {
@@ -26,7 +26,7 @@ export interface Scanned extends RawRows {
 /** Where each field starts, row after row. Each row ends with one past the end of its last field. */
 interface Grid {
   bytes: Buffer;
-  layout: CsvLayout;
+  syntax: CsvSyntax;
   edges: Int32Array;
   stride: number;
   length: number;
@@ -36,7 +36,7 @@ interface Grid {
 function unescaped(
   cells: TextCells,
   escapedRows: number[],
-  { bytes, edges, stride, layout }: Grid,
+  { bytes, edges, stride, syntax }: Grid,
   index: number,
 ): TextCells {
   const out = new ByteWriter();
@@ -46,7 +46,7 @@ function unescaped(
     if (escapedRows[next] === row) {
       next++;
       out.text(
-        unquote(bytes.toString('utf8', edges[row * stride + index], edges[row * stride + index + 1] - 1), layout),
+        unquote(bytes.toString('utf8', edges[row * stride + index], edges[row * stride + index + 1] - 1), syntax),
       );
     } else out.span(bytes, starts[row], ends[row]);
     starts[row] = start;
@@ -56,10 +56,10 @@ function unescaped(
 }
 
 function columnOf(grid: Grid, index: number): TextCells {
-  const { bytes, layout, edges, stride, length } = grid;
+  const { bytes, syntax, edges, stride, length } = grid;
   const starts = new Int32Array(length);
   const ends = new Int32Array(length);
-  const literal = layout.typed ? new Uint8Array(length).fill(1) : undefined;
+  const literal = syntax.typed ? new Uint8Array(length).fill(1) : undefined;
   const escapedRows: number[] = [];
   for (let row = 0, edge = index; row < length; row++, edge += stride) {
     let end = edges[edge + 1] - 1;
@@ -69,7 +69,7 @@ function columnOf(grid: Grid, index: number): TextCells {
     if (open < end && bytes[open] === QUOTE) {
       if (literal) literal[row] = 0;
       let close = open + 1;
-      while (close < end && bytes[close] !== QUOTE && !(layout.backslash && bytes[close] === BACKSLASH)) close++;
+      while (close < end && bytes[close] !== QUOTE && !(syntax.backslash && bytes[close] === BACKSLASH)) close++;
       if (close === end - 1 && bytes[close] === QUOTE) {
         start = open + 1;
         end = close;
@@ -135,13 +135,13 @@ function shapeFault(scanner: RecordScanner, start: number, width: number): Fault
 }
 
 /** Reads the rows at the front of `bytes`. Blank lines and repeated headers are not rows. */
-export function scanCsv(file: string, bytes: Buffer, layout: CsvLayout, names: string[], reach: Reach): Scanned {
+export function scanCsv(file: string, bytes: Buffer, syntax: CsvSyntax, names: string[], reach: Reach): Scanned {
   const width = names.length;
   const stride = width + 1;
   const most = Math.min(reach.rows, (Math.min(bytes.length, reach.bytes) >> 1) + 2);
   const edges = new Int32Array(most * stride);
   const lines = { bytes, starts: new Int32Array(most), ends: new Int32Array(most) };
-  const scanner = new RecordScanner(bytes, layout, reach.final);
+  const scanner = new RecordScanner(bytes, syntax, reach.final);
   const isHeader = headerTest(file, names);
   const faults: Faults = new Map();
   let length = 0;
@@ -165,8 +165,8 @@ export function scanCsv(file: string, bytes: Buffer, layout: CsvLayout, names: s
     }
     const fits =
       fields === width ||
-      layout.typed ||
-      (fields > width && fields <= layout.fields && scanner.isBlank(edges[base + width], end));
+      syntax.typed ||
+      (fields > width && fields <= syntax.fields && scanner.isBlank(edges[base + width], end));
     if (!fits || scanner.unclosed) faults.set(length, shapeFault(scanner, start, width));
     // In a row that is too wide, the last column keeps the surplus for the rejects file.
     if (fields <= width || !fits)
@@ -174,7 +174,7 @@ export function scanCsv(file: string, bytes: Buffer, layout: CsvLayout, names: s
     lines.starts[length] = start;
     lines.ends[length++] = end;
   }
-  const grid = { bytes, layout, edges, stride, length };
+  const grid = { bytes, syntax, edges, stride, length };
   return {
     length,
     faults,

@@ -3,7 +3,7 @@ import { COMMA } from '../bytes.ts';
 import { limits } from '../limits.ts';
 import { shown, trimmed } from '../values/cells.ts';
 import { fieldsOf, RecordScanner } from './csv-record.ts';
-import type { CsvLayout, CutOptions, Dialect } from './outline.ts';
+import type { CsvSyntax, CutOptions, Dialect } from './outline.ts';
 
 interface Line {
   start: number;
@@ -22,7 +22,7 @@ interface Reading {
 }
 
 export interface Heading {
-  layout: CsvLayout;
+  syntax: CsvSyntax;
   names: string[];
   /** Where the rows begin. */
   start: number;
@@ -136,8 +136,8 @@ function withoutHeader(head: Buffer, readings: Reading[], names: string[]): Head
   if (!lines.some((line) => fits(line, dialect))) return undefined;
   // A first row that is only a little short or long is a broken row, not a title.
   const first = lines.find(({ cells }) => extentOf(cells) > names.length / 2 && !/^#/.test(cells[0])) ?? lines[0];
-  const layout: CsvLayout = { form: 'csv', ...dialect, fields: Math.max(width, names.length) };
-  return { layout, names, start: first.start, warnings: skipped(head, reading, first) };
+  const syntax: CsvSyntax = { form: 'csv', ...dialect, fields: Math.max(width, names.length) };
+  return { syntax, names, start: first.start, warnings: skipped(head, reading, first) };
 }
 
 /** Settles the separator, the quoting and the header from the start of a file. Undefined if it is blank. */
@@ -155,6 +155,6 @@ export function findHeading(head: Buffer, final: boolean, typed: boolean, option
     { length: typed ? used : Math.min(used, written.length) },
     (_, field) => written[field] ?? '',
   );
-  const layout: CsvLayout = { form: 'csv', ...reading.dialect, fields: Math.max(reading.width, written.length) };
-  return { layout, names, start: header.next, warnings: skipped(head, reading, header) };
+  const syntax: CsvSyntax = { form: 'csv', ...reading.dialect, fields: Math.max(reading.width, written.length) };
+  return { syntax, names, start: header.next, warnings: skipped(head, reading, header) };
 }

@@ -4,7 +4,7 @@ import { messageOf } from '../../core/errors.ts';
 import { formatCount } from '../../core/text.ts';
 import { Lookahead, readRange, sourceOf, streamRange } from '../bytes.ts';
 import type { ByteSource, InputFile } from '../contract.ts';
-import { formatBytes, limits, tooLarge } from '../limits.ts';
+import { formatBytes, limits, SMALL_FILE_BYTES, tooLarge } from '../limits.ts';
 import { type CodePage, checkEncoding, findCodePage, NotUtf8, toUtf8, wideEncoding } from './encoding.ts';
 import type { Cut, CutOptions, Outline, Piece, RawRows } from './outline.ts';
 import { cutParquet, loadParquet } from './parquet.ts';
@@ -66,8 +66,19 @@ async function* withinRowLimit(file: string, cuts: AsyncIterable<Cut>): AsyncGen
   }
 }
 
-/** A file up to this size is fetched once, whole. */
-const SMALL_BYTES = 2 ** 20;
+const held = new WeakMap<ByteSource, ByteSource>();
+
+/** A small file is fetched once, and stays in memory for as long as the caller keeps its source. */
+async function heldIfSmall(file: InputFile): Promise<InputFile> {
+  const { source } = file;
+  if (source.size > SMALL_FILE_BYTES) return file;
+  const copy = held.get(source) ?? {
+    ...sourceOf(source.name, await readRange(source, 0, source.size)),
+    view: source.view,
+  };
+  held.set(source, copy);
+  return { ...file, source: copy };
+}
 
 /**
  * Goes through a file piece by piece. Text is taken for UTF-8 until a byte says otherwise;
@@ -82,10 +93,9 @@ export async function cutFile<T>(
   if (size === 0) throw emptyFile(name);
   if (size > limits.fileBytes)
     throw tooLarge(name, `is larger than ${formatBytes(limits.fileBytes)}`, 'Split it into several files.');
-  const first = await readRange(original.source, 0, size <= SMALL_BYTES ? size : SIGNATURE_BYTES);
-  const source = size <= SMALL_BYTES ? sourceOf(name, first) : original.source;
-  const file = { ...original, source };
-  const form = recognise(name, first);
+  const file = await heldIfSmall(original);
+  const { source } = file;
+  const form = recognise(name, await readRange(source, 0, Math.min(size, SIGNATURE_BYTES)));
   if (form === 'parquet') return visit(withinRowLimit(name, cutParquet(file, options)));
   try {
     return await visit(withinRowLimit(name, cutText(file, await decode(source, form, undefined), options)));
@@ -102,6 +112,7 @@ export async function cutFile<T>(
   return visit(withinRowLimit(name, cutText(file, text, options)));
 }
 
-export async function loadRows(file: InputFile, outline: Outline, piece: Piece): Promise<RawRows> {
-  return outline.layout.form === 'parquet' ? loadParquet(file, outline, piece) : loadText(file, outline, piece);
+export async function loadRows(original: InputFile, outline: Outline, piece: Piece): Promise<RawRows> {
+  const file = { ...original, source: held.get(original.source) ?? original.source };
+  return outline.syntax.form === 'parquet' ? loadParquet(file, outline, piece) : loadText(file, outline, piece);
 }

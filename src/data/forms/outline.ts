@@ -1,3 +1,4 @@
+import type { Connection } from '@duckdb/node-bindings';
 import type { ColumnType } from '../../spec/column.ts';
 import type { Faults } from '../contract.ts';
 import type { Cells, Spans, TextCells } from '../values/cells.ts';
@@ -10,13 +11,20 @@ export interface Dialect {
   typed: boolean;
 }
 
-export interface CsvLayout extends Dialect {
+export interface CsvSyntax extends Dialect {
   form: 'csv';
   /** The most fields in a sound row. Those past the named columns are empty. */
   fields: number;
 }
 
-export type Layout = CsvLayout | { form: 'jsonl' } | { form: 'parquet' };
+export interface ParquetSyntax {
+  form: 'parquet';
+  /** For a file of a Delta table: SQL for each of the table's columns, over the file's c0, c1 and so on. */
+  view?: { storedColumns: number; selections: string[] };
+}
+
+/** How a file writes its rows. */
+export type Syntax = CsvSyntax | ParquetSyntax | { form: 'jsonl' } | { form: 'arrow' };
 
 /** Under a name in the scratch space, in a range of bytes, or in Parquet row groups. */
 export type Place =
@@ -24,11 +32,9 @@ export type Place =
 
 export type Piece = { firstRow: number; rows: number } & Place;
 
-export const INSTANTS = 'TIMESTAMP WITH TIME ZONE';
-
 /** What a file holds, whatever pipeline reads it. */
 export interface Outline {
-  layout: Layout;
+  syntax: Syntax;
   names: string[];
   /** DuckDB's type for each column, in forms that have types. */
   types?: string[];
@@ -55,6 +61,8 @@ export interface RawRows {
   lines?: Spans;
   /** A column at once, in CSV. */
   column?(index: number): TextCells;
+  /** In Parquet: runs `work` with SQL for the rows, whose columns are c0, c1 and so on. */
+  withSql?<T>(work: (connection: Connection, rows: string, folder: string) => Promise<T>): Promise<T>;
 }
 
 /** One step through a file. The outline grows with each, and is whole after the last. */

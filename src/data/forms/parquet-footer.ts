@@ -12,6 +12,7 @@ export const MAGIC = Buffer.from('PAR1');
 
 /** Field numbers in the format's parquet.thrift. */
 const FILE = { schema: 2, rows: 3, groups: 4, notes: 5 };
+const ELEMENT = { children: 5, id: 9 };
 const NOTE = { key: 1, value: 2 };
 const GROUP = { chunks: 1, unpackedBytes: 2, rows: 3, offset: 5, ordinal: 7 };
 const CHUNK = { offset: 2, details: 3, pageIndexes: [4, 5, 6, 7] };
@@ -120,4 +121,16 @@ export function noteIn({ struct }: Footer, key: string): string | undefined {
   const textAt = (note: Struct, id: number): string => String(Buffer.from((note.get(id)?.value as Uint8Array) ?? []));
   const note = structsAt(struct, FILE.notes).find((each) => textAt(each, NOTE.key) === key);
   return note && textAt(note, NOTE.value);
+}
+
+/** The field id of each top-level column, where it has one. The schema is a tree, listed depth first. */
+export function fieldIds({ struct }: Footer): (number | undefined)[] {
+  const ids: (number | undefined)[] = [];
+  let nestedLeft = 0;
+  for (const element of structsAt(struct, FILE.schema).slice(1)) {
+    if (nestedLeft > 0) nestedLeft--;
+    else ids.push(element.has(ELEMENT.id) ? numberAt(element, ELEMENT.id) : undefined);
+    nestedLeft += numberAt(element, ELEMENT.children);
+  }
+  return ids;
 }

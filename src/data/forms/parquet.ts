@@ -1,31 +1,38 @@
 import { createReadStream } from 'node:fs';
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import duckdb, { type Connection } from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 import { sum } from '../../core/numbers.ts';
-import { collect, streamRange } from '../bytes.ts';
+import { collect, readRange, streamRange } from '../bytes.ts';
 import type { ByteSource, InputFile } from '../contract.ts';
 import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../limits.ts';
 import { download, downloadStrings } from '../sql/download.ts';
 import { complaintOf, isEngineFault, quoteText, withFileEngine } from '../sql/engine.ts';
-import { isNumericType, isTimeType } from '../sql/expression.ts';
 import type { Cells } from '../values/cells.ts';
 import {
   addPiece,
   type Cut,
   type CutOptions,
-  INSTANTS,
   type Outline,
+  type ParquetSyntax,
   type Piece,
   type RawRows,
   storedName,
   type Wanted,
 } from './outline.ts';
-import { type Footer, footerBytes, MAGIC, moveGroup, noteIn, type RowGroup, readFooter } from './parquet-footer.ts';
+import {
+  type Footer,
+  fieldIds,
+  footerBytes,
+  MAGIC,
+  moveGroup,
+  noteIn,
+  type RowGroup,
+  readFooter,
+} from './parquet-footer.ts';
 import { damaged } from './recognise.ts';
-
-export const isNestedType = (type: string): boolean => /^(?:STRUCT|MAP|UNION|VARIANT)|\]$/.test(type);
-export const isTextType = (type: string): boolean => type === 'VARCHAR' || type === 'BLOB';
+import { INSTANTS, isNestedType, isNumericType, isTimeType, NESTED_TEXT } from './stored-types.ts';
+import { markDeleted, viewOutline } from './view.ts';
 
 /** A Parquet file of only these row groups, whose entries it changes. */
 async function* excerpt(source: ByteSource, footer: Footer, groups: RowGroup[]): AsyncGenerator<Uint8Array> {
@@ -65,27 +72,14 @@ export async function orDamaged<T>(file: string, reading: Promise<T>): Promise<T
 type Bytes = Uint8Array | AsyncIterable<Uint8Array>;
 
 /** A file that holds the piece, and the clause that picks its rows if it holds others too. */
-async function fetchPiece({ source, scratch }: InputFile, piece: Piece): Promise<{ bytes: Bytes; range: string }> {
+async function fetchPiece({ source, scratch }: InputFile, piece: Piece): Promise<{ bytes: Uint8Array; range: string }> {
   if ('stored' in piece) return { bytes: await scratch.get(piece.stored), range: '' };
-  if ('start' in piece) return { bytes: streamRange(source, piece.start, piece.end), range: '' };
+  if ('start' in piece) return { bytes: await readRange(source, piece.start, piece.end), range: '' };
   const footer = await readFooter(source);
   const groups = footer.groups.slice(piece.firstGroup, piece.endGroup);
   const isShared = sum(groups, ({ rows }) => rows) > piece.rows;
-  return { bytes: excerpt(source, footer, groups), range: isShared ? `LIMIT ${piece.rows} OFFSET ${piece.skip}` : '' };
-}
-
-/** Runs `work` with SQL for the piece's rows, whose columns are c0, c1 and so on. */
-export function withParquetPiece<T>(
-  file: InputFile,
-  { names }: Outline,
-  piece: Piece,
-  work: (connection: Connection, rows: string, folder: string) => Promise<T>,
-): Promise<T> {
-  return withFileEngine(async (connection, folder) => {
-    const { bytes, range } = await fetchPiece(file, piece);
-    const table = `${await place(folder, bytes)} AS file(${names.map((_, index) => `c${index}`).join(', ')})`;
-    return work(connection, `(FROM ${table} ${range})`, folder);
-  });
+  const range = isShared ? `LIMIT ${piece.rows} OFFSET ${piece.skip}` : '';
+  return { bytes: await collect(excerpt(source, footer, groups)), range };
 }
 
 function selection({ index, type: wanted }: Wanted, stored: string): string {
@@ -94,15 +88,28 @@ function selection({ index, type: wanted }: Wanted, stored: string): string {
   if (wanted === 'number' && isNumericType(stored)) return `${column}${stored === 'FLOAT' ? '::VARCHAR' : ''}::DOUBLE`;
   if (wanted === 'timestamp' && isTimeType(stored)) return `floor(epoch_us(${column}::TIMESTAMP) / 1000)::DOUBLE`;
   if (stored === 'BLOB') return `coalesce(TRY(decode(${column})), ${column}::VARCHAR)`;
-  return isNestedType(stored) ? `to_json(${column})::VARCHAR` : `${column}::VARCHAR`;
+  return isNestedType(stored) && stored !== NESTED_TEXT ? `to_json(${column})::VARCHAR` : `${column}::VARCHAR`;
 }
 
-export function loadParquet(file: InputFile, outline: Outline, piece: Piece): RawRows {
+/** The piece is fetched when its cells are first asked for, and then kept. */
+export async function loadParquet(file: InputFile, outline: Outline, piece: Piece): Promise<RawRows> {
   const types = outline.types as string[];
+  const { view } = outline.syntax as ParquetSyntax;
+  let fetched: ReturnType<typeof fetchPiece> | undefined;
+  const withSql: Required<RawRows>['withSql'] = async (work) => {
+    fetched ??= fetchPiece(file, piece);
+    const { bytes, range } = await fetched;
+    const ids = Array.from({ length: view?.storedColumns ?? types.length }, (_, index) => `c${index}`);
+    const list = view?.selections.map((sql, index) => `${sql} AS c${index}`).join(', ') ?? '*';
+    return withFileEngine(async (connection, folder) => {
+      const rows = `(SELECT ${list} FROM ${await place(folder, bytes)} AS file(${ids.join(', ')}) ${range})`;
+      return work(connection, rows, folder);
+    });
+  };
   const cells = async (wanted: Wanted[]): Promise<Cells[]> => {
     if (wanted.length === 0) return [];
     const selections = wanted.map((column) => selection(column, types[column.index])).join(', ');
-    const columns = await withParquetPiece(file, outline, piece, (connection, rows) =>
+    const columns = await withSql((connection, rows) =>
       orDamaged(file.source.name, download(connection, `SELECT ${selections} FROM ${rows}`, { rows: piece.rows })),
     );
     columns.forEach((column, position) => {
@@ -114,7 +121,7 @@ export function loadParquet(file: InputFile, outline: Outline, piece: Piece): Ra
     });
     return columns;
   };
-  return { length: piece.rows, faults: new Map(), cells };
+  return { length: piece.rows, faults: await markDeleted(file.source, piece), cells, withSql };
 }
 
 /** Rewrites a row group as small files, so that no piece has to fetch the whole of it. */
@@ -151,9 +158,12 @@ async function describe(source: ByteSource, footer: Footer): Promise<Outline> {
     );
   });
   checkColumnCount(source.name, names.length);
+  const blank = { rows: 0, pieces: [], warnings: [] };
+  if (source.view)
+    return { ...viewOutline(source.name, source.view, { names, types, ids: fieldIds(footer) }), ...blank };
   const schema = types.includes(INSTANTS) && noteIn(footer, 'ARROW:schema');
   const zones = schema ? (await import('./arrow.ts')).zonesInSchema(Buffer.from(schema, 'base64')) : undefined;
-  return { layout: { form: 'parquet' }, names, types, zones, rows: 0, pieces: [], warnings: [] };
+  return { syntax: { form: 'parquet' }, names, types, zones, ...blank };
 }
 
 /** Row groups that are read together, and how many pieces they fill. */
@@ -187,7 +197,11 @@ export async function* cutParquet(file: InputFile, options: CutOptions): AsyncGe
     throw tooLarge(source.name, what, 'Write it with smaller row groups.');
   }
   const outline = await describe(source, footer);
-  const cutOf = (piece: Piece): Cut => ({ outline, piece, rows: loadParquet(file, outline, piece) });
+  const cutOf = async (piece: Piece): Promise<Cut> => ({
+    outline,
+    piece,
+    rows: await loadParquet(file, outline, piece),
+  });
   const runs = runsOf(groups, Math.min(options.pieceRows, pieceSize.cells / outline.names.length), options.pieceBytes);
   if (runs.length === 0) yield cutOf(addPiece(outline, 0, { firstGroup: 0, endGroup: 0, skip: 0 }));
   for (const { firstGroup, endGroup, rows, filled } of runs) {
@@ -199,6 +213,6 @@ export async function* cutParquet(file: InputFile, options: CutOptions): AsyncGe
       for (let skip = 0; skip < rows; skip += step)
         addPiece(outline, Math.min(step, rows - skip), { firstGroup, endGroup, skip });
     }
-    yield* outline.pieces.slice(before).map(cutOf);
+    for (const piece of outline.pieces.slice(before)) yield cutOf(piece);
   }
 }

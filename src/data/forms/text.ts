@@ -40,34 +40,34 @@ async function openText(file: string, ahead: Lookahead, text: TextStream, option
   const { typed, warnings } = text;
   const blank = { rows: 0, pieces: [], warnings };
   if (typed?.names) {
-    const layout = {
+    const syntax = {
       form: 'csv',
       separator: COMMA,
       backslash: false,
       typed: true,
       fields: typed.names.length,
     } as const;
-    return { layout, ...typed, names: typed.names, ...blank };
+    return { syntax, ...typed, names: typed.names, ...blank };
   }
   if (!typed && recogniseText(file, head) === 'jsonl')
-    return { layout: { form: 'jsonl' }, names: [], types: [], ...blank };
+    return { syntax: { form: 'jsonl' }, names: [], types: [], ...blank };
   // Names in another code page would match nothing. The last bytes may be half a character.
   if (!isUtf8(final ? head : head.subarray(0, head.findLastIndex((byte) => byte < 128) + 1))) throw new NotUtf8();
   const heading = findHeading(head, final, typed !== undefined, options);
   if (!heading) throw final ? emptyFile(file) : overlongLine(file, 'at its start');
   ahead.drop(heading.start);
   warnings.push(...heading.warnings.map((warning) => `"${file}": ${warning}.`));
-  return { layout: heading.layout, names: heading.names, ...blank };
+  return { syntax: heading.syntax, names: heading.names, ...blank };
 }
 
-function scan(file: string, bytes: Buffer, { layout, names, types = [] }: Outline, reach: Reach): Scanned {
-  return layout.form === 'csv' ? scanCsv(file, bytes, layout, names, reach) : scanJsonl(bytes, names, types, reach);
+function scan(file: string, bytes: Buffer, { syntax, names, types = [] }: Outline, reach: Reach): Scanned {
+  return syntax.form === 'csv' ? scanCsv(file, bytes, syntax, names, reach) : scanJsonl(bytes, names, types, reach);
 }
 
 async function scanNext(file: string, ahead: Lookahead, outline: Outline, options: CutOptions): Promise<Scanned> {
   const rows = Math.min(options.pieceRows, Math.ceil(pieceSize.cells / Math.max(outline.names.length, 1)));
   // JSON becomes objects, which take far more room than their text.
-  const most = outline.layout.form === 'jsonl' ? pieceSize.bytes / 2 : Infinity;
+  const most = outline.syntax.form === 'jsonl' ? pieceSize.bytes / 2 : Infinity;
   // Bytes that are fetched and not used would be copied again for the next piece.
   const likely = outline.rows > 0 ? Math.ceil((1.05 * rows * ahead.offset) / outline.rows) : Infinity;
   const bytes = Math.min(options.pieceBytes, most, likely);

@@ -3,10 +3,8 @@ import { join } from 'node:path';
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 import type { Column, Table } from '../../core/table.ts';
 import { sourceOf } from '../bytes.ts';
-import type { InputFile } from '../contract.ts';
-import { loadRows } from '../forms/open.ts';
-import { allCells, type Outline, type Piece } from '../forms/outline.ts';
-import { isNestedType, orDamaged, withParquetPiece } from '../forms/parquet.ts';
+import { allCells } from '../forms/outline.ts';
+import { orDamaged } from '../forms/parquet.ts';
 import {
   type Footer,
   footerBytes,
@@ -16,9 +14,11 @@ import {
   readFooter,
   sameSchema,
 } from '../forms/parquet-footer.ts';
+import { isNestedType } from '../forms/stored-types.ts';
 import { quoteName, quoteText, withFileEngine } from '../sql/engine.ts';
-import { type Upload, uploadColumn, uploadNumbers, uploadTable, uploadText } from '../sql/upload.ts';
+import { type Upload, uploadColumn, uploadTable, uploadText } from '../sql/upload.ts';
 import { isBooleanColumn } from '../values/categories.ts';
+import type { Origin } from './rows.ts';
 
 const uploadOf = (column: Column): Upload =>
   uploadColumn(column, column.kind === 'category' && isBooleanColumn(column));
@@ -61,66 +61,70 @@ export async function* tableParts({ length, columns }: Table): AsyncGenerator<Ui
   }
 }
 
-/** The rows of a piece that were scored, by their index in it, and the columns to write after their own. */
+/** The rows of a piece that were scored, by their index in it, and the columns to write. */
 export interface ScoredRows {
   picks: Uint32Array;
+  /** Positions among the file's own columns and then its partitions, or -1 for nulls. */
+  inputs: { position: number; type: string }[];
   added: Column[];
-  /** For the row number, the input's columns and the added ones. */
   names: string[];
+  withFileName?: boolean;
 }
 
-/** A Parquet file's columns go from file to file inside DuckDB, so they keep their types. */
-function fromParquet(
-  file: InputFile,
-  outline: Outline,
-  piece: Piece,
-  { picks, added, names }: ScoredRows,
-): Promise<Buffer> {
-  const positions = new Int32Array(piece.rows).fill(-1);
-  const rowNumbers = new Float64Array(piece.rows).fill(Number.NaN);
-  picks.forEach((pick, position) => {
-    positions[pick] = position;
-    rowNumbers[pick] = piece.firstRow + pick;
-  });
-  const spread = (column: Column): Column =>
-    column.kind === 'category'
-      ? { ...column, codes: positions.map((position) => (position < 0 ? -1 : column.codes[position])) }
-      : {
-          ...column,
-          values: rowNumbers.map((_, row) => (positions[row] < 0 ? Number.NaN : column.values[positions[row]])),
-        };
-  const uploads = numbered('s', [uploadNumbers(rowNumbers), ...added.map(spread).map(uploadOf)]);
-  const selections = ['s0::BIGINT', ...outline.names.map((_, index) => `c${index}`), ...[...uploads.keys()].slice(1)];
-  return withParquetPiece(file, outline, piece, async (connection, rows, folder) => {
-    await uploadTable(connection, 'scores', uploads, piece.rows);
-    const from = `${rows} POSITIONAL JOIN scores WHERE s0 IS NOT NULL`;
-    return orDamaged(file.source.name, copyOut(connection, folder, names, selections, from));
-  });
+/** The SQL of the scores, over the input's c0, c1 and so on, the row number s0 and the added s1, s2 and so on. */
+function selectionsOf({ file, survey }: Origin, { inputs, added, withFileName }: ScoredRows): string[] {
+  const input = ({ position, type }: ScoredRows['inputs'][number]): string => {
+    if (position >= 0 && position < survey.names.length) {
+      const isList =
+        survey.syntax.form === 'parquet' && !survey.syntax.view && isNestedType(survey.types?.[position] ?? '');
+      return isList && type === 'VARCHAR' ? `to_json(c${position})::VARCHAR` : `CAST(c${position} AS ${type})`;
+    }
+    const value = survey.partitions[position - survey.names.length]?.value;
+    return `CAST(${value ? quoteText(value) : 'NULL'} AS ${type})`;
+  };
+  const leading = withFileName ? [quoteText(file), 's0::BIGINT'] : ['s0::BIGINT'];
+  return [...leading, ...inputs.map(input), ...added.map((_, index) => `s${index + 1}`)];
 }
 
-export async function scoresAsParquet(
-  file: InputFile,
-  outline: Outline,
-  piece: Piece,
-  scored: ScoredRows,
-): Promise<Buffer> {
-  if (outline.layout.form === 'parquet') return fromParquet(file, outline, piece, scored);
-  const { picks, added, names } = scored;
-  const rows = await loadRows(file, outline, piece);
-  const cells = await allCells(rows, outline);
-  const rowNumbers = uploadNumbers(Float64Array.from(picks).map((pick) => piece.firstRow + pick));
-  const uploads = numbered('c', [
-    rowNumbers,
-    ...cells.map((column) => uploadText(column, picks)),
-    ...added.map(uploadOf),
-  ]);
-  const types = ['BIGINT', ...(outline.types ?? [])];
-  const selections = [...uploads.keys()].map((id, index) =>
-    types[index] && !isNestedType(types[index]) ? `${id}::${types[index]}` : id,
+/** A column with a value for every row of the piece. `positions` has -1 for those that were not scored. */
+function spread(column: Column, positions: Int32Array): Column {
+  return column.kind === 'category'
+    ? { ...column, codes: positions.map((position) => (position < 0 ? -1 : column.codes[position])) }
+    : {
+        ...column,
+        values: new Float64Array(positions).map((position) => (position < 0 ? Number.NaN : column.values[position])),
+      };
+}
+
+export async function scoresAsParquet(origin: Origin, scored: ScoredRows): Promise<Buffer> {
+  const { file, survey, rows, firstRow } = origin;
+  const { picks, names } = scored;
+  const added: Column[] = [
+    { kind: 'number', values: new Float64Array(picks).map((pick) => firstRow + pick) },
+    ...scored.added,
+  ];
+  const selections = selectionsOf(origin, scored);
+  if (!rows.withSql) {
+    const inputs = (await allCells(rows, survey)).map((cells) => uploadText(cells, picks));
+    const uploads = new Map([...numbered('c', inputs), ...numbered('s', added.map(uploadOf))]);
+    return withFileEngine(async (connection, folder) => {
+      await uploadTable(connection, 'scores', uploads, picks.length);
+      return copyOut(connection, folder, names, selections, 'scores');
+    });
+  }
+  // A Parquet file's columns go from file to file inside DuckDB, so they keep their types.
+  const positions = new Int32Array(rows.length).fill(-1);
+  for (let position = 0; position < picks.length; position++) positions[picks[position]] = position;
+  const uploads = numbered(
+    's',
+    added.map((column) => uploadOf(spread(column, positions))),
   );
-  return withFileEngine(async (connection, folder) => {
-    await uploadTable(connection, 'scores', uploads, picks.length);
-    return copyOut(connection, folder, names, selections, 'scores');
+  return rows.withSql(async (connection, input, folder) => {
+    await uploadTable(connection, 'scores', uploads, rows.length);
+    return orDamaged(
+      file,
+      copyOut(connection, folder, names, selections, `${input} POSITIONAL JOIN scores WHERE s0 IS NOT NULL`),
+    );
   });
 }
 

@@ -1,7 +1,7 @@
 import type { Connection } from '@duckdb/node-bindings';
 import { InputError } from '../../core/errors.ts';
 import type { Column, NumberColumn } from '../../core/table.ts';
-import type { ColumnType } from '../../spec/column.ts';
+import type { ValueType } from '../../spec/column.ts';
 import type { Fault, Faults } from '../contract.ts';
 import { booleanLevels, canonicalLevel, toCategories } from '../values/categories.ts';
 import { type Cells, type Converted, shown } from '../values/cells.ts';
@@ -15,7 +15,7 @@ import { type Upload, uploadColumn, uploadNumbers, uploadTable } from './upload.
 /** An expression, and the type in which its result is wanted. */
 export interface Request {
   expression: Expression;
-  as: ColumnType;
+  as: ValueType;
   /** The column to name in a reject. */
   name: string;
 }

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 import { InputError, messageOf } from '../../core/errors.ts';
-import type { ColumnType } from '../../spec/column.ts';
+import type { ValueType } from '../../spec/column.ts';
+import { isNumericType, isTimeType } from '../forms/stored-types.ts';
 import { limits } from '../limits.ts';
 import { downloadStrings } from './download.ts';
 import { complaintOf, isEngineFault } from './engine.ts';
@@ -23,7 +24,7 @@ export interface Expression {
   key: string;
   /** SQL over the table `piece`, whose columns are named by `columnId`. */
   sql: string;
-  type: ColumnType;
+  type: ValueType;
   /** The declared and derived columns that it reads, directly or not. */
   reads: string[];
   /** The declared ones among them. */
@@ -149,11 +150,7 @@ function bindingAdvice(error: unknown): string {
   return `${complaint}. ${nearest ?? casts ?? ''}`.trim();
 }
 
-export const isNumericType = (type: string): boolean =>
-  /^(?:U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\([\d, ]+\))$/.test(type);
-export const isTimeType = (type: string): boolean => /^(?:DATE|TIMESTAMP[\w ]*)$/.test(type);
-
-async function bindType(connection: Connection, key: string, sql: string): Promise<ColumnType> {
+async function bindType(connection: Connection, key: string, sql: string): Promise<ValueType> {
   let type: string;
   try {
     // WHERE admits no aggregate, and TRY no function with side effects.

@@ -8,6 +8,14 @@ export function isBooleanColumn({ levels }: CategoryColumn): boolean {
   return levels.length === 2 && levels.includes('true') && levels.includes('false');
 }
 
+/** Exports wrap a code as ="01234" to keep its zero from Excel, and put an apostrophe before a would-be formula. */
+export function exactLevel(text: string): string {
+  return text
+    .replace(/^'(?=[=+\-@])/, '')
+    .replace(/^="(\d+)"$/, '$1')
+    .normalize('NFC');
+}
+
 /** Trimmed text as a level. Numbers lose only the zeros after their point, so that "01234" is not "1234". */
 export function canonicalLevel(text: string, literal: boolean, decimalComma = false): string {
   if (literal && /^-?\d.*[.e]/i.test(text) && Number.isFinite(Number(text))) return String(Number(text));
@@ -16,12 +24,7 @@ export function canonicalLevel(text: string, literal: boolean, decimalComma = fa
     const fraction = decimal[3].replace(/0+$/, '');
     return fraction ? `${decimal[1]}.${fraction}` : decimal[1].replace(/^-0$/, '0');
   }
-  // Exports wrap a code as ="01234" to keep its zero from Excel, and put an apostrophe before a would-be formula.
-  return text
-    .replace(/^'(?=[=+\-@])/, '')
-    .replace(/^="(\d+)"$/, '$1')
-    .normalize('NFC')
-    .replace(/\s+/g, ' ');
+  return exactLevel(text).replace(/\s+/g, ' ');
 }
 
 const booleansByWord = new Map([
@@ -65,7 +68,12 @@ function distinctCells(cells: TextCells): { ids: Int32Array; firstRows: number[]
 export type LevelReader = (text: string, literal: boolean) => string | null | Problem;
 
 /** Reads each distinct cell once. `levels` are those that the column has even if no row uses them. */
-export function toCategories(name: string, cells: TextCells, read: LevelReader, levels: string[] = []): Converted {
+export function toCategories(
+  name: string,
+  cells: TextCells,
+  read: LevelReader,
+  levels: string[] = [],
+): Converted & { column: CategoryColumn } {
   const { ids: codes, firstRows } = distinctCells(cells);
   const codeOf = new Map(levels.map((level, code) => [level, code]));
   const faultsById = new Map<number, Fault>();

@@ -79,3 +79,9 @@ export function cellsOf(values: readonly unknown[]): TextCells {
   }
   return { kind: 'text', bytes: out.written(), starts: edges.subarray(0, -1), ends: edges.subarray(1), literal };
 }
+
+/** The same text in every row, or null if it is empty. */
+export function constantCells(text: string, length: number): TextCells {
+  const bytes = Buffer.from(text);
+  return { kind: 'text', bytes, starts: new Int32Array(length), ends: new Int32Array(length).fill(bytes.length) };
+}

@@ -2,7 +2,14 @@ import type { NumberColumn } from '../../core/table.ts';
 import type { ColumnType, Format, NumberFormat, TimestampFormat } from '../../spec/column.ts';
 import { COMMA, POINT } from '../bytes.ts';
 import type { Faults } from '../contract.ts';
-import { booleanLevel, booleanLevels, canonicalLevel, type LevelReader, toCategories } from './categories.ts';
+import {
+  booleanLevel,
+  booleanLevels,
+  canonicalLevel,
+  exactLevel,
+  type LevelReader,
+  toCategories,
+} from './categories.ts';
 import {
   type Cells,
   type Converted,
@@ -36,6 +43,7 @@ export interface Conversion {
   usualMissing: boolean;
   /** Whether, without a format, "1.234" is in doubt as "1,234" always is. */
   pointMayGroup?: boolean;
+  exact?: boolean;
 }
 
 // "None", "Na" and "-" are real levels too often to count as missing in a category.
@@ -46,7 +54,10 @@ export function missingTest({ type, missing, usualMissing }: Conversion): (text:
   const keyOf = (text: string): string => canonicalLevel(text, false).toLowerCase();
   const listed = new Set(missing.map((text) => keyOf(trimmed(text))));
   const usual = type === 'category' ? missingLevel : missingValue;
-  return (text) => text === '' || (usualMissing && usual.test(text)) || (listed.size > 0 && listed.has(keyOf(text)));
+  return (text) =>
+    text === '' ||
+    (usualMissing && type !== 'text' && usual.test(text)) ||
+    (listed.size > 0 && listed.has(keyOf(text)));
 }
 
 export const notFinite: Problem = { problem: 'is not a finite number' };
@@ -146,6 +157,7 @@ function levelReader(conversion: Conversion): LevelReader {
     if (isMissing(text)) return null;
     if (isNested(text, literal)) return nested;
     if (conversion.type === 'boolean') return booleanLevel(text) ?? { problem: 'is not true or false' };
+    if (!literal && (conversion.exact || conversion.type === 'text')) return exactLevel(text);
     return canonicalLevel(text, literal, conversion.format === 'decimal-comma');
   };
 }
@@ -153,5 +165,7 @@ function levelReader(conversion: Conversion): LevelReader {
 export function convert(cells: Cells, conversion: Conversion): Converted {
   const { name, type } = conversion;
   if (cells.kind !== 'text' || type === 'number' || type === 'timestamp') return toNumbers(cells, conversion);
-  return toCategories(name, cells, levelReader(conversion), type === 'boolean' ? booleanLevels() : []);
+  const converted = toCategories(name, cells, levelReader(conversion), type === 'boolean' ? booleanLevels() : []);
+  if (conversion.exact) converted.column.exact = true;
+  return converted;
 }
