@@ -7,21 +7,13 @@ import {
   takeRows,
   weightColumn,
 } from '../core/table.ts';
-import type { Batch, Fault, Faults, Purpose } from './contract.ts';
+import type { Batch, Fault, Faults, Purpose, TypedRows } from './contract.ts';
 import { DELETED } from './forms/view.ts';
 import { needsOf } from './needs.ts';
 import type { ReadingPlan, TargetPlan } from './plan.ts';
 import { evaluate, expressionFault, type Inputs, type Request, whereClause } from './sql/evaluate.ts';
 import type { Expression } from './sql/expression.ts';
 import type { Converted } from './values/cells.ts';
-
-/** The declared columns of some rows, and what is already known to be wrong with whole rows. */
-export interface TypedRows {
-  firstRow: number;
-  length: number;
-  columns: Map<string, Converted>;
-  faults: Faults;
-}
 
 /** Each row's outcome. The first verdict on a row stands. */
 interface Verdicts {
@@ -134,7 +126,7 @@ function batchOf(rows: TypedRows, columns: Map<string, Column>, verdicts: Verdic
     .map(([row, fault]) => ({ row: firstRow + row, ...fault }));
   const read = length - (verdicts.faults.size - rejects.length);
   const filtered = read - kept.length - rejects.length;
-  return { read, rowNumbers: kept.map((row) => firstRow + row), table, rejects, filtered, failedByRule };
+  return { read, rowNumbers: kept.map((row) => firstRow + row), table, rejects, filtered, failedByRule, typed: rows };
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { Table } from '../core/table.ts';
+import type { Cells, Converted } from './values/cells.ts';
 
 /** A file's bytes, which never change while they are read. */
 export interface ByteSource {
@@ -53,6 +54,16 @@ export interface Reject {
   reason: string;
 }
 
+/** The declared columns of some rows, and what is already known to be wrong with whole rows. */
+export interface TypedRows {
+  firstRow: number;
+  length: number;
+  columns: Map<string, Converted>;
+  faults: Faults;
+  /** The columns of `scoring.key`, if the file has them all: as it writes them, but for a declared timestamp. */
+  keys?: Cells[];
+}
+
 /** Some rows of a file, typed and cleaned. Always: read = table.length + rejects.length + filtered. */
 export interface Batch {
   read: number;
@@ -64,6 +75,8 @@ export interface Batch {
   filtered: number;
   /** For each of the spec's rules, the rows that fail it, whatever the other rules say. */
   failedByRule: number[];
+  /** All the rows, as they were before cleaning. */
+  typed: TypedRows;
 }
 
 export type Purpose = 'train' | 'score';

@@ -2,12 +2,11 @@ import { InputError } from '../core/errors.ts';
 import { mix, mixText } from '../core/random.ts';
 import type { Column } from '../core/table.ts';
 import { counted, keyOfLevels, listOf } from '../core/text.ts';
-import type { TypedRows } from './clean.ts';
-import type { Fault, InputFile } from './contract.ts';
+import type { Fault, InputFile, TypedRows } from './contract.ts';
 import { type Findings, surveyFindings } from './findings.ts';
-import { loadRows } from './forms/open.ts';
 import type { ReadingPlan } from './plan.ts';
-import { type Located, locateColumns, readColumns } from './survey.ts';
+import { type Located, locateColumns } from './survey.ts';
+import { readColumns } from './typed-rows.ts';
 import { type Converted, rowFault } from './values/cells.ts';
 
 /** One of the files under `data.join`. The hashes of its keys are in its scratch space. Plain JSON. */
@@ -53,10 +52,7 @@ export async function prepareJoinFile(
   const key = part.sources.filter(({ name }) => plan.joinKey.includes(name));
   let keyless = 0;
   for (const [index, piece] of part.pieces.entries()) {
-    const hashes = hashKeys(
-      await readColumns(await loadRows(file, part, piece), part, piece.firstRow, plan, key),
-      plan.joinKey,
-    );
+    const hashes = hashKeys(await readColumns(file, part, index, plan, key), plan.joinKey);
     for (let row = 0; row < piece.rows; row++) if (!hasKey(hashes, row)) keyless++;
     await file.scratch.put(keysName(index), new Uint8Array(hashes.buffer));
   }
@@ -162,9 +158,9 @@ export async function addJoinedColumns(rows: TypedRows, plan: ReadingPlan, joine
       for (let row = 0; row < rows.length; row++)
         if (firsts[row] >= 0 && partners[firsts[row]] >= 0) pairs.push(row, partners[firsts[row]]);
       const { columns } = await readColumns(
-        await loadRows(file, part, piece),
+        file,
         part,
-        piece.firstRow,
+        index,
         plan,
         part.sources.filter(({ name }) => fillers.has(name)),
       );

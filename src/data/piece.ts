@@ -2,12 +2,11 @@ import type { Column } from '../core/table.ts';
 import { cleanRows } from './clean.ts';
 import type { Batch, InputFile } from './contract.ts';
 import { type Findings, surveyFindings } from './findings.ts';
-import { loadRows } from './forms/open.ts';
 import { addJoinedColumns, type Joined } from './join.ts';
 import { type RejectsOptions, rejectsOf, type ScoresOptions, scoresOf } from './output/rows.ts';
 import type { ReadingPlan } from './plan.ts';
 import type { Survey } from './read.ts';
-import { readColumns } from './survey.ts';
+import { readColumns } from './typed-rows.ts';
 
 export { type InputColumn, inputColumns } from './output/input-columns.ts';
 
@@ -28,12 +27,10 @@ export async function openPiece(
   plan: ReadingPlan,
   joined?: Joined,
 ): Promise<OpenPiece> {
-  const piece = survey.pieces[index];
-  const rows = await loadRows(file, survey, piece);
-  const typed = await readColumns(rows, survey, piece.firstRow, plan, survey.sources);
+  const { raw: rows, ...typed } = await readColumns(file, survey, index, plan);
   if (joined && survey.purpose === 'train') await addJoinedColumns(typed, plan, joined);
   const batch = await cleanRows(typed, plan, survey.purpose);
-  const origin = { file: file.source.name, survey, rows, firstRow: piece.firstRow };
+  const origin = { file: file.source.name, survey, rows, firstRow: typed.firstRow };
   return {
     batch,
     findings: surveyFindings(file.source.name, survey, plan),

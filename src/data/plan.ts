@@ -26,6 +26,8 @@ export interface ReadingPlan {
   splitBy?: string;
   /** A join key need not be declared. */
   joinKey: string[];
+  /** Nor need the key by which late labels find their rows. */
+  scoringKey: string[];
   warnings: string[];
   declared: Map<string, Expression>;
   derived: Map<string, Expression>;
@@ -212,8 +214,25 @@ async function makePlan(connection: Connection, spec: Spec, trained: boolean): P
   const derivedKey = joinKey.find((name) => derived.has(name));
   if (derivedKey) throw refuse('data.join.on', `"${derivedKey}" is derived. Join on columns that the files hold.`);
 
+  const scoringKey = ((spec.scoring as { key?: string[] }).key ?? []).map((name) => find(name) ?? name);
+  const derivedId = scoringKey.find((name) => derived.has(name));
+  if (derivedId) throw refuse('scoring.key', `"${derivedId}" is derived. Name columns that the files hold.`);
+
   const columns = [...all].map(([name, { type }]) => ({ name, kind: kindOf(type) }));
-  const plan = { spec, features, columns, splitKey, splitBy, joinKey, warnings, declared, derived, rules, targets };
+  const plan = {
+    spec,
+    features,
+    columns,
+    splitKey,
+    splitBy,
+    joinKey,
+    scoringKey,
+    warnings,
+    declared,
+    derived,
+    rules,
+    targets,
+  };
   warnings.push(...warnOfBookkeeping(plan));
   return plan;
 }

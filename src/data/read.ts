@@ -27,7 +27,8 @@ export interface SurveyOptions {
 
 function soughtIn(plan: ReadingPlan, purpose: Purpose, joined: Joined | undefined): Sought {
   const { required, optional } = needsOf(plan, purpose);
-  if (purpose === 'score' || !joined) return { required, optional, lenient: true };
+  if (purpose === 'score') return { required, optional: [...optional, ...plan.scoringKey], lenient: true };
+  if (!joined) return { required, optional, lenient: true };
   const supplied = joinedColumns(plan, joined);
   return {
     required: [...new Set([...plan.joinKey, ...required.filter((name) => !supplied.includes(name))])],

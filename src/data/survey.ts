@@ -1,19 +1,17 @@
 import { InputError } from '../core/errors.ts';
 import { listOf, nameKey } from '../core/text.ts';
 import type { Format } from '../spec/column.ts';
-import type { TypedRows } from './clean.ts';
 import type { ByteSource, InputFile } from './contract.ts';
 import { cutFile } from './forms/open.ts';
-import type { Cut, Outline, RawRows, Syntax } from './forms/outline.ts';
+import type { Cut, Outline, Syntax } from './forms/outline.ts';
 import { INSTANTS, isNestedType, isTextType } from './forms/stored-types.ts';
 import { pieceSize } from './limits.ts';
 import { absentColumns, columnFinder, conversionOf, spellingsOf } from './needs.ts';
 import { type Partition, partitionsOf, partitionValue } from './partitions.ts';
 import type { ReadingPlan } from './plan.ts';
-import { type Cells, constantCells, type TextCells } from './values/cells.ts';
+import type { TextCells } from './values/cells.ts';
 import { addVotes, isSettled, newVotes, settle, sharedDecimalMark, type Votes } from './values/conventions.ts';
-import { convert } from './values/convert.ts';
-import { offsetsOf, toWallTime } from './values/zones.ts';
+import { offsetsOf } from './values/zones.ts';
 
 /** Where a file has one of the pipeline's columns, and the format that its values showed. */
 export interface Source {
@@ -129,7 +127,7 @@ export function locateColumns(
 ): Promise<Located> {
   const { spec } = plan;
   const { name } = file.source;
-  const known = [...new Set([...plan.declared.keys(), ...plan.joinKey])].map((column) =>
+  const known = [...new Set([...plan.declared.keys(), ...plan.joinKey, ...plan.scoringKey])].map((column) =>
     spellingsOf(spec, column).map(nameKey),
   );
   const options = {
@@ -156,28 +154,4 @@ export function locateColumns(
     const whole = { ...outline, partitions: partitionsOf(file.source, outline.names) };
     return { ...whole, sources: locate(name, plan, whole, sought, votes) };
   });
-}
-
-/** These columns of a piece, in their declared types. */
-export async function readColumns(
-  rows: RawRows,
-  outline: Outline,
-  firstRow: number,
-  plan: ReadingPlan,
-  sources: Source[],
-): Promise<TypedRows> {
-  const conversions = sources.map(({ name, format }) => conversionOf(plan.spec, name, format));
-  const wanted = sources.map(({ index }, position) => ({ index, type: conversions[position].type }));
-  const stored = await rows.cells(wanted.filter(({ index }) => index >= 0));
-  const cells = sources.map(({ constant }) =>
-    constant === undefined ? (stored.shift() as Cells) : constantCells(constant, rows.length),
-  );
-  const columns = new Map(
-    conversions.map((conversion, position) => [conversion.name, convert(cells[position], conversion)]),
-  );
-  for (const { name, index } of sources) {
-    const [zone, column] = [outline.zones?.[index], columns.get(name)?.column];
-    if (zone && column?.kind === 'timestamp') toWallTime(column.values, zone);
-  }
-  return { firstRow, length: rows.length, columns, faults: new Map(rows.faults) };
 }
