@@ -1,10 +1,12 @@
 import { clip, formatDistinct, formatNumber, formatShare, rounded } from '../core/figures.ts';
 import { listOf } from '../core/text.ts';
+import { apartFromMasses } from './numbers.ts';
+import type { CategoryReference, NumberReference, Reference, Tally } from './reference.ts';
 import { beyondChance, chanceIndex, stabilityIndex, total } from './shift.ts';
-import type { CategoryReference, NumberReference, Reference, Tally } from './tally.ts';
 
 export { judgeMetric } from './metric-drift.ts';
-export { fitReference, mergeTallies, type Reference, type Tally, tallyColumn } from './tally.ts';
+export { fitReference, mergeTallies, tallyColumn } from './tally.ts';
+export type { Reference, Tally };
 
 /** A bin's share of the values that are not missing. */
 export interface DriftBin {
@@ -40,22 +42,12 @@ export function judgeDrift(name: string, reference: Reference, tally: Tally): Dr
   const before = reference.counts;
   const now = before.map((_, bin) => tally.counts[bin] ?? 0);
   const psi = total(before) > 0 && total(now) > 0 ? stabilityIndex(before, now) : null;
-  const bins = binLabels(reference)
-    .map((label, bin) => ({
-      label,
-      expected: shareOf(before[bin], total(before)),
-      actual: shareOf(now[bin], total(now)),
-    }))
-    .filter(({ expected, actual }) => reference.kind === 'number' || expected + actual > 0);
-  const spreadMoved =
-    psi !== null &&
-    total(now) >= FEWEST_FOR_SPREAD &&
-    psi - chanceIndex(before, now) >= NOTABLE_INDEX &&
-    beyondChance(before, now);
   const changes = [
-    spreadMoved && `${describeMove(reference, bins)} (PSI ${formatNumber(psi, 2)})`,
+    spreadChange(reference, before, now) ?? (reference.kind === 'number' && changeBesideMasses(reference, now, tally)),
     missingChange(reference, tally),
-    reference.kind === 'category' ? unseenChange(reference, tally) : outsideChange(reference, tally),
+    reference.kind === 'category'
+      ? unseenChange(reference, tally)
+      : (outsideChange(reference, tally) ?? unusualChange(reference, tally)),
   ].filter((change) => typeof change === 'string');
   return {
     name,
@@ -66,13 +58,40 @@ export function judgeDrift(name: string, reference: Reference, tally: Tally): Dr
     expectedMissing: shareOf(reference.missing, reference.rows),
     drifted: changes.length > 0,
     ...(changes.length > 0 && { warning: `"${name}" has drifted: ${changes.join('; ')}.` }),
-    bins,
+    bins: binsOf(reference, before, now),
   };
 }
 
 const shareOf = (part: number, whole: number): number => (whole > 0 ? rounded(part / whole) : 0);
 
 const against = (share: number): string => `against ${formatShare(share)} in training`;
+
+function binsOf(reference: Reference, before: number[], now: number[]): DriftBin[] {
+  return binLabels(reference)
+    .map((label, bin) => ({
+      label,
+      expected: shareOf(before[bin], total(before)),
+      actual: shareOf(now[bin], total(now)),
+    }))
+    .filter(({ expected, actual }) => reference.kind !== 'category' || expected + actual > 0);
+}
+
+function spreadChange(reference: Reference, before: number[], now: number[]): string | undefined {
+  if (total(before) === 0 || total(now) < FEWEST_FOR_SPREAD) return undefined;
+  const psi = stabilityIndex(before, now);
+  if (psi - chanceIndex(before, now) < NOTABLE_INDEX || !beyondChance(before, now)) return undefined;
+  return `${describeMove(reference, binsOf(reference, before, now))} (PSI ${formatNumber(psi, 2)})`;
+}
+
+/** A value that most rows hold dilutes any move among the others, so those are judged by themselves too. */
+function changeBesideMasses(reference: NumberReference, now: number[], tally: Tally): string | undefined {
+  const { masses, counts } = reference;
+  if (!masses) return undefined;
+  const trained = masses.map(({ count }) => count);
+  const before = apartFromMasses(reference, counts, trained);
+  const change = spreadChange(reference, before, apartFromMasses(reference, now, tally.masses ?? []));
+  return change && `apart from ${formatDistinct(masses.map(({ value }) => value)).join(' and ')}, ${change}`;
+}
 
 function binLabels(reference: Reference): string[] {
   if (reference.kind === 'category') {
@@ -144,4 +163,13 @@ function outsideChange(reference: NumberReference, tally: Tally): string | undef
   if (!reference.range || !hasRisen(Math.min(2, reference.rows), reference, tally.outside, tally)) return undefined;
   const [least, greatest] = formatDistinct(reference.range, 4);
   return `${formatShare(tally.outside / tally.rows)} of rows lie outside its range in training, ${least} to ${greatest}`;
+}
+
+function unusualChange(reference: NumberReference, tally: Tally): string | undefined {
+  const { usual, rows } = reference;
+  const { unusual = 0 } = tally;
+  if (!usual || !hasRisen(usual.beyond, reference, unusual, tally)) return undefined;
+  const [from, to] = formatDistinct(usual.range, 3);
+  const share = formatShare(unusual / tally.rows);
+  return `${share} of rows lie far from its usual values, outside ${from} to ${to}, ${against(usual.beyond / rows)}`;
 }

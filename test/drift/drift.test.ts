@@ -125,6 +125,55 @@ describe('real movement is named', () => {
   });
 });
 
+describe('wild values in training do not hide', () => {
+  const sometimes = (share, wild) => (draw) => () => (uniform() < share ? wild() : draw());
+
+  describe.each([
+    ['15% at -9999', sometimes(0.15, () => -9999)],
+    ['15% at 9999', sometimes(0.15, () => 9999)],
+    ['a sentinel at each end', sometimes(0.3, () => pick([-9999, 99_999]))],
+    ['95% at -9999', sometimes(0.95, () => -9999)],
+    ['90% at zero', sometimes(0.9, () => 0)],
+    ['a fifth in other units', sometimes(0.2, () => 1e6 * (5 + normal()))],
+  ])('with %s', (_, spoil) => {
+    const training = numbers(repeat(20_000, spoil(normal)));
+
+    test.each([
+      ['all values', (x) => x + 1],
+      ['the upper half', (x) => (x > 0 ? x + 1 : x)],
+    ])('a shift of %s', (_, shift) => {
+      const shifted = spoil(() => shift(normal()));
+      expect(drift(training, numbers(repeat(5000, shifted))).warning).toMatch(/values are above -?[01]\b.*PSI/);
+    });
+
+    test('nor do they raise an alarm', () => {
+      const reference = fitReference(training);
+      const fair = (rows) => judge(reference, numbers(repeat(rows, spoil(normal)))).warning ?? [];
+      expect([20, 150, 3000].flatMap((rows) => repeat(10, () => fair(rows)).flat())).toEqual([]);
+    });
+  });
+
+  test('a shift among small shares, beside a code of 1', () => {
+    const shares = (mean) => numbers(repeat(5000, () => (uniform() < 0.2 ? 1 : (mean + normal()) / 1e4)));
+    expect(drift(shares(8), shares(9)).drifted).toBe(true);
+  });
+
+  test.each([
+    ['one huge value', (row) => (row === 7 ? 1e12 : normal())],
+    ['a sentinel', (row) => (row % 25 ? normal() : 9999)],
+  ])('other units in a small file, within the range that %s makes', (_, draw) => {
+    const { warning } = drift(numbers(repeat(5000, draw)), numbers(repeat(20, () => 100 + normal())));
+    expect(warning).toMatch(/100% of rows lie far from its usual values/);
+  });
+});
+
+test('a reference and a tally of format 1 are still judged', () => {
+  const reference = { kind: 'number', rows: 900, missing: 0, counts: [300, 300, 300], edges: [1, 2], range: [0, 3] };
+  const stored = { rows: 200, missing: 0, counts: [0, 0, 200], unseen: 0, unseenExamples: [], outside: 0 };
+  const merged = mergeTallies([stored, tallyColumn(reference, numbers([2.5]))]);
+  expect(judgeDrift('x', reference, merged).warning).toContain('100% of its values are above 2, against 33%');
+});
+
 describe.each([
   ['auc', 2],
   ['logLoss', 2],
