@@ -1,6 +1,10 @@
 import { z } from 'zod';
 
 export const promoteSchema = z.strictObject({
+  mode: z
+    .enum(['auto', 'manual'])
+    .optional()
+    .describe('With "manual" the gate only advises, and people promote. By default, "auto".'),
   tolerance: z
     .number()
     .min(0)
