@@ -7,6 +7,17 @@ export const FORMAT_VERSION = 1;
 
 const MOST_WRITE_ATTEMPTS = 100;
 
+export class DamagedError extends InputError {
+  constructor(path: string, remedy = 'Restore or delete it.') {
+    super(`${path} is damaged or was not written by Fanfold. ${remedy}`, 'conflict');
+  }
+}
+
+export function unlessDamaged(error: unknown): undefined {
+  if (error instanceof DamagedError) return undefined;
+  throw error;
+}
+
 export function parseDocument<T>(path: string, bytes: Buffer): T {
   let stored: { formatVersion?: unknown };
   try {
@@ -15,9 +26,7 @@ export function parseDocument<T>(path: string, bytes: Buffer): T {
     stored = {};
   }
   const { formatVersion, ...document } = stored;
-  if (typeof formatVersion !== 'number') {
-    throw new InputError(`${path} is damaged or was not written by Fanfold. Restore or delete it.`, 'conflict');
-  }
+  if (typeof formatVersion !== 'number') throw new DamagedError(path);
   if (formatVersion > FORMAT_VERSION) {
     const formats = `has format ${formatVersion}, and this Fanfold reads up to format ${FORMAT_VERSION}`;
     throw new InputError(`${path} ${formats}. Upgrade Fanfold.`, 'conflict');
@@ -28,6 +37,11 @@ export function parseDocument<T>(path: string, bytes: Buffer): T {
 export async function findDocument<T>(blobs: Blobs, path: string): Promise<T | undefined> {
   const found = await blobs.readIfThere(path);
   return found && parseDocument<T>(path, found.bytes);
+}
+
+/** For what the app notes for itself and can do without: a damaged one counts as missing. */
+export function findNote<T>(blobs: Blobs, path: string): Promise<T | undefined> {
+  return findDocument<T>(blobs, path).catch(unlessDamaged);
 }
 
 export async function readDocument<T>(blobs: Blobs, path: string): Promise<T> {
@@ -54,10 +68,19 @@ export async function updateDocument<T extends object>(
   blobs: Blobs,
   path: string,
   change: (current: T | undefined) => T | Promise<T>,
+  { replaceDamaged = false } = {},
 ): Promise<T> {
+  const open = (bytes: Buffer): T | undefined => {
+    try {
+      return parseDocument<T>(path, bytes);
+    } catch (error) {
+      if (replaceDamaged) return unlessDamaged(error);
+      throw error;
+    }
+  };
   for (let attempt = 0; attempt < MOST_WRITE_ATTEMPTS; attempt++) {
     const found = await blobs.readIfThere(path);
-    const current = found && parseDocument<T>(path, found.bytes);
+    const current = found && open(found.bytes);
     const next = await change(current);
     if (next === current || (await writeDocument(blobs, path, next, { over: found?.etag ?? null }))) return next;
   }

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import { InputError } from '../core/errors.ts';
+import type { Failure } from '../documents/job.ts';
 import type { Run } from '../documents/run.ts';
 import type { Scoring } from '../documents/scoring.ts';
 import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
@@ -26,6 +27,13 @@ export interface Page<T> {
 
 export function isUnfinished(state: string | undefined): boolean {
   return state === 'running' || state === 'waiting';
+}
+
+/** A dropped file that fails through no fault of its own is tried this often. */
+const MOST_ATTEMPTS = 3;
+
+export function willBeRetried(record: { trigger: string; attempts?: number; error?: Failure }): boolean {
+  return record.trigger === 'blob' && record.error?.kind === 'fault' && (record.attempts ?? 1) < MOST_ATTEMPTS;
 }
 
 function noSuchJob({ kind, pipeline, id }: Job): InputError {

@@ -16,6 +16,7 @@ const padded = (number: number): string => String(number).padStart(6, '0');
 export const layout = {
   pipeline: (pipeline: string): string => `pipelines/${pipeline}/pipeline.json`,
   schedule: (pipeline: string): string => `pipelines/${pipeline}/schedule.json`,
+  announced: (pipeline: string): string => `pipelines/${pipeline}/announced.json`,
   idempotencyKey: (pipeline: string, key: string): string => `pipelines/${pipeline}/keys/${digest(key)}.json`,
   records: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/${kind}/`,
   record: ({ pipeline, kind, id }: Job): string => `${layout.records(pipeline, kind)}${id}.json`,

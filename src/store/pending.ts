@@ -1,5 +1,6 @@
 // A marker for each job that may still need help, so that `recover` never has to list the records of all.
 import { type Blobs, isFolder } from './blobs.ts';
+import { isUnfinished } from './jobs.ts';
 import { type Job, layout } from './layout.ts';
 
 /** Each attempt has a marker of its own, so that the late end of one cannot remove that of the next. */
@@ -38,4 +39,15 @@ export async function listPending<K extends Job['kind']>(
       const job = { kind, pipeline, id };
       return { job, attempt: Number(attempt), restarts: Number(metadata.restarts ?? 0), since: modified };
     });
+}
+
+/** Retention keeps a record for a day at least, so a younger file has no receipt. */
+const RECEIPTS_AFTER_MS = 12 * 3_600_000;
+
+/** Whether the job for a dropped file has ended, even if only a receipt is left of it. */
+export async function wasHandled(blobs: Blobs, job: Job, modified: Date): Promise<boolean> {
+  // In this order, because the receipt is written before the record is removed.
+  const record = await blobs.info(layout.record(job));
+  if (record) return !isUnfinished(record.metadata.state);
+  return Date.now() - modified.getTime() > RECEIPTS_AFTER_MS && (await blobs.info(layout.receipt(job))) !== undefined;
 }
