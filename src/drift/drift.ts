@@ -2,7 +2,7 @@ import { clip, formatDistinct, formatNumber, formatShare, rounded } from '../cor
 import { listOf } from '../core/text.ts';
 import { apartFromMasses } from './numbers.ts';
 import type { CategoryReference, NumberReference, Reference, Tally } from './reference.ts';
-import { beyondChance, chanceIndex, stabilityIndex, total } from './shift.ts';
+import { beyondChance, chanceIndex, FEWEST_FOR_SPREAD, stabilityIndex, total } from './shift.ts';
 
 export { judgeMetric } from './metric-drift.ts';
 export { fitReference, mergeTallies, tallyColumn } from './tally.ts';
@@ -32,8 +32,6 @@ export interface Drift {
 
 /** The customary index from which a shift is called moderate. */
 const NOTABLE_INDEX = 0.1;
-/** A few rows are seldom a fair sample: they come from one hour, or one shop. Their spread is not judged. */
-export const FEWEST_FOR_SPREAD = 100;
 /** The change in the missing, unseen or outside share that is worth a warning. */
 const NOTABLE_SHARE = 0.05;
 

@@ -1,5 +1,8 @@
 // Whether two sets of counts over the same bins differ: by how much, and whether chance could explain it.
 
+/** A few rows are seldom a fair sample: they come from one hour, or one shop. Their spread is not judged. */
+export const FEWEST_FOR_SPREAD = 100;
+
 export const total = (counts: number[]): number => counts.reduce((sum, count) => sum + count, 0);
 
 /** The population stability index, Σ (p − q) ln(p / q). Half a row is added to each bin, so none is empty. */

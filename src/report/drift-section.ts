@@ -1,6 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { clip, formatShare } from '../core/figures.ts';
-import { type Drift, FEWEST_FOR_SPREAD } from '../drift/drift.ts';
+import type { Drift } from '../drift/drift.ts';
+import { FEWEST_FOR_SPREAD } from '../drift/shift.ts';
 import { figure, namedRows, rowHeight, shareAxis } from './chart.ts';
 import { NONE } from './format.ts';
 import { type Content, grid, type Html, html, note, table, tag } from './html.ts';

@@ -1,0 +1,33 @@
+import type { MetricName } from '../spec/target.ts';
+
+/** Some scorings by one version. Like all of the history, it holds nothing from a row. */
+export interface Activity {
+  at: string;
+  /** Null for scorings that failed before they had one. */
+  version: number | null;
+  scorings: number;
+  failed: number;
+  read: number;
+  rejected: number;
+  /** The scorings in which a feature or a prediction drifted. */
+  drifted: number;
+  /** The feature with the greatest PSI, where files were large enough to tell. */
+  mostMoved?: { name: string; psi: number };
+}
+
+/** A target's metric on rows that were scored at about one time. */
+export interface Performance {
+  at: string;
+  version: number;
+  target: string;
+  metric: MetricName;
+  value: number;
+  rows: number;
+  /** Of a scored file that had its labels: it was worse than the test beyond noise. */
+  fell?: boolean;
+}
+
+export interface History {
+  activity: Activity[];
+  performance: Performance[];
+}

@@ -1,0 +1,73 @@
+// What scorings leave in a pipeline's history, and the daily tidying of it.
+import { clip, rounded } from '../core/figures.ts';
+import type { Activity, Performance } from '../documents/history.ts';
+import type { Scoring } from '../documents/scoring.ts';
+import { FEWEST_FOR_SPREAD } from '../drift/shift.ts';
+import type { Blobs } from '../store/blobs.ts';
+import { addPoints, foldPoints } from '../store/history.ts';
+import { byDay, DAY_MS, dayInPath, dayOf, firstDayKept, listFiles, monitoring, packDay } from '../store/labels.ts';
+import { findPipeline } from '../store/pipelines.ts';
+import type { App } from './app.ts';
+import { announce } from './events/announce.ts';
+import type { KeptPiece } from './labels/keep.ts';
+
+function activityOf({ state, startedAt, version, rows, drift }: Scoring): Activity {
+  const { features = [], predictions = [] } = drift ?? {};
+  const judged = (rows?.scored ?? 0) >= FEWEST_FOR_SPREAD ? features : [];
+  const [most] = judged.filter(({ psi }) => psi !== null).sort((a, b) => Number(b.psi) - Number(a.psi));
+  return {
+    at: startedAt,
+    version: version ?? null,
+    scorings: 1,
+    failed: Number(state === 'failed'),
+    read: rows?.read ?? 0,
+    rejected: rows?.rejected ?? 0,
+    drifted: Number([...features, ...predictions].some(({ drifted }) => drifted)),
+    ...(most && { mostMoved: { name: clip(most.name), psi: rounded(Number(most.psi), 3) } }),
+  };
+}
+
+function performanceOf({ startedAt: at, version, measured = {}, metrics }: Scoring): Performance[] {
+  return Object.entries(measured).flatMap(([target, figures]) => {
+    const { rows, metric, fell } = figures as typeof figures & { fell?: boolean };
+    const value = metrics?.[target][metric];
+    return typeof value === 'number' && version ? [{ at, version, target, metric, value, rows, fell }] : [];
+  });
+}
+
+/** Labels may meet the predictions of a scoring only if it succeeded. */
+async function settlePredictions(blobs: Blobs, scoring: Scoring, kept: KeptPiece[]): Promise<void> {
+  const parts = kept.flatMap(({ part }) => part ?? []);
+  if (scoring.state !== 'succeeded') await blobs.remove(monitoring.predictionsOf(scoring));
+  else if (parts.length > 0) await blobs.commitParts(monitoring.predictionsOf(scoring), parts);
+}
+
+/** Call it as a scoring ends, before its record says so. It may be called again. */
+export async function recordScoring(app: App, ended: Scoring, kept: KeptPiece[] = []): Promise<void> {
+  const { pipeline, id, state, startedAt, measured } = ended;
+  await settlePredictions(app.blobs, ended, kept);
+  if (state === 'superseded') return;
+  const performance = performanceOf(ended);
+  await addPoints(app.blobs, pipeline, id, { activity: [activityOf(ended)], performance });
+  for (const { version, target, metric, value: actual, rows } of performance.filter(({ fell }) => fell)) {
+    const data = { version, target, metric, expected: Number(measured?.[target].test[metric]), actual, rows };
+    await announce(app, { type: 'performance.fell', pipeline, key: `${id} ${target}`, time: startedAt, data });
+  }
+}
+
+/** Folds and packs what past days left, and removes the predictions and labels that have had their time. */
+export async function tidyMonitoring({ blobs }: App, pipeline: string, now: Date): Promise<void> {
+  const stored = await findPipeline(blobs, pipeline);
+  if (!stored) return;
+  const firstKept = firstDayKept(stored.spec, now);
+  const yesterday = dayOf(now.getTime() - DAY_MS);
+
+  const points = (await listFiles(blobs, monitoring.points(pipeline))).filter(({ modified }) => dayOf(modified) < yesterday);
+  const expired = (await listFiles(blobs, monitoring.labelled(pipeline))).filter(({ path }) => dayInPath(path) < firstKept);
+  await foldPoints(blobs, pipeline, [...points, ...expired], now);
+
+  for (const [day, files] of byDay(await listFiles(blobs, monitoring.predictions(pipeline)))) {
+    if (day < firstKept) await blobs.removeAll(`${monitoring.predictions(pipeline)}${day}/`);
+    else if (day < yesterday) await packDay(blobs, files);
+  }
+}
