@@ -1,24 +1,32 @@
+import type { HttpResponseInit } from '@azure/functions';
+import type { ChampionHistory } from '../../src/documents/champion.ts';
+import type { App } from '../../src/steps/app.ts';
+import { announceChampionChanges } from '../../src/steps/events/champion.ts';
 import { forgetChampion } from '../../src/steps/score/online.ts';
-import { promote, readReign, rollback } from '../../src/store/champion.ts';
+import { promote, readChampion, rollback } from '../../src/store/champion.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
 import { route } from '../route.ts';
+
+async function changed(app: App, pipeline: string, history: ChampionHistory): Promise<HttpResponseInit> {
+  forgetChampion(pipeline);
+  // The change stands, and a caller who was told otherwise would roll back twice. `recover` announces what this cannot.
+  await announceChampionChanges(app, pipeline).catch(() => app.warn('The change of champion is not yet announced.'));
+  return { jsonBody: history };
+}
 
 route('getChampion', async ({ pipeline, app }) => {
   const { blobs } = await app();
   await readPipeline(blobs, pipeline);
-  return { jsonBody: await readReign(blobs, pipeline) };
+  return { jsonBody: await readChampion(blobs, pipeline) };
 });
 
-route('putChampion', async ({ pipeline, body, app }) => {
-  const reign = await promote((await app()).blobs, pipeline, body.version, body.reason);
-  forgetChampion(pipeline);
-  return { jsonBody: reign };
+route('putChampion', async ({ pipeline, body: { version, reason }, ...call }) => {
+  const app = await call.app();
+  return changed(app, pipeline, await promote(app.blobs, pipeline, version, { reason }));
 });
 
-route('rollback', async ({ pipeline, body, app }) => {
-  const { blobs } = await app();
-  await readPipeline(blobs, pipeline);
-  const reign = await rollback(blobs, pipeline, body.reason);
-  forgetChampion(pipeline);
-  return { jsonBody: reign };
+route('rollback', async ({ pipeline, body: { reason }, ...call }) => {
+  const app = await call.app();
+  await readPipeline(app.blobs, pipeline);
+  return changed(app, pipeline, await rollback(app.blobs, pipeline, { reason }));
 });

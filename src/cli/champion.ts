@@ -1,4 +1,4 @@
-import type { Reign } from '../store/champion.ts';
+import type { ChampionHistory } from '../documents/champion.ts';
 import { pipelinePath } from './client.ts';
 import { type Whereabouts, withSession } from './session.ts';
 import { answer } from './terminal.ts';
@@ -11,8 +11,8 @@ function changeChampion(
   body: object,
 ): Promise<void> {
   return withSession(flags, async ({ client }) => {
-    const reign = await client.json<Reign>(method, pipelinePath(pipeline, route), body);
-    answer(flags, reign, ({ champion }) => `Version ${champion} of ${pipeline} is the champion.`);
+    const history = await client.json<ChampionHistory>(method, pipelinePath(pipeline, route), body);
+    answer(flags, history, ({ champion }) => `Version ${champion} of ${pipeline} is the champion.`);
   });
 }
 

@@ -5,6 +5,9 @@ export interface Promotion {
   promoted: boolean;
   /** Whole sentences for people. */
   reason: string;
+  /** Only under `promote.mode: manual`: what the gate would have done. */
+  advice?: 'promote' | 'hold';
+  warnings?: string[];
   /** The champion that the version had to match. */
   champion: number | null;
   /** Absent when there was nothing to compare. `leftOut` counts the test rows that the champion trained on. */
@@ -17,7 +20,15 @@ export interface ChampionChange {
   at: string;
   action: 'promote' | 'rollback';
   by: 'gate' | 'request';
+  /** Who made the request, where the app has sign-in. */
+  who?: string;
   version: number;
   previous: number | null;
   reason: string;
+}
+
+export interface ChampionHistory {
+  champion: number | null;
+  /** Oldest first. */
+  history: ChampionChange[];
 }

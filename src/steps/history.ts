@@ -62,8 +62,12 @@ export async function tidyMonitoring({ blobs }: App, pipeline: string, now: Date
   const firstKept = firstDayKept(stored.spec, now);
   const yesterday = dayOf(now.getTime() - DAY_MS);
 
-  const points = (await listFiles(blobs, monitoring.points(pipeline))).filter(({ modified }) => dayOf(modified) < yesterday);
-  const expired = (await listFiles(blobs, monitoring.labelled(pipeline))).filter(({ path }) => dayInPath(path) < firstKept);
+  const points = (await listFiles(blobs, monitoring.points(pipeline))).filter(
+    ({ modified }) => dayOf(modified) < yesterday,
+  );
+  const expired = (await listFiles(blobs, monitoring.labelled(pipeline))).filter(
+    ({ path }) => dayInPath(path) < firstKept,
+  );
   await foldPoints(blobs, pipeline, [...points, ...expired], now);
 
   for (const [day, files] of byDay(await listFiles(blobs, monitoring.predictions(pipeline)))) {

@@ -5,14 +5,14 @@ import type { History } from '../documents/history.ts';
 import { coarsen, joinHistories } from '../labels/history.ts';
 import { type BlobInfo, type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
 import { findDocument, updateDocument } from './documents.ts';
-import { DAY_MS, listFiles, monitoring } from './labels.ts';
+import { DAY_MS, identityOf, listFiles, monitoring } from './labels.ts';
 
 const HISTORY_DAYS = 730;
 /** Storage allows 8 kB of metadata, and base64 takes a third more. */
 const MOST_POINT_BYTES = 5000;
 
 interface Folded extends History {
-  /** The ETags of the blobs that were folded last, which a crash may have left in place. */
+  /** The blobs that were folded last, which a crash may have left in place. */
   folded: string[];
 }
 
@@ -34,7 +34,7 @@ export async function addPoints(blobs: Blobs, pipeline: string, id: string, poin
 
 function withPointsOf(holders: BlobInfo[], stored: Folded | undefined): History {
   const folded = new Set(stored?.folded);
-  return joinHistories([stored ?? {}, ...holders.filter(({ etag }) => !folded.has(etag)).map(pointsIn)]);
+  return joinHistories([stored ?? {}, ...holders.filter((blob) => !folded.has(identityOf(blob))).map(pointsIn)]);
 }
 
 export async function readHistory(blobs: Blobs, pipeline: string): Promise<History> {
@@ -52,7 +52,7 @@ export async function foldPoints(blobs: Blobs, pipeline: string, holders: BlobIn
   const isRecent = ({ at }: { at: string }): boolean => at >= oldest;
   await updateDocument<Folded>(blobs, monitoring.history(pipeline), (stored) => {
     const { activity, performance } = coarsen(withPointsOf(holders, stored), DAY_MS);
-    const folded = holders.map(({ etag }) => etag);
+    const folded = holders.map(identityOf);
     return { activity: activity.filter(isRecent), performance: performance.filter(isRecent), folded };
   });
   await pMap(holders, ({ path }) => blobs.remove(path), { concurrency: PARALLEL_REQUESTS });

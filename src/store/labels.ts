@@ -38,6 +38,8 @@ export async function listFiles(blobs: Blobs, folder: string): Promise<BlobInfo[
   return (await blobs.list(folder)).filter((blob) => !isFolder(blob));
 }
 
+export const identityOf = ({ path, etag }: BlobInfo): string => digest(path, etag);
+
 /** Oldest day first. */
 export function byDay(files: BlobInfo[]): Map<string, BlobInfo[]> {
   const days = new Map<string, BlobInfo[]>();
@@ -57,8 +59,10 @@ export async function packDay(blobs: Blobs, files: BlobInfo[]): Promise<void> {
   const small = files.filter(({ size }) => size <= SMALL_BYTES);
   if (small.length < 2) return;
   const folder = small[0].path.slice(0, small[0].path.lastIndexOf('/') + 1);
-  const path = `${folder}packed-${digest(small.map(({ etag }) => etag))}.bin`;
+  const path = `${folder}packed-${digest(small.map(identityOf))}.bin`;
   // A crash before the end leaves some predictions twice, which changes no match.
-  await blobs.writeStream(path, () => pMapIterable(small, (file) => blobs.read(file.path), { concurrency: PARALLEL_REQUESTS }));
+  await blobs.writeStream(path, () =>
+    pMapIterable(small, (file) => blobs.read(file.path), { concurrency: PARALLEL_REQUESTS }),
+  );
   await pMap(small, (file) => blobs.remove(file.path), { concurrency: PARALLEL_REQUESTS });
 }

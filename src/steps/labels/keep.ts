@@ -82,7 +82,10 @@ export function keyWarnings(kept: KeptPiece[]): string[] {
     return rows > 0 ? [words(counted(rows, 'row'))] : [];
   };
   return [
-    ...warning('withoutColumn', (rows) => `The file lacks a column of ${key}, so no label can be matched with ${rows}.`),
+    ...warning(
+      'withoutColumn',
+      (rows) => `The file lacks a column of ${key}, so no label can be matched with ${rows}.`,
+    ),
     ...warning('empty', (rows) => `${key} is empty in ${rows}, with which no label can be matched.`),
     ...warning('repeated', (rows) => `${key} repeats in at least ${rows}. A label goes to the last row with its key.`),
   ];
