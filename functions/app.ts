@@ -10,8 +10,9 @@ import type { Job } from '../src/store/layout.ts';
 
 export const durableClient = df.input.durableClient();
 
-const orchestrators: Record<Job['kind'], string> = { runs: 'train', scorings: 'score' };
+const orchestrators = { runs: 'train', scorings: 'score', labellings: 'label' } as const;
 const activeStatuses: string[] = ['Pending', 'Running', 'ContinuedAsNew', 'Suspended'];
+const { Completed, Failed, Terminated } = df.OrchestrationRuntimeStatus;
 const storage = createCache<Blobs>(1);
 
 function orchestrationsOf(context: InvocationContext): Orchestrations {
@@ -22,6 +23,7 @@ function orchestrationsOf(context: InvocationContext): Orchestrations {
       const { runtimeStatus, customStatus } = await df.getClient(context).getStatus(instanceId(job));
       return {
         state: activeStatuses.includes(runtimeStatus) ? 'active' : 'ended',
+        terminated: runtimeStatus === Terminated,
         position: customStatus as Position | undefined,
       };
     } catch (error) {
@@ -41,7 +43,23 @@ function orchestrationsOf(context: InvocationContext): Orchestrations {
     }
   }
 
-  return { inspect, ensure };
+  const purge: Orchestrations['purge'] = async ({ before, pipeline }) => {
+    const client = df.getClient(context);
+    const ended = {
+      createdTimeFrom: new Date(0),
+      createdTimeTo: before,
+      runtimeStatus: [Completed, Failed, Terminated],
+    };
+    if (pipeline === undefined) return void (await client.purgeInstanceHistoryBy(ended));
+    for (const { instanceId, input } of await client.getStatusBy(ended)) {
+      // A job's own orchestration is given the job, and a batch the input of its tasks.
+      const given = input as (Partial<Job> & { input?: { job?: Job }; job?: Job }) | null;
+      if ((given?.input?.job ?? given?.job ?? given)?.pipeline === pipeline)
+        await client.purgeInstanceHistory(instanceId);
+    }
+  };
+
+  return { inspect, ensure, purge };
 }
 
 type Subject = Record<string, string | undefined>;

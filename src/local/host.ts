@@ -116,7 +116,12 @@ export async function startHost(options: HostOptions): Promise<Host> {
     const asked = new URL(`http://${request.headers.host}${request.url}`);
     if (!asked.pathname.startsWith(durablePath)) return gateway(request, asked);
     const path = asked.pathname.slice(durablePath.length);
-    const { status, json } = hub.answer(String(request.method), path, String(await readBody(request)));
+    const { status, json } = hub.answer(
+      String(request.method),
+      path,
+      String(await readBody(request)),
+      asked.searchParams,
+    );
     return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify(json) };
   }
 

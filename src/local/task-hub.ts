@@ -12,6 +12,20 @@ interface Instance {
   runtimeStatus: 'Running' | 'Completed' | 'Failed';
 }
 
+function statusOf({ orchestration, createdTime, runtimeStatus }: Instance): object {
+  const { name, instanceId, input, customStatus } = orchestration;
+  return {
+    name,
+    instanceId,
+    input,
+    customStatus,
+    runtimeStatus,
+    createdTime,
+    lastUpdatedTime: createdTime,
+    output: null,
+  };
+}
+
 export class TaskHub {
   readonly #executors: Executors;
   readonly #log: Log;
@@ -36,24 +50,25 @@ export class TaskHub {
   }
 
   /** Answers the Durable client's requests, whose paths are relative to its `rpcBaseUrl`. */
-  answer(method: string, path: string, body: string): { status: number; json?: object } {
+  answer(method: string, path: string, body: string, query?: URLSearchParams): { status: number; json?: object } {
     const [collection, first, second] = path.split('/');
     if (method === 'POST' && collection === 'orchestrators') return this.#start(first, second, JSON.parse(body));
-    const instance = method === 'GET' && collection === 'instances' ? this.#instances.get(first) : undefined;
-    if (!instance) return { status: 404 };
-    const { orchestration, createdTime, runtimeStatus } = instance;
-    const { name, instanceId, input, customStatus } = orchestration;
-    const json = {
-      name,
-      instanceId,
-      input,
-      customStatus,
-      runtimeStatus,
-      createdTime,
-      lastUpdatedTime: createdTime,
-      output: null,
-    };
-    return { status: runtimeStatus === 'Running' ? 202 : 200, json };
+    if (collection !== 'instances') return { status: 404 };
+    const found = first ? [this.#instances.get(first) ?? []].flat() : this.#matching(query);
+    if (method === 'GET' && !first) return { status: 200, json: found.map(statusOf) };
+    if (found.length === 0) return { status: 404 };
+    if (method === 'GET') return { status: found[0].runtimeStatus === 'Running' ? 202 : 200, json: statusOf(found[0]) };
+    if (method !== 'DELETE') return { status: 404 };
+    for (const { orchestration } of found) this.#instances.delete(orchestration.instanceId);
+    return { status: 200, json: { instancesDeleted: found.length } };
+  }
+
+  #matching(query?: URLSearchParams): Instance[] {
+    const statuses = query?.get('runtimeStatus')?.split(',') ?? [];
+    const until = new Date(query?.get('createdTimeTo') ?? Date.now());
+    return [...this.#instances.values()].filter(
+      ({ runtimeStatus, createdTime }) => statuses.includes(runtimeStatus) && createdTime <= until,
+    );
   }
 
   /** As in Azure, an active instance cannot be started again, and an ended one is replaced. */

@@ -10,9 +10,11 @@ export interface Position {
 }
 
 export interface Orchestrations {
-  inspect(job: Job): Promise<{ state: 'missing' | 'active' | 'ended'; position?: Position }>;
+  inspect(job: Job): Promise<{ state: 'missing' | 'active' | 'ended'; terminated?: boolean; position?: Position }>;
   /** Starts the job's orchestration, unless it is active. */
   ensure(job: Job): Promise<void>;
+  /** Removes the history of the ended orchestrations, one pipeline's or all, that were started before a time. */
+  purge(which: { before: Date; pipeline?: string }): Promise<void>;
 }
 
 /** Each kind of work waits only behind its own kind. */

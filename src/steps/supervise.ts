@@ -24,7 +24,8 @@ const LOOK_EVERY_MS = 1000;
 const LONG_TASK_LOOKS = 60;
 const MOST_LONG_STARTS = 8;
 
-const usualRemedies: Record<Job['kind'], string> = {
+const usualRemedies = {
+  labellings: 'Give the labels in smaller files.',
   runs: 'Use smaller models, fewer columns or split.sample, and look for an expression that runs away on one value.',
   scorings: 'Score without explanations, and look for an expression that runs away on one value.',
 };

@@ -12,8 +12,13 @@ export interface BlobInfo {
   metadata: Record<string, string>;
 }
 
+export interface BlobPage {
+  blobs: BlobInfo[];
+  next?: string;
+}
+
 /** Accounts with a hierarchical namespace list folders as blobs. */
-export function isFolder({ metadata }: BlobInfo): boolean {
+export function isFolder({ metadata }: Pick<BlobInfo, 'metadata'>): boolean {
   return Object.entries(metadata).some(([name, value]) => /^hdi_isfolder=true$/i.test(`${name}=${value}`));
 }
 
@@ -165,22 +170,30 @@ export class Blobs {
     );
   }
 
-  /** Blobs under a prefix, in order of name. */
-  async *scan(prefix: string, pageSize?: number): AsyncIterable<BlobInfo> {
+  /** One request's worth of the blobs under a prefix, in order of name. `next` is the cursor of those after them. */
+  async page(prefix: string, { size, cursor }: { size?: number; cursor?: string } = {}): Promise<BlobPage> {
     const { container, name } = this.#split(prefix);
-    const pages = container.listBlobsFlat({ prefix: name, includeMetadata: true }).byPage({ maxPageSize: pageSize });
-    for (let page = await unlessMissing(pages.next()); page && !page.done; page = await pages.next()) {
-      for (const { name, properties, metadata } of page.value.segment.blobItems) {
-        yield {
-          path: `${container.containerName}/${name}`,
-          etag: bare(properties.etag),
-          size: properties.contentLength ?? 0,
-          modified: properties.lastModified,
-          md5: hex(properties.contentMD5),
-          metadata: metadata || {},
-        };
-      }
-    }
+    const listing = container.listBlobsFlat({ prefix: name, includeMetadata: true });
+    const page = await unlessMissing(listing.byPage({ maxPageSize: size, continuationToken: cursor }).next());
+    if (!page || page.done) return { blobs: [] };
+    const blobs = page.value.segment.blobItems.map(({ name, properties, metadata }) => ({
+      path: `${container.containerName}/${name}`,
+      etag: bare(properties.etag),
+      size: properties.contentLength ?? 0,
+      modified: properties.lastModified,
+      md5: hex(properties.contentMD5),
+      metadata: metadata || {},
+    }));
+    return { blobs, next: page.value.continuationToken || undefined };
+  }
+
+  async *scan(prefix: string, size?: number): AsyncIterable<BlobInfo> {
+    let cursor: string | undefined;
+    do {
+      const { blobs, next } = await this.page(prefix, { size, cursor });
+      yield* blobs;
+      cursor = next;
+    } while (cursor);
   }
 
   async list(prefix: string): Promise<BlobInfo[]> {
@@ -202,6 +215,14 @@ export class Blobs {
 
   async remove(path: string): Promise<void> {
     await unlessMissing(this.#blob(path).delete());
+  }
+
+  /** Spares a blob that has been written since it was listed, and a folder that is not empty. */
+  async removeIfUnchanged({ path, etag, metadata }: BlobInfo): Promise<void> {
+    if (isFolder({ metadata })) return this.#removeFolder(path);
+    await unlessMissing(this.#blob(path).delete({ conditions: conditionsFor(etag) })).catch((error: unknown) => {
+      if (statusOf(error) !== 412) throw error;
+    });
   }
 
   async removeAll(prefix: string): Promise<void> {
