@@ -1,31 +1,28 @@
 // The paths given to `train`, as blobs under datasets/<pipeline>/.
-import { join, resolve, sep } from 'node:path';
-import pMap from 'p-map';
+import { resolve, sep } from 'node:path';
 import { InputError } from '../core/errors.ts';
 import { counted, listOf } from '../core/text.ts';
 import type { DataFile } from '../documents/data-file.ts';
 import type { Spec } from '../spec/schema.ts';
 import type { FileLists } from '../steps/data-files.ts';
-import { type Blobs, PARALLEL_REQUESTS } from '../store/blobs.ts';
-import { isClutter, layout } from '../store/layout.ts';
-import { filesUnder, statOf, uploadIfChanged } from './files.ts';
+import type { Blobs } from '../store/blobs.ts';
+import { layout } from '../store/layout.ts';
+import { namedParts, planUpload } from './local-source.ts';
+import { type Upload, uploadAll } from './local-upload.ts';
 import { tell } from './terminal.ts';
 
 type Role = DataFile['role'];
 
-export interface Source {
+export interface Source extends Upload {
   role: Role;
-  /** As the stored pipeline lists it: a file's name, or a folder's with a final "/". */
-  entry: string;
-  files: { local: string; name: string }[];
 }
 
-/** Each path's last part, with as many folders before it as tell it from the others. */
+/** Each path's last part, with its partition folders and as many more as tell it from the others. */
 function distinctNames(paths: string[]): string[] {
   const parts = paths.map((path) => path.split(sep).filter((part) => part !== '' && !part.endsWith(':')));
   const tail = (own: string[], depth: number): string => own.slice(-depth).join('/');
   return parts.map((own) => {
-    let depth = 1;
+    let depth = namedParts(own);
     while (depth < own.length && parts.some((other) => other !== own && tail(other, depth) === tail(own, depth)))
       depth++;
     return tail(own, depth);
@@ -42,17 +39,17 @@ export async function findSources(spec: Spec, given: Partial<Record<Role, string
   const paths = Object.entries(given).flatMap(([role, list = []]) =>
     list.map((path) => ({ role: role as Role, path })),
   );
+  if (spec.data.source !== undefined && paths.length > 0) {
+    throw new InputError(
+      `The pipeline reads the source "${spec.data.source}", so it takes no local files. Leave them out, or remove data.source.`,
+    );
+  }
   const names = distinctNames(paths.map(({ path }) => resolve(path)));
   const sources: Source[] = [];
   for (const [index, { role, path }] of paths.entries()) {
     const name = names[index];
-    const { isFolder } = await statOf(path);
-    const inside = isFolder ? await filesUnder(path) : [];
-    const files = isFolder
-      ? inside.map((file) => ({ local: join(path, file), name: `${name}/${file}` }))
-      : [{ local: path, name }];
     const named = role === 'train' ? roleIn(spec, name) : undefined;
-    sources.push({ role: named && !given[named] ? named : role, entry: isFolder ? `${name}/` : name, files });
+    sources.push({ role: named && !given[named] ? named : role, ...(await planUpload(path, name)) });
   }
   refuseRepeats(sources);
   return sources;
@@ -82,21 +79,18 @@ export function specWith(spec: Spec, sources: Source[]): Spec {
   return { ...spec, data: { ...spec.data, train, test, join: joined } };
 }
 
-/** Uploads the sources, and answers with exactly their files, for this run to read. */
+/** The names that give exactly a source's rows, whatever else is stored in its folder. */
+function ownNames({ files, tables }: Source): string[] {
+  const names = tables.map(({ name }) => name);
+  return [...names, ...files.map(({ name }) => name).filter((name) => !names.some((table) => name.startsWith(table)))];
+}
+
+/** Uploads the sources, and answers with the names for this run to read. */
 export async function uploadSources(blobs: Blobs, pipeline: string, sources: Source[]): Promise<FileLists> {
   const folder = layout.datasets(pipeline);
-  const stored = new Map((await blobs.list(folder)).map((blob) => [blob.path.slice(folder.length), blob]));
-  const files = sources.flatMap((source) => source.files);
-  tell(`upload ${counted(files.length, 'file')}`);
-  const send = ({ local, name }: Source['files'][number]): Promise<void> =>
-    uploadIfChanged(blobs, local, folder + name, stored.get(name));
-  await pMap(files, send, { concurrency: PARALLEL_REQUESTS / 2 });
-
-  for (const { name } of files) stored.delete(name);
-  const inGivenFolder = (name: string): boolean =>
-    sources.some(({ entry }) => entry.endsWith('/') && name.startsWith(entry));
-  const strays = [...stored.keys()].filter((name) => inGivenFolder(name) && !isClutter(name));
-  if (strays.length > 0)
-    tell(`Note: ${folder} also holds ${listOf(strays)}. This run leaves them out; retraining will read them.`);
-  return listsOf(sources, (source) => source.files.map(({ name }) => name));
+  tell(`upload ${counted(sources.flatMap(({ files }) => files).length, 'file')}`);
+  const strays = await uploadAll(blobs, folder, sources);
+  if (strays.length === 0) return listsOf(sources, ({ entry }) => [entry]);
+  tell(`Note: ${folder} also holds ${listOf(strays)}. This run leaves them out; retraining will read them.`);
+  return listsOf(sources, ownNames);
 }

@@ -5,8 +5,8 @@ import { access, constants, lstat, mkdir, readdir, readFile, rename, rm, stat } 
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { InputError, messageOf } from '../core/errors.ts';
+import { isClutter } from '../lake/clutter.ts';
 import type { BlobInfo, Blobs } from '../store/blobs.ts';
-import { isClutter } from '../store/layout.ts';
 
 const ONE_REQUEST_BYTES = 8 * 1024 * 1024;
 const READ_BYTES = 1024 * 1024;
@@ -46,13 +46,16 @@ export function upload(blobs: Blobs, local: string, path: string, md5?: string):
   return blobs.writeStream(path, () => createReadStream(local, { highWaterMark: READ_BYTES }), md5);
 }
 
+export async function md5Of(local: string): Promise<string> {
+  const hash = createHash('md5');
+  for await (const chunk of createReadStream(local, { highWaterMark: READ_BYTES })) hash.update(chunk);
+  return hash.digest('hex');
+}
+
 /** An unchanged file keeps its ETag, by which the timer and the gate know it. */
 export async function uploadIfChanged(blobs: Blobs, local: string, path: string, stored?: BlobInfo): Promise<void> {
-  const hash = createHash('md5');
   const small = (await sizeOfFile(local)) <= ONE_REQUEST_BYTES ? await readFile(local) : undefined;
-  for await (const chunk of small ? [small] : createReadStream(local, { highWaterMark: READ_BYTES }))
-    hash.update(chunk);
-  const md5 = hash.digest('hex');
+  const md5 = small ? createHash('md5').update(small).digest('hex') : await md5Of(local);
   if (stored?.md5 === md5) return;
   await (small ? blobs.write(path, small) : upload(blobs, local, path, md5));
 }

@@ -26,12 +26,15 @@ async function storedSpec({ client }: Session, name: string): Promise<Spec | und
 
 /** With no data named anywhere, the lists of an earlier `--data` and `--test` stay; else its test files would train. */
 function specToStore(spec: Spec, sources: Source[], stored: Spec | undefined): Spec {
-  if (sources.length > 0 || spec.data.train || spec.data.test) return specWith(spec, sources);
+  const isNamed = sources.length > 0 || spec.data.train || spec.data.test;
+  if (isNamed || spec.data.source !== undefined || stored?.data.source !== undefined) return specWith(spec, sources);
   return { ...spec, data: { ...spec.data, train: stored?.data.train, test: stored?.data.test } };
 }
 
-async function runToEnd({ client, blobs, onInterrupt }: Session, name: string, sources: Source[]): Promise<RunSummary> {
-  if (sources.length === 0)
+async function runToEnd({ client, blobs, onInterrupt }: Session, spec: Spec, sources: Source[]): Promise<RunSummary> {
+  const { name } = spec;
+  if (spec.data.source !== undefined) tell(`Reading the source "${spec.data.source}" where it lies.`);
+  else if (sources.length === 0)
     tell(`Reading what is stored in ${layout.datasets(name)}. Give --data to upload local files.`);
   const data = sources.length > 0 ? await uploadSources(await blobs(), name, sources) : {};
   const { run } = await client.json<RunStatus>('POST', pipelinePath(name, '/runs'), { data });
@@ -47,7 +50,7 @@ export async function trainOn(session: Session, spec: Spec, sources: Source[]): 
   const stored = await storedSpec(session, spec.name);
   await session.client.json('PUT', pipelinePath(spec.name), specToStore(spec, sources, stored));
   try {
-    return await runToEnd(session, spec.name, sources);
+    return await runToEnd(session, spec, sources);
   } catch (error) {
     if (stored && error instanceof InputError) await session.client.json('PUT', pipelinePath(spec.name), stored);
     throw error;

@@ -1,67 +1,76 @@
+import pMap from 'p-map';
 import { InputError } from '../core/errors.ts';
 import { limits } from '../core/limits.ts';
+import { sum } from '../core/numbers.ts';
 import { compareText, formatCount, suggest } from '../core/text.ts';
-import type { DataFile } from '../documents/data-file.ts';
+import type { DataFile, Place } from '../documents/data-file.ts';
+import { type Contents, contentsOf, contentsUnder, pinOf, tooManyFiles } from '../lake/contents.ts';
+import { type FileStore, folderOf, listedOnce, listSome, PARALLEL_READS } from '../lake/file-store.ts';
 import type { Spec } from '../spec/schema.ts';
-import { type Blobs, isFolder } from '../store/blobs.ts';
-import { isClutter, layout } from '../store/layout.ts';
+import type { Blobs } from '../store/blobs.ts';
+import { layout } from '../store/layout.ts';
+import { storeAt } from './lake/places.ts';
 
-export type FileLists = Partial<Record<DataFile['role'], string[]>>;
+type Role = DataFile['role'];
 
-type Stored = Omit<DataFile, 'role'>;
+export type FileLists = Partial<Record<Role, string[]>>;
 
-/** An entry is a file's name, else a folder's, else any prefix; so "2019" never takes in "2019-old/" beside it. */
-function matching(stored: Stored[], entry: string): Stored[] {
-  const readings = [
-    (name: string) => name === entry,
-    (name: string) => name.startsWith(`${entry}/`) && !isClutter(name),
-    (name: string) => name.startsWith(entry) && !isClutter(name),
-  ];
-  const reading = readings.find((matches) => stored.some(({ name }) => matches(name)));
-  return reading ? stored.filter(({ name }) => reading(name)) : [];
+/** In this order, so that a file that is named for the test or the join never trains, even under a training prefix. */
+const roles = ['train', 'test', 'join'] as const;
+
+/** A folder of more files than this is one pin, so that the run's record stays small. */
+const MOST_PINNED_SINGLY = 100;
+const NAMES_TO_SUGGEST_FROM = 1000;
+
+export function placeOf({ name, data }: Spec): Place {
+  return data.source === undefined ? { folder: layout.datasets(name) } : { source: data.source };
 }
 
-/** The files that a run would read now, in order of name. */
+/** An entry is a file's name, else a folder's, else any prefix; so "2019" never takes in "2019-old/" beside it. */
+async function contentsFor(store: FileStore, entry: string): Promise<Contents> {
+  const named = await contentsOf(store, entry);
+  return named.pins.length > 0 || entry === folderOf(entry) ? named : contentsUnder(store, entry);
+}
+
+async function nothingAt(store: FileStore, place: Place, entry: string, role: Role): Promise<InputError> {
+  const near = await listSome(store, '', NAMES_TO_SUGGEST_FROM);
+  const names = [
+    ...new Set(near.map(({ name }) => (name.includes('/_delta_log/') ? name.split('/_delta_log/')[0] : name))),
+  ];
+  const hint = names.length > 0 && entry !== '' ? ` ${suggest(entry, names)}` : '';
+  const flag = role === 'train' ? '--data' : `--${role}`;
+  const remedy = 'source' in place ? "Check the path, and the source's URL." : `Upload it, or give it with ${flag}.`;
+  return new InputError(`data.${role}: there is no file at ${store.describe(entry)}.${hint} ${remedy}`);
+}
+
+/** Pins for what a run would read now. Only listings are read, so a route or a timer may ask. */
 export async function findDataFiles(blobs: Blobs, spec: Spec, replaced: FileLists = {}): Promise<DataFile[]> {
-  const folder = layout.datasets(spec.name);
-  const stored = (await blobs.list(folder))
-    .filter((blob) => !isFolder(blob))
-    // Spark writes an empty part for an empty partition.
-    .filter(({ path, size }) => size > 0 || !/\/part-[^/]*$/.test(path))
-    .map(({ path, etag, size }) => ({ name: path.slice(folder.length), etag, size }));
   const lists = { join: spec.data.join?.files, test: spec.data.test, train: spec.data.train ?? [''], ...replaced };
   if (lists.join && !spec.data.join)
     throw new InputError('Join files need data.join in the pipeline file, for its key.');
   if (lists.test && spec.split.by) throw new InputError('Test files and split.by both choose the test rows. Use one.');
+  const place = placeOf(spec);
+  // A source may be a whole lake, so there only what is named is listed.
+  const store = 'source' in place ? storeAt(blobs, place) : await listedOnce(storeAt(blobs, place));
 
-  // A file that is named for the test or the join never trains, even under a training prefix.
-  const files = new Map<string, DataFile>();
-  for (const role of ['train', 'test', 'join'] as const) {
-    for (const entry of lists[role] ?? []) {
-      const found = matching(stored, entry);
-      if (found.length === 0) throw nothingAt(folder, entry, role, stored);
-      for (const file of found) files.set(file.name, { ...file, role });
+  const rolesByName = new Map<string, Role>();
+  const pins = new Map<string, DataFile>();
+  for (const role of roles) {
+    const entries = lists[role] ?? [];
+    const found = await pMap(entries, (entry) => contentsFor(store, entry), { concurrency: PARALLEL_READS });
+    for (const [index, contents] of found.entries()) {
+      if (contents.pins.length === 0) throw await nothingAt(store, place, entries[index], role);
+      for (const { name } of contents.pins) rolesByName.set(name, role);
+      const isOne = contents.markers.length > 0 || contents.pins.length > MOST_PINNED_SINGLY;
+      for (const { modified: _modified, ...pin } of isOne ? [pinOf(contents)] : contents.pins)
+        pins.set(pin.name, { ...pin, role });
     }
   }
-  return checked([...files.values()].sort((a, b) => compareText(a.name, b.name)));
-}
-
-function nothingAt(folder: string, entry: string, role: DataFile['role'], stored: Stored[]): InputError {
-  const names = stored.map(({ name }) => name);
-  const hint = names.length > 0 && entry !== '' ? ` ${suggest(entry, names)}` : '';
-  const flag = role === 'train' ? '--data' : `--${role}`;
-  return new InputError(
-    `data.${role}: there is no file at ${folder}${entry}.${hint} Upload it, or give it with ${flag}.`,
-  );
-}
-
-function checked(files: DataFile[]): DataFile[] {
-  if (!files.some(({ role }) => role === 'train')) {
+  if (![...rolesByName.values()].includes('train'))
     throw new InputError('data.train: every training file is also named as a test or join file. Name other files.');
-  }
-  if (files.length > limits.filesInRun) {
-    const sizes = `${formatCount(files.length)} files; the limit is ${formatCount(limits.filesInRun)}`;
-    throw new InputError(`The data is in ${sizes}. Merge them, or name fewer.`, 'too-large');
-  }
-  return files;
+  if (rolesByName.size > limits.filesInRun) throw tooManyFiles('The data', formatCount(rolesByName.size));
+  const isPlain = sum([...pins.values()], ({ files = 0 }) => files) === 0;
+  // Where pins overlap, the later one's role holds.
+  const rank = ({ role }: DataFile): number => (isPlain ? 0 : roles.indexOf(role));
+  return [...pins.values()].sort((a, b) => rank(a) - rank(b) || compareText(a.name, b.name));
 }
