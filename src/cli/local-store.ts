@@ -44,8 +44,9 @@ function storeOn(root: string, describe: FileStore['describe']): FileStore {
       if (end > start) yield* createReadStream(join(root, name), { start, end: end - 1, highWaterMark: READ_BYTES });
     },
     nameAt(address) {
-      const name = address.protocol === 'file:' && !address.host ? relative(root, fileURLToPath(address)) : undefined;
-      return name === undefined || isAbsolute(name) ? undefined : slashed(name);
+      if (address.protocol !== 'file:' || address.host || /%2f|%5c/i.test(address.pathname)) return undefined;
+      const name = relative(root, fileURLToPath(address));
+      return isAbsolute(name) ? undefined : slashed(name);
     },
   };
 }

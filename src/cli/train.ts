@@ -17,9 +17,11 @@ export interface TrainFlags extends Whereabouts {
   report?: string;
 }
 
+/** A damaged one counts as none, so that training replaces it. */
 async function storedSpec({ client }: Session, name: string): Promise<Spec | undefined> {
   return client.json<Spec>('GET', pipelinePath(name)).catch((error: unknown) => {
-    if (error instanceof InputError && error.kind === 'not-found') return undefined;
+    if (error instanceof InputError && (error.kind === 'not-found' || /is damaged/.test(error.message)))
+      return undefined;
     throw error;
   });
 }
