@@ -19,7 +19,7 @@ function register(name: string): void {
     extraInputs: [durableClient],
     handler: async (input: TaskInput, context): Promise<Outcome<unknown>> => {
       const { pipeline, kind, id } = input.job;
-      const about = { pipeline, [kind === 'runs' ? 'run' : 'scoring']: id };
+      const about = { pipeline, [kind.slice(0, -1)]: id };
       try {
         return { reply: await superviseTask(await appFor(context, about), name, input) };
       } catch (error) {

@@ -18,7 +18,7 @@ retries.backoffCoefficient = 3;
 interface Batch {
   activity: string;
   /** What every task gets, beside its index. */
-  input: object;
+  input: { job: Job };
   from: number;
   to: number;
 }
@@ -26,13 +26,26 @@ interface Batch {
 const firstFailure = (outcomes: Outcome<unknown>[]): Outcome<unknown> =>
   outcomes.find((outcome) => 'failure' in outcome) ?? { reply: null };
 
-// It catches nothing: work scheduled after a failure, while siblings still retry, gets the wrong task's result.
-df.app.orchestration('runBatch', function* (context) {
+/** A fault's own words may hold secrets, so they stay in the log. */
+function faultIn(activity: string, { id }: Job): Failure {
+  const where = `${activity} failed ${retries.maxNumberOfAttempts} times`;
+  return {
+    kind: 'fault',
+    message: `${where}, through no fault of the input. The app's log has the cause under ${id}.`,
+  };
+}
+
+// It ends at its first fault: work scheduled after one, while siblings still retry, gets the wrong task's result.
+df.app.orchestration('runBatch', function* (context): Orchestration<Outcome<unknown>> {
   const { activity, input, from, to } = context.df.getInput<Batch>();
   const tasks = Array.from({ length: to - from }, (_, offset) =>
     context.df.callActivityWithRetry(activity, retries, { ...input, index: from + offset }),
   );
-  return firstFailure((yield context.df.Task.all(tasks)) as Outcome<unknown>[]);
+  try {
+    return firstFailure((yield context.df.Task.all(tasks)) as Outcome<unknown>[]);
+  } catch {
+    return { failure: faultIn(activity, input.job) };
+  }
 });
 
 class Refusal extends Error {
@@ -51,7 +64,6 @@ export class Flow<J extends Job> {
   readonly stages: StageTime[] = [];
   readonly #df: df.DurableOrchestrationContext;
   #stage = { name: '', since: 0 };
-  #activity = '';
 
   constructor(context: df.OrchestrationContext) {
     this.#df = context.df;
@@ -65,7 +77,6 @@ export class Flow<J extends Job> {
   }
 
   #announce(activity: string, total: number, { round }: { round?: number } = {}): void {
-    this.#activity = activity;
     this.#df.setCustomStatus({ stage: this.#stage.name, activity, total, round } satisfies Position);
   }
 
@@ -74,11 +85,13 @@ export class Flow<J extends Job> {
     input?: Omit<Input, 'job' | 'index'>,
   ): Orchestration<Reply> {
     this.#announce(name, 1);
-    const outcome = (yield this.#df.callActivityWithRetry(name, retries, {
-      job: this.job,
-      index: 0,
-      ...input,
-    })) as Outcome<Reply>;
+    let outcome: Outcome<Reply>;
+    try {
+      const task = this.#df.callActivityWithRetry(name, retries, { job: this.job, index: 0, ...input });
+      outcome = (yield task) as Outcome<Reply>;
+    } catch {
+      outcome = { failure: faultIn(name, this.job) };
+    }
     if ('failure' in outcome) throw new Refusal(outcome.failure);
     return outcome.reply;
   }
@@ -106,18 +119,17 @@ export class Flow<J extends Job> {
     if ('failure' in outcome) throw new Refusal(outcome.failure);
   }
 
-  /** Why `work` did not finish, if it did not. A fault's own words may hold secrets, so they stay in the log. */
+  /**
+   * Why `work` did not finish, if it did not. A batch that died with its worker fails this orchestration too, and
+   * `recover` starts it again.
+   */
   *attempt(work: Orchestration<unknown>): Orchestration<Failure | undefined> {
     try {
       yield* work;
       return undefined;
     } catch (error) {
       if (error instanceof Refusal) return error.failure;
-      const where = `${this.#activity} failed ${retries.maxNumberOfAttempts} times`;
-      return {
-        kind: 'fault',
-        message: `${where}, through no fault of the input. The app's log has the cause under ${this.job.id}.`,
-      };
+      throw error;
     }
   }
 }

@@ -8,15 +8,20 @@ const activities = activitiesOf(scoringSteps);
 
 function* score(flow: Flow<ScoringJob>): Orchestration<void> {
   flow.enter('read');
-  const { shards, models } = yield* flow.call(activities.openScoring);
-  yield* flow.fanOut(activities.readShard, shards);
-  yield* flow.call(activities.countRows);
+  const files = yield* flow.call(activities.openScoring);
+  // That one step scores a small file.
+  if (files === 0) return;
+  yield* flow.fanOut(activities.surveyScoredFile, files);
+  const { pieces, modelsApart } = yield* flow.call(activities.cutScoring);
 
   flow.enter('predict');
-  yield* flow.fanOut(activities.predictShard, shards * models);
+  if (modelsApart > 0) {
+    yield* flow.fanOut(activities.shardPiece, pieces);
+    yield* flow.fanOut(activities.predictShard, pieces * modelsApart);
+  }
+  yield* flow.fanOut(activities.scorePiece, pieces);
 
   flow.enter('write');
-  yield* flow.fanOut(activities.writeShard, shards);
   yield* flow.call(activities.mergeScores);
 }
 

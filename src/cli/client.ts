@@ -10,7 +10,7 @@ interface Answer<T> {
 }
 
 /** The app could not be reached, or a gateway before it gave up. Asking again may work. */
-class Unreachable extends Error {}
+export class Unreachable extends Error {}
 
 const MOST_MISSED_POLLS = 5;
 

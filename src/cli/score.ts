@@ -1,10 +1,12 @@
-import { basename, extname } from 'node:path';
+import { extname } from 'node:path';
 import { InputError } from '../core/errors.ts';
 import type { Scoring } from '../documents/scoring.ts';
 import type { ScoreFormat } from '../spec/scoring.ts';
 import { uploadName } from '../store/layout.ts';
-import { pipelinePath } from './client.ts';
-import { download, prepareOutput, sizeOfFile, upload } from './files.ts';
+import { pipelinePath, Unreachable } from './client.ts';
+import { download, prepareOutput, upload } from './files.ts';
+import { planUpload } from './local-source.ts';
+import { type Upload, uploadAll } from './local-upload.ts';
 import { type Session, type Whereabouts, withSession } from './session.ts';
 import { answer, showProgress, tell } from './terminal.ts';
 import { scoringInWords } from './wording.ts';
@@ -12,6 +14,7 @@ import { scoringInWords } from './wording.ts';
 export interface ScoreFlags extends Whereabouts {
   out: string;
   rejects?: string;
+  source?: string;
   format?: ScoreFormat;
   allModels?: boolean;
   version?: number;
@@ -35,20 +38,47 @@ function formatFor(path: string): ScoreFormat | undefined {
   );
 }
 
-export async function score(pipeline: string, file: string, flags: ScoreFlags): Promise<void> {
-  const scorings = pipelinePath(pipeline, '/scorings');
-  await sizeOfFile(file);
-  await prepareOutput(flags.out, [file]);
-  if (flags.rejects && (formatFor(flags.rejects) ?? 'csv') !== 'csv') {
-    throw new InputError(`Cannot write ${flags.rejects}: rejects are CSV. Give them a name that ends in .csv.`);
+async function prepareOutputs(path: string, { out, rejects }: ScoreFlags): Promise<void> {
+  await prepareOutput(out, [path]);
+  if (!rejects) return;
+  if ((formatFor(rejects) ?? 'csv') !== 'csv') {
+    throw new InputError(`Cannot write ${rejects}: rejects are CSV. Give them a name that ends in .csv.`);
   }
-  if (flags.rejects) await prepareOutput(flags.rejects, [file, flags.out]);
-  // Not in `incoming`, where the trigger would score it a second time.
-  const blob = uploadName(basename(file));
-  const uploaded = `work/${pipeline}/${blob}`;
-  const request = {
-    container: 'work',
-    blob,
+  await prepareOutput(rejects, [path, out]);
+}
+
+type Scored = Scoring & { outputs: { scores: string; rejects: string } };
+
+/** Lends `use` the name of an upload in `work`, and not in `incoming`, where the trigger would score it a second time. */
+async function withUpload(
+  session: Session,
+  pipeline: string,
+  planned: Upload,
+  use: (blob: string) => Promise<Scored>,
+): Promise<Scored> {
+  const blobs = await session.blobs();
+  const inWork = uploadName('');
+  const folder = `work/${pipeline}/${inWork}`;
+  const remove = (): Promise<void> => blobs.removeAll(folder);
+  session.onInterrupt(remove);
+  try {
+    if (planned.entry.endsWith('/')) await uploadAll(blobs, folder, [planned]);
+    else await upload(blobs, planned.files[0].local, folder + planned.entry);
+    const scoring = await use(inWork + planned.entry);
+    await remove();
+    return scoring;
+  } catch (error) {
+    // An app that cannot be reached may yet come back and score it.
+    if (!(error instanceof Unreachable)) await remove();
+    throw error;
+  }
+}
+
+export async function score(pipeline: string, path: string, flags: ScoreFlags): Promise<void> {
+  const scorings = pipelinePath(pipeline, '/scorings');
+  const planned = flags.source ? undefined : await planUpload(path);
+  await prepareOutputs(path, flags);
+  const options = {
     version: flags.version,
     models: flags.allModels ? 'all' : undefined,
     format: flags.format ?? formatFor(flags.out),
@@ -57,24 +87,20 @@ export async function score(pipeline: string, file: string, flags: ScoreFlags): 
 
   async function work(session: Session): Promise<void> {
     const { client } = session;
-    const blobs = await session.blobs();
-    await client.json('GET', pipelinePath(pipeline));
-    session.onInterrupt(() => blobs.remove(uploaded));
-    try {
-      await upload(blobs, file, uploaded);
-      const { id } = await client.json<Scoring>('POST', scorings, request);
-      const scoring = await client.follow<Scoring & { outputs: { scores: string; rejects: string } }>(
-        `${scorings}/${id}`,
-        showProgress,
-      );
-      await download(blobs, scoring.outputs.scores, flags.out);
-      if (flags.rejects) await download(blobs, scoring.outputs.rejects, flags.rejects);
-      answer(flags, scoring, scoringInWords);
-      if (scoring.rows?.rejected && !flags.rejects)
-        tell('Add --rejects FILE to get the rejected rows with their reasons.');
-    } finally {
-      await blobs.remove(uploaded);
+    async function ask(what: object): Promise<Scored> {
+      const { id } = await client.json<Scoring>('POST', scorings, { ...what, ...options });
+      return client.follow<Scored>(`${scorings}/${id}`, showProgress);
     }
+    await client.json('GET', pipelinePath(pipeline));
+    const scoring = planned
+      ? await withUpload(session, pipeline, planned, (blob) => ask({ container: 'work', blob }))
+      : await ask({ source: flags.source, blob: path === '.' ? undefined : path });
+    const blobs = await session.blobs();
+    await download(blobs, scoring.outputs.scores, flags.out);
+    if (flags.rejects) await download(blobs, scoring.outputs.rejects, flags.rejects);
+    answer(flags, scoring, scoringInWords);
+    if (scoring.rows?.rejected && !flags.rejects)
+      tell('Add --rejects FILE to get the rejected rows with their reasons.');
   }
   await withSession(flags, work, { warm: true });
 }

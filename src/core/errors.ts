@@ -43,9 +43,17 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** A fault's words may quote a user's cell, as DuckDB's and the JSON parser's do, and no cell may reach a log. */
+export function safeMessageOf(error: unknown): string {
+  const [first] = messageOf(error).split('\n');
+  if (error instanceof SyntaxError || error instanceof InputError) return error.name;
+  return /^[\w ]+ Error(?=: )/.exec(first)?.[0] ?? first.replace(/(?<!\w)(["']).*\1/, '$1…$1');
+}
+
 /** For logs only: users never see a stack. */
 export function traceOf(error: unknown): string {
-  return (error instanceof Error && error.stack) || messageOf(error);
+  const frames = (error instanceof Error && error.stack?.match(/^ {4}at .*/gm)) || [];
+  return [safeMessageOf(error), ...frames].join('\n');
 }
 
 /** Acts on every item, even after some fail, and then throws their errors as one. */

@@ -1,6 +1,6 @@
 // The program of a child process, which runs one step at a time for the worker.
 import { createCache } from '../core/cache.ts';
-import { InputError, messageOf, traceOf } from '../core/errors.ts';
+import { InputError, safeMessageOf, traceOf } from '../core/errors.ts';
 import type { App, Orchestrations } from '../steps/app.ts';
 import { loadStep } from '../steps/catalogues.ts';
 import { BlobChangedError, type Blobs } from '../store/blobs.ts';
@@ -55,7 +55,7 @@ function endingOf(error: unknown): Ending {
   if (error instanceof BlobChangedError) {
     return { refusal: { kind: 'conflict', message: `${error.message} Start again, to read what it holds now.` } };
   }
-  return { fault: { message: messageOf(error), stack: traceOf(error) } };
+  return { fault: { message: safeMessageOf(error), stack: traceOf(error) } };
 }
 
 process.on('message', async (message: ToChild) => {

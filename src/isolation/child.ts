@@ -119,7 +119,8 @@ export class Child {
     if (!running) return;
     const named = new RegExp(`^${EXCEEDED}(.+)`, 'm').exec(this.#stderr)?.[1] as Limit | undefined;
     const limit = named ?? (this.#stderr.includes('heap out of memory') ? 'memory' : undefined);
-    const crash = new Error(`A child process died (${cause}) in ${running.step}. ${this.#stderr}`.trim());
+    const crash = new Error(`A child process died (${cause}) in ${running.step}.`);
+    crash.stack = this.#stderr;
     const error = this.#killedFor ?? (limit ? new LimitError(limit) : crash);
     if (error instanceof LimitError) error.remedy = running.remedy;
     running.reject(error);

@@ -10,7 +10,7 @@ import { settingNames } from '../core/settings.ts';
 import { Admission } from '../isolation/admission.ts';
 import { capacity } from '../isolation/capacity.ts';
 import { pool } from '../isolation/pool.ts';
-import { connect } from '../store/connect.ts';
+import { connectData } from '../store/connect.ts';
 import { comesFromElsewhere, createGateway, type Reply, readBody } from './gateway.ts';
 import type { Executors } from './orchestration.ts';
 import { invoke, type Log, loadApp } from './runtime.ts';
@@ -107,7 +107,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
     activity: (name, input) => aroundActivity(name, () => runActivity(name, input)),
   };
   const hub = new TaskHub(executors, log);
-  const triggers = new Triggers(functions, surroundings, await connect(storage));
+  const triggers = new Triggers(functions, surroundings, await connectData(storage));
   const gateway = createGateway(functions, surroundings, options.key, triggers);
 
   async function answer(request: IncomingMessage): Promise<Reply> {

@@ -1,6 +1,8 @@
 import { writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../core/errors.ts';
+import { setting } from '../core/settings.ts';
 import { counted } from '../core/text.ts';
 import { containers } from '../store/layout.ts';
 import { startAzurite } from './azurite.ts';
@@ -26,6 +28,8 @@ export interface LocalApp extends Address {
   stop(): Promise<void>;
 }
 
+const DELIVER_WITHIN_MS = 2000;
+
 async function hostHome(home: string, ownership: Ownership, options: LocalOptions): Promise<LocalApp> {
   const { log, tell, key } = options;
   const starting = startAzurite(join(home, 'storage'), options.storagePort);
@@ -45,11 +49,11 @@ async function hostHome(home: string, ownership: Ownership, options: LocalOption
 
   try {
     // Loaded only now, so that it loads while Azurite does.
-    const [{ startHost }, { connect }] = await Promise.all([import('./host.ts'), import('../store/connect.ts')]);
+    const [{ startHost }, { connectData }] = await Promise.all([import('./host.ts'), import('../store/connect.ts')]);
     host = await startHost({ ...options, storage });
     const { hub, triggers, url } = host;
     const address = { url, key, storage: await storage };
-    const blobs = await connect(address.storage);
+    const blobs = await connectData(address.storage);
     await Promise.all(containers.map((name) => blobs.createContainer(name)));
     await writeFile(join(home, 'storage', '.gitignore'), '*\n');
     await triggers.fireTimer('recover').catch((error: unknown) => log('error', messageOf(error)));
@@ -61,6 +65,10 @@ async function hostHome(home: string, ownership: Ownership, options: LocalOption
       await hub.idle();
       await ownership.guestsGone();
       await hub.idle();
+      if (!setting('webhook')) return;
+      // What is not delivered in this time stays stored, for the next start.
+      const delivered = triggers.fireTimer('deliver').catch(() => undefined);
+      await Promise.race([delivered, sleep(DELIVER_WITHIN_MS, undefined, { ref: false })]);
     }
     return { ...address, host, lost: (await starting).exited, finish, stop };
   } catch (error) {

@@ -6,6 +6,7 @@ import type { Catalogue } from './catalogue.ts';
 export const requestSteps = {
   checkPipeline: async () => (await import('./check-pipeline.ts')).checkPipeline,
   predictRows: async () => (await import('./score/predict-rows.ts')).predictRows,
+  scoreSmallFile: async () => (await import('./score/small.ts')).scoreSmallFile,
   queryVersion: async () => (await import('./query.ts')).queryVersion,
 } satisfies Catalogue;
 

@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import type { ByteSource, InputFile } from '../data/contract.ts';
+import type { ByteSource, InputFile, Scratch } from '../data/contract.ts';
 import type { Progress } from '../documents/job.ts';
 import { type Blobs, PARALLEL_REQUESTS } from '../store/blobs.ts';
 import { createDocument, findDocument, readDocument } from '../store/documents.ts';
@@ -67,9 +67,14 @@ export function blobSource(blobs: Blobs, path: string, { name, etag, size }: Pin
   return { name, size, stream: (start, end) => blobs.stream(path, etag, start, end) };
 }
 
-export function inputFile(blobs: Blobs, source: ByteSource, scratchFolder: string): InputFile {
-  const put = async (name: string, bytes: Uint8Array): Promise<void> => {
-    await blobs.write(scratchFolder + name, bytes);
+export function blobScratch(blobs: Blobs, folder: string): Scratch {
+  return {
+    put: async (name, bytes) => void (await blobs.write(folder + name, bytes)),
+    get: (name) => blobs.read(folder + name),
+    find: async (name) => (await blobs.readIfThere(folder + name))?.bytes,
   };
-  return { source, scratch: { put, get: (name) => blobs.read(scratchFolder + name) } };
+}
+
+export function inputFile(blobs: Blobs, source: ByteSource, scratchFolder: string): InputFile {
+  return { source, scratch: blobScratch(blobs, scratchFolder) };
 }

@@ -49,7 +49,7 @@ export async function readJob<J extends Job>(blobs: Blobs, job: J): Promise<Reco
 export function updateJob<J extends Job>(
   blobs: Blobs,
   job: J,
-  change: (record: RecordOf<J>) => RecordOf<J>,
+  change: (record: RecordOf<J>) => RecordOf<J> | Promise<RecordOf<J>>,
 ): Promise<RecordOf<J>> {
   return updateDocument<RecordOf<J>>(blobs, layout.record(job), (record) => {
     if (!record) throw noSuchJob(job);

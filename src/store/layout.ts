@@ -44,7 +44,7 @@ export const layout = {
   labellingResults: (pipeline: string, id: string): string => `results/${pipeline}/_labels/${id}/`,
   // A blob's name holds at most 1,024 characters.
   scoringResults: ({ pipeline, file, id }: Scoring): string =>
-    `results/${pipeline}/${[...file.name].slice(0, 400).join('')}/${id}/`,
+    `results/${pipeline}/${[...(file.name || file.container)].slice(0, 400).join('').replace(/\/$/, '')}/${id}/`,
 
   allScratch: (pipeline: string, kind: Job['kind']): string => `work/${pipeline}/${kind}/`,
   scratch: ({ pipeline, kind, id }: Job): string => `${layout.allScratch(pipeline, kind)}${id}/`,

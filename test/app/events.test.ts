@@ -1,9 +1,15 @@
-import { beforeAll, expect, test } from 'vitest';
+import { afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { useApp } from '../support/app.ts';
-import { rowsOf, tinySpec, visits } from '../support/shop.ts';
+import { faultyProxy } from '../support/faulty-proxy.ts';
+import { rowsOf, shopSpec, tinySpec, visits } from '../support/shop.ts';
 
 // No watch: these tests deliver the events themselves.
-const app = useApp();
+const proxy = faultyProxy();
+const app = useApp({ through: proxy.before });
+afterEach(() => vi.unstubAllEnvs());
+
+/** Makes a file of five rows large enough for an orchestration. */
+const inPieces = () => vi.stubEnv('FANFOLD_PIECE_BYTES', '60');
 
 async function deliver(...blobs) {
   await Promise.all(blobs.map((blob) => app.host.triggers.announceBlob(blob)));
@@ -36,6 +42,38 @@ test.each(['in order', 'reversed'])('a copy that begins empty is scored once, it
   expect(await app.summaries('shop', `${order}.csv/`)).toMatchObject([{ state: 'succeeded', rows: { scored: 3 } }]);
 });
 
+test('the event of a blob that is still empty records no failure', async () => {
+  await deliver(await app.upload('incoming/shop/begun.csv', ''));
+  expect(await app.summaries('shop', 'begun.csv/')).toEqual([]);
+});
+
+test('a file of 100 rows takes no activity and at most 20 storage requests, with a reject and cold caches', async () => {
+  await app.train(shopSpec('frugal'), { 'a.csv': visits(200) });
+  const blob = await app.upload('incoming/frugal/small.csv', [...visits(99), { ...visits(1)[0], age: 'old' }]);
+  const [requests, activities] = [[], []];
+  proxy.fault = ({ method, url }) => void requests.push(`${method} ${url}`);
+  const counting = (name, run) => activities.push(name) && run();
+  await app.interfering(counting, () => deliver(blob));
+  proxy.fault = () => undefined;
+  expect(await app.summaries('frugal')).toMatchObject([{ rows: { scored: 99, rejected: 1 } }]);
+  expect(activities).toEqual([]);
+  // One download is the host's own, for the trigger.
+  expect(requests.filter((request) => /^GET .*incoming.*small/.test(request))).toHaveLength(2);
+  expect(requests.length - 1, requests.join('\n')).toBeLessThanOrEqual(20);
+});
+
+test('a small file whose child dies is scored by an orchestration', async () => {
+  const killed = [];
+  proxy.fault = ({ method }) => {
+    const victim = method === 'PUT' && app.host.pool.busy.find(({ activity }) => activity === 'scoreSmallFile');
+    if (victim) killed.push(process.kill(victim.pid, 'SIGKILL'));
+  };
+  await deliver(await app.upload('incoming/shop/unlucky.csv', visits(3)));
+  proxy.fault = () => undefined;
+  expect(killed).not.toEqual([]);
+  expect(await app.summaries('shop', 'unlucky.csv/')).toMatchObject([{ state: 'succeeded', rows: { scored: 3 } }]);
+});
+
 test('an old event does not replace scores after a promotion', async () => {
   const blob = await app.upload('incoming/shop/old.csv', visits(3));
   await deliver(blob);
@@ -49,7 +87,8 @@ test('an old event does not replace scores after a promotion', async () => {
 
 test('a scoring keeps its version through a promotion', async () => {
   const expected = (await app.score('shop', visits(5))).scores;
-  const pause = app.pauseAt('predictShard');
+  inPieces();
+  const pause = app.pauseAt('scorePiece');
   const delivered = deliver(await app.upload('incoming/shop/steady.csv', visits(5)));
   await pause.reached();
   await app.ok('PUT', 'pipelines/shop/champion', { version: 2 });
@@ -60,8 +99,9 @@ test('a scoring keeps its version through a promotion', async () => {
   expect([version, rowsOf(await app.blobs.read(outputs.scores))]).toEqual([1, expected]);
 });
 
-test('a file that changes between reading and writing is never mixed', async () => {
-  const pause = app.pauseAt('writeShard');
+test('a file that changes between its survey and its pieces is never mixed', async () => {
+  inPieces();
+  const pause = app.pauseAt('scorePiece');
   const delivered = deliver(await app.upload('incoming/shop/moving.csv', visits(5)));
   await pause.reached();
   const newer = await app.upload('incoming/shop/moving.csv', visits(5, 2));
@@ -78,6 +118,7 @@ test('a file that changes between reading and writing is never mixed', async () 
 test('recovery scores a file whose event was lost, and one claimed just before a crash', async () => {
   await app.upload('incoming/shop/lost.csv', visits(2));
   const claimed = await app.upload('incoming/shop/claimed.csv', visits(4));
+  inPieces();
   const { hub } = app.host;
   const { answer } = hub;
   hub.answer = (method, ...rest) => (method === 'POST' ? { status: 500 } : answer.call(hub, method, ...rest));

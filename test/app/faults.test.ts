@@ -78,7 +78,7 @@ describe('models and scores equal those of a calm run', () => {
         'refitModel',
         'registerRun',
         'gateVersion',
-        'writeShard',
+        'scorePiece',
         'mergeScores',
       ]),
     );

@@ -31,6 +31,8 @@ test('routes and small files are served while every task is busy, and cancelling
   const children = app.host.pool.busy.map(({ pid }) => pid);
 
   expect((await predict('calm')).status).toBe(200);
+  await app.host.triggers.announceBlob(await app.upload('incoming/calm/small.csv', visits(100)));
+  expect(await app.summaries('calm')).toMatchObject([{ state: 'succeeded' }]);
   expect((await app.request('GET', run)).status).toBe(202);
 
   await app.ok('DELETE', run);

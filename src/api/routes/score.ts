@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { limits } from '../../core/limits.ts';
-import { relativeName } from '../../spec/names.ts';
+import { relativeName, sourceName } from '../../spec/names.ts';
 import { scoreFormat } from '../../spec/scoring.ts';
 import { type Route, started, whichVersion } from '../route.ts';
 
@@ -13,7 +13,10 @@ export const scoreRoutes = {
     path: 'pipelines/{pipeline}/scorings',
     summary: 'Score a blob',
     body: z.strictObject({
-      blob: relativeName.describe('A name under `<container>/<pipeline>/`.'),
+      blob: relativeName
+        .optional()
+        .describe('A file, a folder or a Delta table under `<container>/<pipeline>/`, or in `source`.'),
+      source: sourceName.optional().describe("The name of a source in the app's settings, in place of `container`."),
       container: z.enum(['incoming', 'datasets', 'work']).default('incoming'),
       version: whichVersion,
       models: whichModels,

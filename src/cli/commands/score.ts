@@ -2,12 +2,14 @@ import { Option } from 'commander';
 import { command, version } from './command.ts';
 
 command(
-  'score <pipeline> <file>',
-  'score a file',
+  'score <pipeline> <path>',
+  'score a file, a folder or a Delta table',
   'score houses new.xlsx --out scores.csv --rejects rejects.csv',
   'score houses new.csv --out why.parquet --explain',
+  'score houses listings/2026 --source lake --out scores.parquet',
 )
   .requiredOption('--out <file>', 'write the scores here')
+  .option('--source <name>', "read <path> in this source of the app's settings, and upload nothing")
   .option('--rejects <file>', 'write the rejected rows here, as CSV')
   .addOption(
     new Option('--format <format>', "default: by --out's extension, or else the pipeline's").choices([

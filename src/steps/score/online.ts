@@ -1,6 +1,6 @@
 // The worker's part of a prediction: it knows the champion, and a child process has the models.
 import { createCache } from '../../core/cache.ts';
-import { readReign, resolveVersion } from '../../store/champion.ts';
+import { readChampion, resolveVersion } from '../../store/champion.ts';
 import { layout } from '../../store/layout.ts';
 import type { App } from '../app.ts';
 import { isolated } from '../requests.ts';
@@ -26,8 +26,11 @@ export interface PredictRequest extends PredictOptions {
 export async function predictOnline(app: App, pipeline: string, request: PredictRequest): Promise<Predictions> {
   const { blobs } = app;
   const { champion, specEtag, versions } = await current.get(pipeline, async () => {
-    const [reign, spec] = await Promise.all([readReign(blobs, pipeline), blobs.info(layout.pipeline(pipeline))]);
-    return { champion: reign.champion, specEtag: spec?.etag, versions: new Set([reign.champion]) };
+    const [{ champion }, spec] = await Promise.all([
+      readChampion(blobs, pipeline),
+      blobs.info(layout.pipeline(pipeline)),
+    ]);
+    return { champion, specEtag: spec?.etag, versions: new Set([champion]) };
   });
   // Without a champion there is nothing worth remembering, and the first one should be seen at once.
   if (champion === null) forgetChampion(pipeline);

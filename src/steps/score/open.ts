@@ -1,99 +1,59 @@
+// The steps that prepare a scoring of many tasks.
 import { InputError } from '../../core/errors.ts';
-import { numberSetting } from '../../core/settings.ts';
-import type { InputFile } from '../../data/contract.ts';
-import { planReading, type ReadingPlan } from '../../data/plan.ts';
-import { type Survey, surveyFile } from '../../data/read.ts';
-import type { Scoring, ScoringOptions } from '../../documents/scoring.ts';
-import type { Version } from '../../documents/version.ts';
-import type { Spec } from '../../spec/schema.ts';
-import type { Blobs } from '../../store/blobs.ts';
-import { resolveVersion } from '../../store/champion.ts';
-import { isUnfinished, readJob, type ScoringJob, updateJob } from '../../store/jobs.ts';
-import { layout, ownName } from '../../store/layout.ts';
-import { readPipeline } from '../../store/pipelines.ts';
-import { readVersion } from '../../store/versions.ts';
-import { blobSource, defineStep, inputFile, type Step } from '../tasks.ts';
-import { hadDecimalCommas, readingSpec } from './reading-spec.ts';
-import { type ModelId, modelsToScore } from './stored-version.ts';
+import { isUnfinished, readJob, type ScoringJob } from '../../store/jobs.ts';
+import { layout } from '../../store/layout.ts';
+import type { App } from '../app.ts';
+import { blobScratch, defineStep, type Step, type Task } from '../tasks.ts';
+import { contextOf, openInput, planScoring, type ScoringContext, type ScoringPlan } from './context.ts';
+import { cutOf, surveyInput } from './cut.ts';
+import { isSmall } from './place.ts';
+import { scoreInOneStep } from './small.ts';
 
-/** Fixed at the start, so that a promotion or a new spec in mid-scoring changes nothing. */
-interface ScoringPlan {
-  scoring: Scoring;
-  options: ScoringOptions;
-  version: Version;
-  spec: Spec;
-  survey: Survey;
-  models: ModelId[];
+const pinnedPlan = defineStep('openScoring', async ({ blobs }, job: ScoringJob): Promise<ScoringPlan> => {
+  const plan = await planScoring(blobs, await readJob(blobs, job));
+  if (plan.inputs.files.length > 0) return plan;
+  throw new InputError(`The table ${plan.scoring.file.name} has no files at that version, so no rows to score.`);
+});
+
+/** Pins the version and the files, and answers how many files are left to score: none, if it has scored a small one. */
+export async function openScoring(app: App, task: Task<ScoringJob>): Promise<number> {
+  const { blobs } = app;
+  const scoring = await readJob(blobs, task.job);
+  if (!isUnfinished(scoring.state)) return 0;
+  if (isSmall(scoring) && (await scoreInOneStep(app, await planScoring(blobs, scoring)))) return 0;
+  await pinnedPlan.run(app, task);
+  return (await pinnedPlan.result(blobs, task.job)).inputs.files.length;
 }
 
-export interface ScoringContext extends ScoringPlan {
-  blobs: Blobs;
-  job: ScoringJob;
-  reading: ReadingPlan;
-  file: InputFile;
-  scratch: string;
-  results: string;
+export async function scoringContext({ blobs }: App, job: ScoringJob): Promise<ScoringContext> {
+  return contextOf(blobs, await pinnedPlan.result(blobs, job), blobScratch(blobs, `${layout.scratch(job)}data/`));
 }
-
-function openFile(blobs: Blobs, job: ScoringJob, scoring: Scoring): InputFile {
-  const source = blobSource(blobs, layout.scoredFile(scoring), {
-    ...scoring.file,
-    name: ownName(scoring.file),
-  });
-  return inputFile(blobs, source, `${layout.scratch(job)}file/`);
-}
-
-/** Pins the version, and cuts the file into shards. */
-export const openScoring = defineStep(
-  'openScoring',
-  async ({ blobs }, job: ScoringJob): Promise<ScoringPlan> => {
-    const claimed = await readJob(blobs, job);
-    if (!isUnfinished(claimed.state)) throw new InputError(`Scoring ${job.id} has already ended.`, 'conflict');
-    const { spec: current } = await readPipeline(blobs, job.pipeline);
-    const chosen = await resolveVersion(blobs, job.pipeline, claimed.version);
-    const options = claimed.options ?? { ...current.scoring, explain: false };
-    const scoring = await updateJob(blobs, job, (record) =>
-      record.version === undefined
-        ? { ...record, state: 'running', error: undefined, version: chosen.version, options }
-        : record,
-    );
-    const version =
-      scoring.version === chosen.version ? chosen : await readVersion(blobs, job.pipeline, Number(scoring.version));
-
-    const spec = readingSpec(version, { ...current, scoring: options });
-    const reading = await planReading(spec, { trained: true });
-    const survey = await surveyFile(openFile(blobs, job, scoring), reading, 'score', {
-      pieceBytes: numberSetting('pieceBytes'),
-      expectDecimalCommas: hadDecimalCommas(version),
-    });
-    return { scoring, options, version, spec, survey, models: modelsToScore(version, options.models) };
-  },
-  ({ survey, models }) => ({ shards: survey.pieces.length, models: models.length }),
-);
 
 export function scoringStep<Result extends object, Reply = null>(
   name: string,
-  work: (context: ScoringContext, index: number) => Promise<Result>,
+  work: (context: ScoringContext, task: Task<ScoringJob>) => Promise<Result>,
   reply?: (result: Result) => Reply,
 ): Step<ScoringJob, Result, Reply> {
   return defineStep(
     name,
-    async ({ blobs }, job: ScoringJob, index) => work(await scoringContext(blobs, job), index),
+    async (app, job: ScoringJob, index) => work(await scoringContext(app, job), { job, index }),
     reply,
   );
 }
 
-export async function scoringContext(blobs: Blobs, job: ScoringJob): Promise<ScoringContext> {
-  const plan = await openScoring.result(blobs, job);
-  const reading = await planReading(plan.spec, { trained: true });
-  const file = openFile(blobs, job, plan.scoring);
-  return {
-    ...plan,
-    blobs,
-    job,
-    reading,
-    file,
-    scratch: layout.scratch(job),
-    results: layout.scoringResults(plan.scoring),
-  };
-}
+export const surveyScoredFile = scoringStep('surveyScoredFile', (context, { index }) =>
+  surveyInput(context, openInput(context, index)),
+);
+
+/** With more models than this, predicting outweighs reading a piece a second time, and each model gets its own tasks. */
+const MOST_MODELS_IN_TASK = 2;
+
+export const cutScoring = scoringStep(
+  'cutScoring',
+  async (context, { job }) => {
+    const { blobs, inputs, models } = context;
+    const cut = cutOf(context, await surveyScoredFile.results(blobs, job, inputs.files.length));
+    return { ...cut, modelsApart: models.length > MOST_MODELS_IN_TASK ? models.length : 0 };
+  },
+  ({ pieces, modelsApart }) => ({ pieces: pieces.length, modelsApart }),
+);

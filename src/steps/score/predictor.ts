@@ -6,29 +6,17 @@ import { isBooleanColumn } from '../../data/values/categories.ts';
 import type { ScoringOptions } from '../../documents/scoring.ts';
 import type { Version } from '../../documents/version.ts';
 import { tallyColumn } from '../../drift/drift.ts';
-import { explain, type Model, predict } from '../../model/model.ts';
-import type { Explanation } from '../../model/output.ts';
-import { explanationColumns } from '../../model/prediction-columns.ts';
+import { type Model, predict } from '../../model/model.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { resolveVersion } from '../../store/champion.ts';
 import { findPipeline } from '../../store/pipelines.ts';
-import { readModel } from '../../store/versions.ts';
+import { explainRows, type RowExplanation } from './explanations.ts';
 import { changedFormatWarnings, hadDecimalCommas, readingSpec } from './reading-spec.ts';
-import {
-  cachedReferences,
-  isBest,
-  type ModelId,
-  modelsToScore,
-  scoreColumns,
-  unseenWarning,
-} from './stored-version.ts';
+import { scoreColumns } from './score-columns.ts';
+import { isBest, type ModelId, modelsToScore, partsOf } from './stored-version.ts';
+import { unseenWarning } from './summary.ts';
 
-/** `base` and the contributions add up to the model's output on `scale`. */
-export interface RowExplanation {
-  scale: Explanation['scale'];
-  base: number;
-  contributions: Record<string, number>;
-}
+export type { RowExplanation };
 
 /** One row's answer: the columns that batch scoring adds, or why the row could not be scored. */
 export interface Prediction {
@@ -38,6 +26,7 @@ export interface Prediction {
   /** By target. */
   explanation?: Record<string, RowExplanation>;
   [column: `${string}_prediction`]: number | string | boolean | undefined;
+  [column: `${string}_${'lower' | 'upper'}`]: number | undefined;
   [column: `${string}_probability${string}`]: number | string | boolean | undefined;
 }
 
@@ -60,15 +49,6 @@ function valueAt(column: Column, row: number): number | string | boolean {
   return isBooleanColumn(column) ? level === 'true' : level;
 }
 
-function explainRows(explanation: Explanation, output: Float64Array): RowExplanation[] {
-  const { base, contributions } = explanationColumns(explanation, output);
-  return Array.from(base, (start, row) => ({
-    scale: explanation.scale,
-    base: start,
-    contributions: Object.fromEntries(contributions.map(([feature, values]) => [feature, values[row]])),
-  }));
-}
-
 /** Wraps the reading of a request's rows, which runs the pipeline's SQL on them. */
 export type SqlGuard = <T>(rows: number, read: () => Promise<T>) => Promise<T>;
 
@@ -82,16 +62,13 @@ export async function loadPredictor(
   const version = await resolveVersion(blobs, pipeline, number);
   const spec = readingSpec(version, (await findPipeline(blobs, pipeline))?.spec ?? version.spec);
   const reading = await planReading(spec, { trained: true });
-  const references = await cachedReferences(blobs, version);
+  // A cache of its own, so that a predictor in use never loses a model to another's.
+  const parts = partsOf(blobs, version, createCache(Number.POSITIVE_INFINITY));
+  const references = await parts.references();
   const expectDecimalCommas = hadDecimalCommas(version);
   const formatWarnings = changedFormatWarnings(version, spec);
-  const categories = version.features.filter(({ kind }) => kind === 'category');
-  // Its own, so that a predictor in use never loses a model to another's.
-  const models = createCache<Model>(Number.POSITIVE_INFINITY);
-  const load = async (id: ModelId): Promise<ModelId & { model: Model }> => ({
-    ...id,
-    model: await models.get(`${id.target}/${id.name}`, () => readModel(blobs, version, id.target, id.name)),
-  });
+  const categories = version.features.filter(({ kind, text }) => kind === 'category' && !text);
+  const load = async (id: ModelId): Promise<ModelId & { model: Model }> => ({ ...id, model: await parts.model(id) });
   await Promise.all(modelsToScore(version, spec.scoring.models).map(load));
 
   async function predictRows(rows: Record<string, unknown>[], options: PredictOptions = {}): Promise<Predictions> {
@@ -101,10 +78,10 @@ export async function loadPredictor(
     );
     const loaded = await Promise.all(modelsToScore(version, which).map(load));
     const outputs = loaded.map((entry) => ({ ...entry, output: predict(entry.model, table) }));
-    const columns = [...scoreColumns(version, outputs, which)];
+    const columns = [...(await scoreColumns(parts, table, outputs, which))];
     const explained = outputs
       .filter((entry) => options.explain && isBest(version, entry))
-      .map(({ target, model, output }) => [target, explainRows(explain(model, table), output)] as const);
+      .map(({ target, model, output }) => [target, explainRows(model, table, output)] as const);
 
     const predictions: Prediction[] = Array(rows.length);
     for (const { row, reason } of rejects) predictions[row - 1] = { row, error: reason };

@@ -1,30 +1,46 @@
-import { createCache } from '../../core/cache.ts';
-import type { Column } from '../../core/table.ts';
-import { counted, listOf } from '../../core/text.ts';
+import { type Cache, createCache } from '../../core/cache.ts';
 import type { ScoringOptions } from '../../documents/scoring.ts';
 import type { DriftReferences, Version } from '../../documents/version.ts';
-import type { Tally } from '../../drift/drift.ts';
+import type { Interval } from '../../model/interval.ts';
 import type { Model } from '../../model/model.ts';
-import { predictionColumns } from '../../model/prediction-columns.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { Artifacts } from '../../store/layout.ts';
 import { readModel, readReferences } from '../../store/versions.ts';
+import { readInterval } from '../train/artifacts.ts';
 
 export interface ModelId {
   target: string;
   name: string;
 }
 
-// A version never changes, so its parts can be kept.
-const models = createCache<Model>(8);
-const references = createCache<DriftReferences>(8);
-
-export function cachedModel(blobs: Blobs, version: Version, { target, name }: ModelId): Promise<Model> {
-  return models.get(new Artifacts(version).model(target, name), () => readModel(blobs, version, target, name));
+export interface ModelOutput extends ModelId {
+  output: Float64Array;
 }
 
-export function cachedReferences(blobs: Blobs, version: Version): Promise<DriftReferences> {
-  return references.get(new Artifacts(version).folder, () => readReferences(blobs, version));
+/** What scoring needs of a version. It never changes, so each part is read once, when it is first wanted. */
+export interface VersionParts {
+  version: Version;
+  model(id: ModelId): Promise<Model>;
+  interval(target: string): Promise<Interval>;
+  references(): Promise<DriftReferences>;
+}
+
+export function partsOf(blobs: Blobs, version: Version, cache: Cache<unknown>): VersionParts {
+  const { folder } = new Artifacts(version);
+  const once = <T>(part: string, read: () => Promise<T>): Promise<T> => cache.get(folder + part, read) as Promise<T>;
+  return {
+    version,
+    model: ({ target, name }) => once(`model/${target}/${name}`, () => readModel(blobs, version, target, name)),
+    interval: (target) => once(`interval/${target}`, () => readInterval(blobs, version, target)),
+    references: () => once('references', () => readReferences(blobs, version)),
+  };
+}
+
+const recent = createCache<unknown>(16);
+
+/** Shares its parts with the process's other scorings. */
+export function cachedParts(blobs: Blobs, version: Version): VersionParts {
+  return partsOf(blobs, version, recent);
 }
 
 export function isBest({ targets }: Version, { target, name }: ModelId): boolean {
@@ -36,29 +52,4 @@ export function modelsToScore(version: Version, which: ScoringOptions['models'])
     Object.keys(result.models).map((name) => ({ target, name })),
   );
   return which === 'all' ? all : all.filter((model) => isBest(version, model));
-}
-
-export interface ModelOutput extends ModelId {
-  output: Float64Array;
-}
-
-/** The columns that scoring adds to rows, in a file and over HTTP alike. */
-export function scoreColumns(
-  version: Version,
-  outputs: ModelOutput[],
-  which: ScoringOptions['models'],
-): Map<string, Column> {
-  const columnsOf = (prefix: string, { target, output }: ModelOutput): [string, Column][] =>
-    predictionColumns(prefix, version.targets[target].classes, output);
-  return new Map([
-    ...outputs.filter((model) => isBest(version, model)).flatMap((model) => columnsOf(model.target, model)),
-    ...(which === 'all' ? outputs.flatMap((model) => columnsOf(`${model.target}_${model.name}`, model)) : []),
-  ]);
-}
-
-export function unseenWarning(feature: string, { unseen, unseenExamples }: Tally): string[] {
-  if (unseen === 0) return [];
-  return [
-    `${feature}: ${counted(unseen, 'row')} scored with a category that training never saw (${listOf(unseenExamples)}).`,
-  ];
 }
