@@ -29,6 +29,17 @@ function budgetFor(error: unknown, { busyMs, absentMs }: Patience): number {
   return busyStatuses.includes(statusCode) || (statusCode < 400 && brokenCodes.test(code)) ? busyMs : 0;
 }
 
+function watchForStall(body: IncomingMessage, stallMs: number): void {
+  body.setTimeout(stallMs, () => {
+    if (body.complete) return;
+    // With bytes waiting, it is the reader that is slow.
+    if (body.readableLength > 0) return void body.setTimeout(stallMs);
+    // The SDK resumes a download after an error, but not after a closed connection.
+    if (body.listenerCount('error') > 0) body.emit('error', new Error('The download stalled.'));
+    body.destroy();
+  });
+}
+
 async function attempt(next: RequestPolicy, request: WebResource, stallMs: number): Promise<HttpOperationResponse> {
   const allowedMs = stallMs + Number(request.headers.get('content-length') ?? 0) / SLOWEST_BYTES_PER_MS;
   const stalled = new AbortController();
@@ -37,8 +48,7 @@ async function attempt(next: RequestPolicy, request: WebResource, stallMs: numbe
   try {
     const response = await next.sendRequest(request);
     const body = response.readableStreamBody;
-    // The SDK resumes a download whose connection breaks.
-    if (body instanceof IncomingMessage && !body.complete) body.setTimeout(stallMs, () => body.socket.destroy());
+    if (body instanceof IncomingMessage && !body.complete) watchForStall(body, stallMs);
     return response;
   } catch (error) {
     if (!stalled.signal.aborted) throw error;
