@@ -1,12 +1,20 @@
 import { defineConfig } from 'vitest/config';
 
+/** These run the built app or real data. All others need no build and start no server. */
+const wholeApp = ['test/{accuracy,app,cli,local,reference}/**/*.test.ts'];
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/seed.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // Tests of the app mostly wait on other processes, so no core is kept back for the reporter.
+    maxWorkers: '100%',
     // The built app is loaded by Node itself, as the Functions host would load it.
     server: { deps: { external: [/\/dist\//] } },
+    projects: [
+      { extends: true, test: { name: 'app', include: wholeApp } },
+      { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: wholeApp, isolate: false } },
+    ],
   },
 });
