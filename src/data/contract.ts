@@ -27,7 +27,13 @@ export interface TableColumn {
   stored: string | number;
   /** A partition's value, for every row and whatever the file holds: text that DuckDB casts to `type`, or null. */
   constant?: string | null;
+  /** Of a nested column whose fields have other names in the file. */
+  nesting?: Nesting;
 }
+
+/** The fields of a struct, or what a list or a map holds, if that has fields in turn. */
+export type Nesting =
+  { fields: { name: string; stored: string; nesting?: Nesting }[] } | { items: Nesting } | { values: Nesting };
 
 /** A place for one file's intermediate bytes, shared by the activities that read that file. */
 export interface Scratch {
