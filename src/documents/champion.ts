@@ -1,4 +1,5 @@
 import type { Comparison } from '../gate/compare.ts';
+import type { Skill } from '../gate/skill.ts';
 
 /** The gate's decision on a new version. */
 export interface Promotion {
@@ -12,6 +13,10 @@ export interface Promotion {
   champion: number | null;
   /** Absent when there was nothing to compare. `leftOut` counts the test rows that the champion trained on. */
   compared?: { rows: number; leftOut: number; targets: Record<string, Comparison> };
+  /** The files whose rows are predicted far worse than the others', worst first. */
+  suspectFiles?: string[];
+  /** By target: what the version had in its test, for later versions to be held to. */
+  skill?: Record<string, Skill[]>;
 }
 
 export interface ChampionChange {
