@@ -39,3 +39,14 @@ export function formatShare(share: number): string {
 export function clip(text: string, most = 80): string {
   return text.length <= most ? text : `${text.slice(0, most - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
+
+/** A timestamp column's value, which has no zone. */
+export function formatWallTime(milliseconds: number): string {
+  const date = new Date(milliseconds);
+  if (Number.isNaN(date.getTime())) return '–';
+  return date
+    .toISOString()
+    .slice(0, -5)
+    .replace('T', ' ')
+    .replace(/( 00:00)?:00$/, '');
+}

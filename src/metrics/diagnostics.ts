@@ -3,6 +3,7 @@ import { sampleRows } from '../core/random.ts';
 import { predictedClass } from '../model/output.ts';
 import { type Histogram, histogramOf } from '../profile/histogram.ts';
 import { sortedSample } from '../profile/quantiles.ts';
+import { asJudged } from './metrics.ts';
 import {
   classWeights,
   commonestClasses,
@@ -71,14 +72,14 @@ const CALIBRATION_BINS = 10;
 const CURVE_STEP = 0.015;
 
 /** What the charts of a model's test need, in a size that does not grow with the rows or the classes. */
-export function diagnose(outcomes: Outcomes, output: Float64Array): Diagnostics {
+export function diagnose(outcomes: Outcomes, output: Float64Array, threshold?: number): Diagnostics {
   const { classCount } = outcomes;
   if (!isUsable(outcomes, output)) return diagnose({ label: new Float64Array(), classCount }, new Float64Array());
   if (classCount === 0) return diagnoseRegression(outcomes, output);
   const curved = classCount > 2 ? commonestClasses(outcomes, MOST_CURVES) : [1];
   return {
     task: 'classification',
-    confusion: confusionOf(outcomes, output),
+    confusion: confusionOf(outcomes, asJudged('accuracy', output, threshold)),
     curves: curved.flatMap((k) => curvesOf(outcomes, output, k) ?? []),
     calibration: calibrationOf(outcomes, output),
   };

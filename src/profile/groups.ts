@@ -27,14 +27,14 @@ export function groupByLevel(column: CategoryColumn, most: number): Groups & { l
 }
 
 /** These rows of a column with only the levels that they use, so that later work does not grow with the rest. */
-export function takeLevels({ codes, levels }: CategoryColumn, rows: Uint32Array): CategoryColumn {
-  const renumbered = new Map<number, number>();
-  const taken = new Int32Array(rows.length).fill(-1);
+export function takeLevels({ codes, levels, exact }: CategoryColumn, rows: Uint32Array): CategoryColumn {
+  const renumbered = new Int32Array(levels.length + 1);
+  const used: string[] = [];
+  const taken = new Int32Array(rows.length);
   for (let i = 0; i < rows.length; i++) {
     const code = codes[rows[i]];
-    if (code < 0) continue;
-    if (!renumbered.has(code)) renumbered.set(code, renumbered.size);
-    taken[i] = renumbered.get(code) ?? -1;
+    if (code >= 0 && renumbered[code + 1] === 0) renumbered[code + 1] = used.push(levels[code]);
+    taken[i] = renumbered[code + 1] - 1;
   }
-  return { kind: 'category', codes: taken, levels: Array.from(renumbered.keys(), (code) => levels[code]) };
+  return { kind: 'category', codes: taken, levels: used, ...(exact && { exact }) };
 }

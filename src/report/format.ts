@@ -27,16 +27,7 @@ export function formatParams(params: Params): string {
 /** An ISO time in UTC, as our documents hold them. */
 export const formatInstant = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
 
-/** A timestamp column's value, which has no zone. */
-export function formatWallTime(milliseconds: number): string {
-  const date = new Date(milliseconds);
-  if (Number.isNaN(date.getTime())) return NONE;
-  return date
-    .toISOString()
-    .slice(0, -5)
-    .replace('T', ' ')
-    .replace(/( 00:00)?:00$/, '');
-}
+export { formatWallTime } from '../core/figures.ts';
 
 export function formatSeconds(seconds: number): string {
   if (seconds < 60) return `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;

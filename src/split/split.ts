@@ -1,9 +1,10 @@
 import { mix, mixText, unit } from '../core/random.ts';
 import type { CategoryColumn, Column } from '../core/table.ts';
-import { levelKey } from '../core/text.ts';
+import { keyerOf } from '../features/levels.ts';
 import type { Spec } from '../spec/schema.ts';
 
-export type Side = 'train' | 'test';
+export const sides = ['train', 'test'] as const;
+export type Side = (typeof sides)[number];
 
 /** How a run divides rows. Under `split.by`, `cutoff` is the first held-out time. */
 export interface SplitRule {
@@ -22,7 +23,8 @@ type RowHash = (row: number) => number;
 /** A 32-bit hash of each row's value in a column, the same in any file or shard; 0 where it is missing. */
 function valueHasher(column: Column, seed: number): RowHash {
   if (column.kind === 'category') {
-    const hashes = Uint32Array.from(['', ...column.levels], (level, code) => code && mixText(seed, levelKey(level)));
+    const keyOf = keyerOf(column);
+    const hashes = Uint32Array.from(['', ...column.levels], (level, code) => code && mixText(seed, keyOf(level)));
     return (row) => hashes[column.codes[row] + 1];
   }
   const number = new Float64Array(1);

@@ -127,7 +127,7 @@ test('a model that diverged has no metrics, and an output of the wrong length is
 });
 
 test('knows the default metrics and which way is better', () => {
-  expect([0, 2, 5].map(defaultMetric)).toEqual(['rmse', 'auc', 'logLoss']);
+  expect([0, 2, 5].map((classes) => defaultMetric(classes))).toEqual(['rmse', 'auc', 'logLoss']);
   expect(['auc', 'r2', 'f1', 'logLoss', 'rmse', 'mae'].filter(higherIsBetter)).toEqual(['auc', 'r2', 'f1']);
 });
 
