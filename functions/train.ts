@@ -1,4 +1,5 @@
 import * as df from 'durable-functions';
+import type { Side } from '../src/split/split.ts';
 import { trainingSteps } from '../src/steps/train/steps.ts';
 import type { RunJob } from '../src/store/jobs.ts';
 import { activitiesOf } from './activity.ts';
@@ -6,31 +7,53 @@ import { Flow, type Orchestration } from './flow.ts';
 
 const activities = activitiesOf(trainingSteps);
 
-function* train(flow: Flow<RunJob>): Orchestration<void> {
-  flow.enter('ingest');
-  const { joinFiles, files } = yield* flow.call(activities.openRun);
+type Run = Flow<RunJob>;
+
+/** Files become shards of typed rows, a piece at a time. */
+function* ingest(flow: Run, { joinFiles, files }: { joinFiles: number; files: number }): Orchestration<void> {
   yield* flow.fanOut(activities.ingestJoinFile, joinFiles);
   yield* flow.fanOut(activities.ingestFile, files);
-  yield* flow.fanOut(activities.ingestPiece, yield* flow.call(activities.listPieces));
+  const furtherPieces = yield* flow.call(activities.listPieces);
+  yield* flow.fanOut(activities.ingestPiece, furtherPieces);
+}
+
+/** Rows become models, and the models a version. Answers with its number. */
+function* makeVersion(
+  flow: Run,
+  { batches, parts }: { batches: number; parts: Record<Side, number> },
+): Orchestration<number> {
+  flow.enter('store');
+  yield* flow.fanOut(activities.storeRows, batches);
 
   flow.enter('features');
-  const { rowParts } = yield* flow.call(activities.divideRows);
-  const { foldTasks, models, targets } = yield* flow.call(activities.fitFeatures);
+  const { foldTasks, models, targets } = yield* flow.call(activities.planFits);
+  yield* flow.call(activities.profileRows);
 
+  // Folds give scores, which choose each model's candidate, and predictions, which choose among the models.
   flow.enter('cross-validate');
   yield* flow.fanOut(activities.fitFold, foldTasks);
 
   flow.enter('refit');
   yield* flow.fanOut(activities.refitModel, models);
+  yield* flow.fanOut(activities.chooseModel, targets);
 
+  // The first steps to predict a test row.
   flow.enter('evaluate');
+  yield* flow.fanOut(activities.measurePart, parts.test - 1);
   yield* flow.fanOut(activities.evaluateTarget, targets);
 
-  flow.enter('store');
-  yield* flow.fanOut(activities.keepRows, rowParts);
-
   flow.enter('register');
-  const version = yield* flow.call(activities.registerRun, { stages: flow.stages });
+  return yield* flow.call(activities.registerRun, { stages: flow.stages });
+}
+
+function* train(flow: Run): Orchestration<void> {
+  flow.enter('ingest');
+  const { storedVersion, ...inputs } = yield* flow.call(activities.countInputs);
+  yield* ingest(flow, inputs);
+  const rows = yield* flow.call(activities.splitRows);
+
+  // A run that starts over after storing its version has only the gate left, which needs the test rows.
+  const version = storedVersion ?? (yield* makeVersion(flow, rows));
   yield* flow.call(activities.compareWithChampion);
   const isFirstChampion = yield* flow.call(activities.gateVersion, { version });
 

@@ -5,7 +5,20 @@ import type { Failure, Progress } from './job.ts';
 import type { Version } from './version.ts';
 
 export interface RunSummary
-  extends Pick<Version, 'pipeline' | 'run' | 'version' | 'warnings' | 'rows' | 'targets' | 'stages'> {
+  extends Pick<
+    Version,
+    | 'pipeline'
+    | 'run'
+    | 'version'
+    | 'warnings'
+    | 'rows'
+    | 'tables'
+    | 'parts'
+    | 'sample'
+    | 'window'
+    | 'targets'
+    | 'stages'
+  > {
   promoted: boolean;
   gate: Promotion;
   /** Blobs that the run left in `results`. */

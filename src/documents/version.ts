@@ -1,4 +1,5 @@
 import type { Feature } from '../core/table.ts';
+import type { Learned } from '../data/findings.ts';
 import type { Reference } from '../drift/drift.ts';
 import type { LearningCurve } from '../learn/learner.ts';
 import type { Diagnostics } from '../metrics/diagnostics.ts';
@@ -10,7 +11,7 @@ import type { Algorithm } from '../spec/algorithms.ts';
 import type { Spec } from '../spec/schema.ts';
 import type { MetricName, Params } from '../spec/target.ts';
 import type { Side } from '../split/split.ts';
-import type { DataFile } from './data-file.ts';
+import type { DataFile, TableVersion } from './data-file.ts';
 import type { RejectCount } from './job.ts';
 
 /** Always: read = rejected + filtered + unsampled + outsideWindow + train + test. */
@@ -114,9 +115,13 @@ export interface Version {
   createdAt: string;
   spec: Spec;
   files: DataFile[];
+  /** The Delta tables among them. */
+  tables?: TableVersion[];
   features: Feature[];
   /** The ways of writing numbers and dates that the training files showed, where the spec states none. */
   formats: { column: string; format: string }[];
+  /** What the training files showed of their columns, by which later files are read alike. */
+  learned?: Learned;
   /** Under `split.by`, rows from this wall time on were held out. */
   cutoff?: number;
   window?: TimeWindow;

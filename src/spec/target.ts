@@ -27,7 +27,7 @@ const paramValue = z.union([z.number(), z.string(), z.boolean()]);
 const fixedValue = z.union(paramValue.options, 'give one value; a list of values to try goes under "grid"');
 
 const model = z.strictObject({
-  algorithm: z.enum(Object.keys(paramSchemas) as Algorithm[]),
+  algorithm: z.enum(Object.keys(paramSchemas) as (Algorithm | 'blend')[]),
   params: z.record(z.string(), fixedValue).default({}).describe('Fixed parameters.'),
   grid: z.record(z.string(), z.array(paramValue).min(1)).default({}).describe('Values to try, in every combination.'),
   formula: z.string().max(10_000).optional().describe('The features of this model, as in R: "~ a + b + a:b".'),

@@ -193,7 +193,23 @@ describe('a run', () => {
 });
 
 describe('a sweep', () => {
-  test('reports a candidate that diverges, and fits every task once', async () => {
+  test('judges every candidate on the same folds, so one that seldom calls a row positive does not win on precision', async () => {
+    // Under the strong penalty, only the one extreme row is ever called positive.
+    const rows = visits(900).map((row, index) => ({
+      ...row,
+      minutes: index === 7 ? 300 : row.minutes,
+      spent: index === 7 ? 99 : row.spent,
+    }));
+    const logistic = { algorithm: 'logistic', grid: { regParam: [3, 0.001] } };
+    const target = { task: 'classification', label: 'spent > 20', metric: 'precision', models: { logistic } };
+    const spec = shopSpec('shy', { data: { train: ['a.csv'], test: ['t.csv'] }, ...oneTarget(target) });
+    const { cv, params } = (await app.train(spec, { 'a.csv': rows, 't.csv': visits(100, 2) })).targets.y.models
+      .logistic;
+    expect(params.regParam).toBe(0.001);
+    expect(cv[0].folds.toSorted()).toEqual([0, 0, 1]);
+  });
+
+  test('reports a candidate that diverges, and packs small fits in one task', async () => {
     const sgd = { algorithm: 'linear-sgd', params: { maxIter: 200 }, grid: { step: [0.05, 1e9, 0.1] } };
     const ran = [];
     const summary = await app.interfering(
@@ -210,7 +226,7 @@ describe('a sweep', () => {
     expect(cv.map(({ error }) => error !== undefined)).toEqual([false, true, false]);
     expect(params.step).toBeLessThan(1);
     expect(summary.warnings).toContainEqual(expect.stringContaining('1 of 3 candidates failed'));
-    expect(ran.filter((name) => name === 'fitFold')).toHaveLength(3);
+    expect(ran.filter((name) => name === 'fitFold')).toHaveLength(1);
   });
 
   test('of 1,000 fits runs in batches', async () => {
@@ -256,7 +272,7 @@ describe('bad input ends a run with its cause, unretried, and leaves nothing', (
 
   test('a run keeps the spec that it started with', async () => {
     const calm = await app.train(tinySpec('calm'), { 'a.csv': rows });
-    const pause = app.pauseAt('openRun');
+    const pause = app.pauseAt('countInputs');
     const route = await app.startRun(tinySpec('edited'), { 'a.csv': rows });
     await pause.reached();
     await app.ok('PUT', 'pipelines/edited', tinySpec('edited', { regParam: 100 }));

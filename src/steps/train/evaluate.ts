@@ -1,23 +1,27 @@
-import { InputError } from '../../core/errors.ts';
-import { categoriesOf, labelColumn, rowsWhere, type Table, takeRows } from '../../core/table.ts';
-import { counted, listOf } from '../../core/text.ts';
-import type { ModelDetails, ModelResult, TargetDetails, TargetResult } from '../../documents/version.ts';
+import { formatShare, orNull } from '../../core/figures.ts';
+import { sum } from '../../core/numbers.ts';
+import type { Table } from '../../core/table.ts';
+import type { IntervalResult, TargetDetails, TargetResult } from '../../documents/version.ts';
 import { fitReference, type Reference } from '../../drift/drift.ts';
-import { fitLevels } from '../../features/levels.ts';
 import { diagnose } from '../../metrics/diagnostics.ts';
 import { permutationImportance } from '../../metrics/importance.ts';
-import { knownLabels, labelsOf } from '../../metrics/labels.ts';
-import { measure, shortfall } from '../../metrics/metrics.ts';
-import type { Outcomes } from '../../metrics/outcomes.ts';
-import { ranked } from '../../metrics/selection.ts';
-import { coefficientsOf } from '../../model/linear.ts';
-import { type Model, predict } from '../../model/model.ts';
+import { asJudged, type Metrics, measure, shortfall } from '../../metrics/metrics.ts';
+import type { Description } from '../../model/kind.ts';
+import { describeModel, predict } from '../../model/model.ts';
 import { watchedColumn } from '../../model/prediction-columns.ts';
-import { describeTree } from '../../model/tree-text.ts';
-import { readDocument } from '../../store/documents.ts';
+import { mergeMetrics } from '../../parts/metric-summary.ts';
+import { type Choice, chooseModel } from './choose.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { fitFeatures, type TargetPlan } from './features.ts';
-import { type Refitted, refitModel } from './fit.ts';
+import {
+  measurePart,
+  type Predicted,
+  predictTestRows,
+  strayWarnings,
+  summariseAll,
+  type TestCounts,
+} from './measure.ts';
+import { readMeasured } from './model-paths.ts';
+import { planFits, type TargetPlan } from './plan-fits.ts';
 import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 
@@ -29,120 +33,126 @@ export interface EvaluatedTarget {
   warnings: string[];
 }
 
-interface Contest {
-  fitted: (Refitted & { name: string })[];
-  failed: Record<string, string>;
-  warnings: string[];
-}
+type FurtherPart = Awaited<ReturnType<typeof measurePart.result>>['targets'][number];
 
-const TREE_LEVELS_SHOWN = 3;
 /** A model that learned nothing differs from the baseline by about this share. */
 const ROUNDING = 1e-6;
+/** An interval is warned of when it covers this much less than was asked, beyond what chance explains. */
+const COVERAGE_SLACK = 0.03;
 
-async function gatherModels({ blobs, job, models }: RunContext, target: string): Promise<Contest> {
-  const contest: Contest = { fitted: [], failed: {}, warnings: [] };
-  for (const [index, { name }] of [...models.entries()].filter(([, model]) => model.target === target)) {
-    const refitted = await refitModel.result(blobs, job, index);
-    if ('error' in refitted) contest.failed[name] = refitted.error;
-    else contest.fitted.push({ ...refitted, name });
-    const remarks = 'error' in refitted ? [`left out. ${refitted.error}`] : refitted.warnings;
-    contest.warnings.push(...remarks.map((remark) => `${target}/${name}: ${remark}`));
+/** Those of each model, and then the baseline's. */
+function metricsOf(choice: Choice, first: Predicted, further: FurtherPart[]): Metrics[] {
+  const { outcomes, outputs } = first;
+  if (further.length === 0)
+    return outputs.map((output, place) => measure(outcomes, output, choice.models[place]?.result.threshold));
+  return summariseAll(choice, first).map((summary, place) =>
+    mergeMetrics([summary, ...further.map(({ summaries }) => summaries[place])], outcomes.classCount),
+  );
+}
+
+function intervalResult(coverage: number, parts: TestCounts[]): IntervalResult {
+  const total = (key: 'weight' | 'covered' | 'width'): number => sum(parts, ({ interval }) => interval?.[key] ?? 0);
+  return {
+    coverage,
+    testCoverage: orNull(total('covered') / total('weight')),
+    meanWidth: orNull(total('width') / total('weight')),
+  };
+}
+
+function resultWarnings(
+  name: string,
+  { metric, best, baseline, models, interval }: TargetResult,
+  rows: number,
+): string[] {
+  const warnings: string[] = [];
+  const [achieved = null, naive = null] = [models[best].test[metric], baseline[metric]];
+  if (achieved === null)
+    warnings.push(`${name}: ${metric} is undefined on the test rows, whose labels or predictions do not vary enough.`);
+  else if (naive !== null && shortfall(metric, achieved, naive) > -ROUNDING * Math.abs(naive)) {
+    warnings.push(`${name}: on the test rows, the best model is no better than the baseline, which reads no feature.`);
   }
-  if (contest.fitted.length > 0) return contest;
-  throw new InputError(`targets.${target}: no model could be fitted.\n${contest.warnings.join('\n')}`);
-}
-
-/** Test rows of a class that training never saw cannot be measured, and often mean a misspelt label. */
-function measurableRows(
-  all: Table,
-  { name, classes }: TargetPlan,
-): { table: Table; outcomes: Outcomes; warnings: string[] } {
-  const labels = labelsOf(all, name, classes);
-  const { rows, outcomes } = knownLabels(labels);
-  if (rows.length === all.length) return { table: all, outcomes, warnings: [] };
-  const strays = rowsWhere(all.length, (row) => Number.isNaN(labels.label[row]));
-  const unknown = fitLevels(categoriesOf(all, labelColumn(name)), strays).map(({ level }) => level);
-  const fault = `${counted(strays.length, 'test row')} with a class that no training row has (${listOf(unknown)})`;
-  if (strays.length > rows.length) {
-    const remedy = `Training has ${listOf(classes?.names ?? [])}: make the label spell both alike.`;
-    throw new InputError(`targets.${name}.label: there are ${fault}. ${remedy}`);
+  if (interval && interval.testCoverage !== null) {
+    const { coverage, testCoverage } = interval;
+    if (testCoverage < coverage - COVERAGE_SLACK - 2 * Math.sqrt((coverage * (1 - coverage)) / rows)) {
+      const shares = `${formatShare(testCoverage)} of the test rows, not ${formatShare(coverage)}`;
+      warnings.push(
+        `${name}: the interval covers ${shares}. They differ from the training rows, and new rows may too.`,
+      );
+    }
   }
-  return { table: takeRows(all, rows), outcomes, warnings: [`${name}: the metrics leave out ${fault}.`] };
-}
-
-function insideOf(model: Model): Pick<ModelDetails, 'coefficients' | 'tree'> {
-  return model.kind === 'linear'
-    ? { coefficients: coefficientsOf(model) }
-    : { tree: describeTree(model, TREE_LEVELS_SHOWN) };
-}
-
-function repeated(row: number[], count: number): Float64Array {
-  return new Float64Array(count * row.length).map((_, index) => row[index % row.length]);
+  return warnings;
 }
 
 async function evaluate(
   context: RunContext,
   target: TargetPlan,
-  contest: Contest,
+  choice: Choice,
   all: Table,
+  further: FurtherPart[],
 ): Promise<EvaluatedTarget> {
-  const { blobs, run, reading, artifacts } = context;
   const { name, metric, classes } = target;
-  const { table, outcomes, warnings } = measurableRows(all, target);
-  const load = (model: string): Promise<Model> => readDocument<Model>(blobs, artifacts.model(name, model));
-  // The test rows choose nothing.
-  const [best] = ranked(contest.fitted, metric);
-  if (best.mean === null)
-    warnings.push(`${name}: ${metric} is undefined on every fold, so the lowest loss chose the model.`);
+  const { task, interval } = context.run.spec.targets[name];
+  const { best, models, failed } = choice;
+  const descriptions = new Map<string, Description>();
+  const predicted = await predictTestRows(context, target, choice, all, (own, model) =>
+    descriptions.set(own, describeModel(model)),
+  );
+  const { table, outcomes, outputs } = predicted;
+  const counts = [predicted.counts, ...further.map((part) => part.counts)];
+  const ofStrays = strayWarnings(target, counts);
 
-  const results: Record<string, ModelResult> = {};
-  const details: Record<string, ModelDetails> = {};
-  let bestOutput: Float64Array = new Float64Array();
-  for (const fitted of contest.fitted) {
-    const model = await load(fitted.name);
-    const output = predict(model, table);
-    results[fitted.name] = { ...fitted.result, test: measure(outcomes, output) };
-    details[fitted.name] = { diagnostics: diagnose(outcomes, output), curve: fitted.curve, ...insideOf(model) };
-    if (fitted === best) bestOutput = output;
-  }
-  if (results[best.name].test[metric] === null) {
-    warnings.push(`${name}: ${metric} is undefined on the test rows, whose labels do not vary enough.`);
-  }
+  const metrics = metricsOf(choice, predicted, further);
+  const result: TargetResult = {
+    task,
+    metric,
+    classes,
+    best,
+    baselineOutput: target.baseline,
+    baseline: metrics[models.length],
+    models: Object.fromEntries(models.map((model, place) => [model.name, { ...model.result, test: metrics[place] }])),
+    failed,
+    interval: interval === undefined ? undefined : intervalResult(interval, counts),
+  };
+  const details = models.map(({ name: own, result: { threshold }, curve }, place) => [
+    own,
+    { diagnostics: diagnose(outcomes, outputs[place], threshold), curve, ...descriptions.get(own) },
+  ]);
 
-  const bestModel = await load(best.name);
-  const features = reading.features.map((feature) => feature.name);
+  const bestModel = await readMeasured(context, { target: name, name: best });
   const importance = permutationImportance({
     table,
-    features,
+    features: context.reading.features.map((feature) => feature.name),
     outcomes,
     metric,
-    predict: (rows) => predict(bestModel, rows),
+    predict: (rows) => asJudged(metric, predict(bestModel, rows), result.models[best].threshold),
   });
-  const baseline = measure(outcomes, repeated(target.baseline, table.length));
-  const [achieved, naive] = [results[best.name].test[metric], baseline[metric]];
-  if (
-    typeof achieved === 'number' &&
-    typeof naive === 'number' &&
-    shortfall(metric, achieved, naive) > -ROUNDING * Math.abs(naive)
-  ) {
-    warnings.push(`${name}: on the test rows, the best model is no better than the baseline, which reads no feature.`);
-  }
-  const { task } = run.spec.targets[name];
   return {
     name,
-    result: { task, metric, classes, best: best.name, baseline, models: results, failed: contest.failed },
-    details: { importance, models: details },
-    reference: fitReference(watchedColumn(classes, bestOutput)),
-    warnings: [...contest.warnings, ...warnings],
+    result,
+    details: { importance, models: Object.fromEntries(details) },
+    reference: fitReference(watchedColumn(classes, outputs[models.findIndex((model) => model.name === best)])),
+    warnings: [
+      ...choice.warnings,
+      ...ofStrays,
+      ...resultWarnings(
+        name,
+        result,
+        sum(counts, ({ rows }) => rows),
+      ),
+    ],
   };
 }
 
-/** Measures each of a target's models on the test rows. */
+/** Measures each of a target's models on all test rows, and draws on their first part for charts and importance. */
 export const evaluateTarget = trainingStep('evaluateTarget', async (context, index) => {
-  const { division, targets } = await fitFeatures.result(context.blobs, context.job);
-  const contest = await gatherModels(context, targets[index].name);
+  const { blobs, job } = context;
+  const [{ division, targets }, choice] = await Promise.all([
+    planFits.result(blobs, job),
+    chooseModel.result(blobs, job, index),
+  ]);
+  const further = (await measurePart.results(blobs, job, division.parts.test - 1)).map((part) => part.targets[index]);
   const wanted = { division, side: 'test', names: modelColumns(context) } as const;
-  return withRows(context, wanted, (table) => evaluate(context, targets[index], contest, table));
+  return withRows(context, wanted, (table) => evaluate(context, targets[index], choice, table, further));
 });
 
 export function evaluatedTargets({ blobs, job, run }: RunContext): Promise<EvaluatedTarget[]> {

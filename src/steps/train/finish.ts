@@ -6,7 +6,7 @@ import type { App } from '../app.ts';
 import type { Registered } from '../gate/decide.ts';
 import { endRun } from '../runs.ts';
 import { runContext } from './context.ts';
-import { divideRows } from './divide.ts';
+import { splitRows } from './split-rows.ts';
 
 /** Announces the run's summary. */
 export async function finishRun(
@@ -14,11 +14,23 @@ export async function finishRun(
   { job, version, remarks }: Registered & { remarks: string[] },
 ): Promise<null> {
   const { blobs, artifacts } = await runContext(app, job);
-  const { pipeline, run, spec, warnings, rows, targets, stages } = await readVersion(blobs, job.pipeline, version);
+  const {
+    pipeline,
+    run,
+    spec,
+    warnings,
+    rows,
+    tables,
+    parts = 1,
+    sample,
+    window,
+    targets,
+    stages,
+  } = await readVersion(blobs, job.pipeline, version);
   const gate = await readDocument<Promotion>(blobs, artifacts.part('promotion.json'));
   const folder = layout.runResults(pipeline, run);
   const outputs = {
-    rejects: (await divideRows.result(blobs, job)).rejectsFile,
+    rejects: (await splitRows.result(blobs, job)).rejectsFile,
     ...(spec.split.save && { train: `${folder}train/`, test: `${folder}test/` }),
   };
   const { promoted } = gate;
@@ -28,8 +40,12 @@ export async function finishRun(
     version,
     promoted,
     gate,
-    warnings: [...warnings, ...remarks],
+    warnings: [...warnings, ...(gate.warnings ?? []), ...remarks],
     rows,
+    tables,
+    parts,
+    sample,
+    window,
     targets,
     outputs,
     stages,

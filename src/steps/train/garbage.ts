@@ -1,10 +1,14 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
+/** After a smaller table, garbage is not worth a pause. */
+const MANY_CELLS = 12_000_000;
+
 let collector: (() => void) | undefined;
 
-/** V8 lets hundreds of megabytes of dead typed arrays wait for its next collection, and a worker has no such room. */
-export function collectGarbage(): void {
+/** V8 lets hundreds of megabytes of dead typed arrays wait for its next collection, which a worker cannot spare. */
+export function collectGarbage(cells: number): void {
+  if (cells < MANY_CELLS) return;
   if (!collector) {
     setFlagsFromString('--expose-gc');
     collector = runInNewContext('gc') as () => void;

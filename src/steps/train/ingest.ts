@@ -1,68 +1,95 @@
+import { InputError } from '../../core/errors.ts';
 import { sum } from '../../core/numbers.ts';
 import { numberSetting } from '../../core/settings.ts';
-import { columnOf, rowsWhere, type Table, takeRows } from '../../core/table.ts';
-import type { InputFile } from '../../data/contract.ts';
+import { columnOf, labelColumn, numbersOf, rowsWhere, type Table, takeRows } from '../../core/table.ts';
+import type { Batch, InputFile } from '../../data/contract.ts';
+import type { Findings } from '../../data/findings.ts';
 import { type Joined, prepareJoinFile } from '../../data/join.ts';
-import { readPiece, type Survey, surveyFile } from '../../data/read.ts';
+import { openPiece } from '../../data/piece.ts';
+import { type Survey, surveyFile } from '../../data/read.ts';
 import { encodeShard, ROW } from '../../data/shards.ts';
-import { writeRejects } from '../../data/write.ts';
-import type { DataFile } from '../../documents/data-file.ts';
 import type { RejectCount } from '../../documents/job.ts';
-import type { Run } from '../../documents/run.ts';
 import type { Version } from '../../documents/version.ts';
+import { regressionLoss } from '../../model/losses.ts';
 import { foldColumn, hashRows, isSampled, sideOf } from '../../split/split.ts';
+import { findDocument } from '../../store/documents.ts';
 import { layout } from '../../store/layout.ts';
+import { openFile } from '../lake/places.ts';
 import { countRejects } from '../rejects.ts';
-import { blobSource, inputFile } from '../tasks.ts';
+import { inputFile } from '../tasks.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { FOLD, HASH, type PieceId, shardPath, splitRuleOf } from './rows.ts';
+import { FOLD, HASH, type PieceId, placingColumns, shardPath, splitRuleOf, timesPath } from './division.ts';
 
-/** What became of one piece's rows. Under `split.by`, `test` is settled only once all pieces are in. */
+/** What became of one piece's rows. Where times matter, `test` is settled only once all pieces are in. */
 export interface IngestedPiece extends PieceId {
   read: number;
   filtered: number;
   unsampled: number;
   kept: number;
   test: number;
-  /** Distinct values among the kept rows, in the columns where most rows have their own. */
-  identifiers: number;
+  /** Distinct values among the kept rows, in the columns where most rows have their own, and their length in all. */
+  identifiers: { count: number; characters: number };
+  /** For each target, how many classes the piece shows. */
+  classCounts: number[];
   failedByRule: number[];
   rejects: RejectCount[];
+  findings: Findings;
 }
 
 export const rejectsPath = ({ scratch }: RunContext, { file, piece }: PieceId): string =>
   `${scratch}rejects/${file}-${piece}.csv`;
 
-/** Positions in `run.files`. */
-function filesFor(run: Run, joining: boolean): number[] {
-  return run.files.flatMap(({ role }, file) => ((role === 'join') === joining ? [file] : []));
+/** Positions among the run's files. */
+function filesFor({ inputs: { files } }: RunContext, joining: boolean): number[] {
+  return files.flatMap(({ role }, file) => ((role === 'join') === joining ? [file] : []));
 }
 
-function open({ blobs, run, scratch }: RunContext, file: number): InputFile {
-  const pinned: DataFile = run.files[file];
-  const source = blobSource(blobs, layout.datasets(run.pipeline) + pinned.name, pinned);
-  return inputFile(blobs, source, `${scratch}files/${file}/`);
+function open({ blobs, inputs, scratch }: RunContext, file: number): InputFile {
+  return inputFile(blobs, openFile(blobs, inputs, file), `${scratch}inputs/${file}/`);
 }
 
 async function joinedFiles(context: RunContext): Promise<Joined | undefined> {
-  const files = filesFor(context.run, true);
+  const files = filesFor(context, true);
   if (files.length === 0) return undefined;
   const prepared = await ingestJoinFile.results(context.blobs, context.job, files.length);
   return prepared.map(({ part }, index) => ({ file: open(context, files[index]), part }));
 }
 
-function identifierCount({ length, columns }: Table): number {
-  return sum([...columns.values()], (column) =>
-    column.kind === 'category' && column.levels.length > length / 2 ? column.levels.length : 0,
+function identifiersIn({ length, columns }: Table, keptShare: number): IngestedPiece['identifiers'] {
+  const levels = [...columns.values()].flatMap((column) =>
+    column.kind === 'category' && column.levels.length > length / 2 ? [column.levels] : [],
   );
+  return {
+    count: keptShare * sum(levels, (own) => own.length),
+    characters: keptShare * sum(levels, (own) => sum(own, (level) => level.length)),
+  };
 }
 
-async function ingest(context: RunContext, id: PieceId, survey: Survey, joined?: Joined): Promise<IngestedPiece> {
-  const { blobs, run, reading } = context;
-  const { name, role } = run.files[id.file];
-  const file = open(context, id.file);
-  const batch = await readPiece(file, survey, id.piece, reading, joined);
-  const { table, rowNumbers, rejects } = batch;
+function checkLabelSigns({ run }: RunContext, file: string, { table, rowNumbers }: Batch): void {
+  for (const [name, { loss }] of Object.entries(run.spec.targets)) {
+    if (!loss || regressionLoss({ loss }).allowsNegative) continue;
+    const labels = numbersOf(table, labelColumn(name));
+    const row = labels.findIndex((label) => label < 0);
+    if (row < 0) continue;
+    throw new InputError(
+      `${file}, row ${rowNumbers[row]}: the label of "${name}" is ${labels[row]}, and the ${loss} loss takes none ` +
+        `below 0. Leave such rows out under "filter", or change targets.${name}.loss.`,
+    );
+  }
+}
+
+async function ingest(
+  context: RunContext,
+  file: InputFile,
+  id: PieceId,
+  survey: Survey,
+  joined?: Joined,
+): Promise<IngestedPiece> {
+  const { blobs, run, inputs, reading } = context;
+  const { name, role } = inputs.files[id.file];
+  const piece = await openPiece(file, survey, id.piece, reading, joined);
+  const { table, rowNumbers, rejects, read, filtered, failedByRule } = piece.batch;
+  checkLabelSigns(context, name, piece.batch);
 
   const key = reading.splitKey.map((column) => columnOf(table, column));
   const hashes = hashRows(run.spec.split.seed, name, rowNumbers, key);
@@ -70,84 +97,78 @@ async function ingest(context: RunContext, id: PieceId, survey: Survey, joined?:
   table.columns.set(HASH, { kind: 'number', values: new Float64Array(hashes) });
   table.columns.set(FOLD, foldColumn(hashes, run.spec.folds));
   const sampled = rowsWhere(table.length, (row) => isSampled(hashes[row], run.spec.split));
-  await blobs.write(
-    shardPath(context, id),
-    encodeShard(sampled.length < table.length ? takeRows(table, sampled) : table),
-  );
-
-  if (rejects.length > 0) {
-    const rows = await writeRejects(file, survey, id.piece, rejects, { header: true, withFileName: true });
-    await blobs.write(rejectsPath(context, id), rows);
+  const kept = sampled.length < table.length ? takeRows(table, sampled) : table;
+  await blobs.write(shardPath(context, id), encodeShard(kept));
+  if (reading.splitBy || context.windowBy) {
+    const columns = new Map(placingColumns(context).map((column) => [column, columnOf(kept, column)]));
+    await blobs.write(timesPath(context, id), encodeShard({ length: kept.length, columns }));
   }
+  if (rejects.length > 0)
+    await blobs.write(rejectsPath(context, id), await piece.rejects({ header: true, withFileName: true }));
+
   const rule = splitRuleOf(run);
+  const labels = Object.keys(run.spec.targets).map((target) => columnOf(table, labelColumn(target)));
   return {
     ...id,
-    read: batch.read,
-    filtered: batch.filtered,
-    unsampled: table.length - sampled.length,
-    kept: sampled.length,
+    read,
+    filtered,
+    unsampled: table.length - kept.length,
+    kept: kept.length,
     test: sampled.reduce((count, row) => count + Number(sideOf(rule, role, hashes[row]) === 'test'), 0),
-    identifiers: (identifierCount(table) * sampled.length) / Math.max(1, table.length),
-    failedByRule: batch.failedByRule,
+    identifiers: identifiersIn(table, kept.length / Math.max(1, table.length)),
+    classCounts: labels.map((label) => (label.kind === 'category' ? label.levels.length : 0)),
+    failedByRule,
     rejects: countRejects(name, rejects),
+    findings: piece.findings,
   };
 }
 
-function shownFormats({ spec }: Run, files: Pick<Survey, 'sources'>[]): Version['formats'] {
-  const sources = files.flatMap((file) => file.sources);
-  return Object.entries(spec.columns).flatMap(([column, { type, format: stated }]) => {
-    const shown = sources.flatMap(({ name, format }) => (name === column && format ? [format] : []));
-    const own = shown.filter((format) => type === (format.startsWith('decimal') ? 'number' : 'timestamp'));
-    return stated ? [] : [...new Set(own)].map((format) => ({ column, format }));
-  });
+/** The number of the run's version, if it was stored before the run had to start over. */
+async function storedVersion({ blobs, run }: RunContext): Promise<number | null> {
+  if (run.registering === undefined) return null;
+  const folder = layout.versions(run.pipeline);
+  for (const { path } of await blobs.list(folder)) {
+    if (Number.parseInt(path.slice(folder.length), 10) < run.registering) continue;
+    const holder = await findDocument<Version>(blobs, path);
+    if (holder?.run === run.run) return holder.version;
+  }
+  return null;
 }
 
-/** A file of one day often shows no order of day and month, and it is better to hear so before it arrives. */
-function formatWarnings(formats: Version['formats']): string[] {
-  return formats
-    .filter(({ format }) => format.endsWith('-first'))
-    .map(
-      ({ column, format }) =>
-        `"${column}" was read as ${format}. Set its "format", so that a file which does not show that can be scored.`,
-    );
-}
-
-export const openRun = trainingStep(
-  'openRun',
-  async ({ run }) => ({ joinFiles: filesFor(run, true).length, files: filesFor(run, false).length }),
+export const countInputs = trainingStep(
+  'countInputs',
+  async (context) => ({
+    joinFiles: filesFor(context, true).length,
+    files: filesFor(context, false).length,
+    storedVersion: await storedVersion(context),
+  }),
   (counts) => counts,
 );
 
 export const ingestJoinFile = trainingStep('ingestJoinFile', async (context, index) => ({
-  part: await prepareJoinFile(open(context, filesFor(context.run, true)[index]), context.reading),
+  part: await prepareJoinFile(open(context, filesFor(context, true)[index]), context.reading),
 }));
 
 /** Surveys a file and ingests its first piece, which for most files is all of it. */
 export const ingestFile = trainingStep('ingestFile', async (context, index) => {
-  const file = filesFor(context.run, false)[index];
+  const file = filesFor(context, false)[index];
+  const input = open(context, file);
   const joined = await joinedFiles(context);
-  const options = { joined, pieceBytes: numberSetting('pieceBytes') };
-  const survey = await surveyFile(open(context, file), context.reading, 'train', options);
-  return { survey, first: await ingest(context, { file, piece: 0 }, survey, joined) };
+  const survey = await surveyFile(input, context.reading, 'train', { joined, pieceBytes: numberSetting('pieceBytes') });
+  return { survey, first: await ingest(context, input, { file, piece: 0 }, survey, joined) };
 });
 
 /** Lists the further pieces of large files, so that they are shared out too. */
 export const listPieces = trainingStep(
   'listPieces',
-  async ({ blobs, job, run }) => {
-    const files = await ingestFile.results(blobs, job, filesFor(run, false).length);
+  async (context) => {
+    const { blobs, job } = context;
+    const files = await ingestFile.results(blobs, job, filesFor(context, false).length);
+    const joins = await ingestJoinFile.results(blobs, job, filesFor(context, true).length);
     const further = files.flatMap(({ survey, first }, task) =>
       survey.pieces.slice(1).map((_, index) => ({ task, file: first.file, piece: index + 1 })),
     );
-    const joins = await ingestJoinFile.results(blobs, job, filesFor(run, true).length);
-    const warnings = [...files.flatMap(({ survey }) => survey.warnings), ...joins.flatMap(({ part }) => part.warnings)];
-    const formats = shownFormats(run, [...files.map(({ survey }) => survey), ...joins.map(({ part }) => part)]);
-    return {
-      ingested: files.map(({ first }) => first),
-      further,
-      formats,
-      warnings: [...formatWarnings(formats), ...warnings],
-    };
+    return { ingested: files.map(({ first }) => first), further, joinFindings: joins.map(({ part }) => part.findings) };
   },
   ({ further }) => further.length,
 );
@@ -156,5 +177,5 @@ export const ingestPiece = trainingStep('ingestPiece', async (context, index) =>
   const { blobs, job } = context;
   const { task, ...id } = (await listPieces.result(blobs, job)).further[index];
   const { survey } = await ingestFile.result(blobs, job, task);
-  return ingest(context, id, survey, await joinedFiles(context));
+  return ingest(context, open(context, id.file), id, survey, await joinedFiles(context));
 });

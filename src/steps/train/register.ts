@@ -1,39 +1,72 @@
 import type { DriftReferences, StageTime, Version, VersionDetails } from '../../documents/version.ts';
-import { createDocument, readDocument } from '../../store/documents.ts';
+import { partSize } from '../../parts/deal.ts';
+import type { Side } from '../../split/split.ts';
+import { writeDocument } from '../../store/documents.ts';
 import { type RunJob, updateJob } from '../../store/jobs.ts';
+import { layout, partName } from '../../store/layout.ts';
 import { nextVersionNumber, registerVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
-import { runContext, stopped } from './context.ts';
-import { divideRows } from './divide.ts';
+import { type RunContext, runContext, stopped } from './context.ts';
+import { batchesOf, batchesOn, type Division, rowsOn } from './division.ts';
 import { type EvaluatedTarget, evaluatedTargets } from './evaluate.ts';
-import { descriptionPath, fitFeatures } from './features.ts';
+import { tableVersions } from './inputs.ts';
+import { profileRows } from './profile-rows.ts';
+import { splitRows } from './split-rows.ts';
 
-/** Stores the last parts of the run's version and announces it. Answers with its number. */
+/** The first release cut rows into other files, and some may be left of a run that it began. */
+async function removeStaleRows({ blobs, run, artifacts }: RunContext, division: Division): Promise<void> {
+  const saved = layout.runResults(run.pipeline, run.run);
+  const folders = [artifacts.part('rows/'), ...(run.spec.split.save ? [`${saved}train/`, `${saved}test/`] : [])];
+  const own = new Set(
+    batchesOf(division).flatMap(({ side }, index) => [
+      folders[0] + partName(index),
+      `${saved}${side}/${partName(index)}`,
+    ]),
+  );
+  for (const folder of folders) {
+    for (const { path } of await blobs.list(folder)) if (!own.has(path)) await blobs.remove(path);
+  }
+}
+
+function partsOf({ run }: RunContext, division: Division): Pick<Version, 'parts' | 'sample' | 'fingerprintFiles'> {
+  const { parts } = division;
+  const sampled = (side: Side): number => partSize(0, parts[side], rowsOn(division, side));
+  const files = (side: Side): number => batchesOn(division, side).length;
+  return {
+    parts: parts.train,
+    sample: parts.train > 1 || parts.test > 1 ? { train: sampled('train'), test: sampled('test') } : undefined,
+    fingerprintFiles: { train: files('train'), test: run.spec.split.refit ? files('test') : 0 },
+  };
+}
+
+/** Stores the last artifacts of the run's version and announces it. Answers with its number. */
 export async function registerRun(app: App, { job, stages }: { job: RunJob; stages: StageTime[] }): Promise<number> {
   const context = await runContext(app, job);
   const { blobs, run, reading, artifacts } = context;
-  const [dataset, work, evaluated, description] = await Promise.all([
-    divideRows.result(blobs, job),
-    fitFeatures.result(blobs, job),
+  const [dataset, profiled, evaluated] = await Promise.all([
+    splitRows.result(blobs, job),
+    profileRows.result(blobs, job),
     evaluatedTargets(context),
-    readDocument<{ profile: VersionDetails['profile']; references: DriftReferences['features'] }>(
-      blobs,
-      descriptionPath(context),
-    ),
   ]);
   const byTarget = <T>(pick: (target: EvaluatedTarget) => T): Record<string, T> =>
     Object.fromEntries(evaluated.map((target) => [target.name, pick(target)]));
 
-  await createDocument<VersionDetails>(blobs, artifacts.part('details.json'), {
-    profile: description.profile,
-    rules: dataset.rules,
-    rejects: dataset.rejects,
-    targets: byTarget(({ details }) => details),
-  });
-  await createDocument<DriftReferences>(blobs, artifacts.part('references.json'), {
-    features: description.references,
+  const { division, rules, rejects } = dataset;
+  const details: VersionDetails = {
+    profile: profiled.profile,
+    rules,
+    rejects,
+    targets: byTarget((target) => target.details),
+  };
+  const references: DriftReferences = {
+    features: profiled.references,
     predictions: byTarget(({ reference }) => reference),
-  });
+  };
+  await Promise.all([
+    writeDocument(blobs, artifacts.part('details.json'), details),
+    writeDocument(blobs, artifacts.part('references.json'), references),
+    removeStaleRows(context, division),
+  ]);
 
   // Cancelling and registering both write the run's record, so exactly one of them wins.
   const firstFree = await nextVersionNumber(blobs, run.pipeline);
@@ -48,11 +81,15 @@ export async function registerRun(app: App, { job, stages }: { job: RunJob; stag
     createdAt: new Date().toISOString(),
     spec: run.spec,
     files: run.files,
+    tables: context.inputs.tables.length > 0 ? tableVersions(context.inputs) : undefined,
     features: reading.features,
     formats: dataset.formats,
-    cutoff: dataset.cutoff,
+    learned: dataset.learned,
+    cutoff: division.cutoff,
+    window: division.window,
     rows: dataset.rows,
-    warnings: [...dataset.warnings, ...work.warnings, ...evaluated.flatMap(({ warnings }) => warnings)],
+    ...partsOf(context, division),
+    warnings: [...dataset.warnings, ...profiled.warnings, ...evaluated.flatMap(({ warnings }) => warnings)],
     targets: byTarget(({ result }) => result),
     stages,
   };

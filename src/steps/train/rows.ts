@@ -1,45 +1,25 @@
 import { pMapIterable } from 'p-map';
 import { sum } from '../../core/numbers.ts';
-import {
-  type CategoryColumn,
-  type Column,
-  labelColumn,
-  numbersOf,
-  rowsWhere,
-  type Table,
-  weightColumn,
-} from '../../core/table.ts';
+import { allRows, labelColumn, rowsWhere, type Table, weightColumn } from '../../core/table.ts';
 import { decodeShard, type Shard } from '../../data/shards.ts';
-import type { Run } from '../../documents/run.ts';
-import { fitLevels, matchLevels } from '../../features/levels.ts';
+import { partSize } from '../../parts/deal.ts';
 import type { Spec } from '../../spec/schema.ts';
-import { type Side, type SplitRule, sideOf } from '../../split/split.ts';
+import type { Side } from '../../split/split.ts';
+import { ColumnBuilder } from './column-builder.ts';
 import type { RunContext } from './context.ts';
+import {
+  batchesOn,
+  type Division,
+  FOLD,
+  HASH,
+  type PartId,
+  rowsOn,
+  shardPath,
+  sideFinder,
+  slicePath,
+} from './division.ts';
 
-/** A training shard's columns of the hash that places each row, and of the fold that it gives, as a category. */
-export const HASH = '$hash';
-export const FOLD = '$fold';
-
-export interface PieceId {
-  /** A position in `run.files`. */
-  file: number;
-  piece: number;
-}
-
-export type ShardInfo = PieceId & Record<Side, number>;
-
-/** Shards in order of file name and row, so that no result depends on how files were cut. */
-export interface Division {
-  shards: ShardInfo[];
-  cutoff?: number;
-}
-
-export const shardPath = ({ scratch }: RunContext, { file, piece }: PieceId): string =>
-  `${scratch}shards/${file}-${piece}.arrow`;
-
-export function splitRuleOf({ spec, files }: Pick<Run, 'spec' | 'files'>, cutoff?: number): SplitRule {
-  return { split: spec.split, hasTestFiles: files.some(({ role }) => role === 'test'), cutoff };
-}
+export { type Division, HASH, splitRuleOf } from './division.ts';
 
 export function outcomeColumns({ targets }: Spec): string[] {
   return Object.entries(targets).flatMap(([name, { weight }]) =>
@@ -47,114 +27,82 @@ export function outcomeColumns({ targets }: Spec): string[] {
   );
 }
 
-/** The column by which rows that belong together are kept together, where the split has one. */
-export function orderColumn({ reading }: RunContext): string | undefined {
-  return reading.splitBy ?? (reading.splitKey.length > 0 ? HASH : undefined);
-}
-
 /** What fitting and measuring need. */
-export function modelColumns(context: RunContext): string[] {
-  const features = context.reading.features.map(({ name }) => name);
-  return [...features, ...outcomeColumns(context.run.spec), FOLD, orderColumn(context) ?? []].flat();
+export function modelColumns({ reading, run }: RunContext): string[] {
+  const features = reading.features.map(({ name }) => name);
+  const order = reading.splitBy ?? (reading.splitKey.length > 0 ? HASH : []);
+  return [...features, ...outcomeColumns(run.spec), FOLD, order].flat();
 }
 
-export function readShards<T extends PieceId>(context: RunContext, pieces: T[]): AsyncIterable<[T, Shard]> {
-  const read = async (piece: T): Promise<[T, Shard]> => [
-    piece,
-    decodeShard(await context.blobs.read(shardPath(context, piece))),
+export function readShards({ blobs }: RunContext, paths: string[]): AsyncIterable<[number, Shard]> {
+  const read = async (path: string, index: number): Promise<[number, Shard]> => [
+    index,
+    decodeShard(await blobs.read(path)),
   ];
-  return pMapIterable(pieces, read, { concurrency: 2 });
+  return pMapIterable(paths, read, { concurrency: 2 });
 }
 
-function rowsOnSide(
-  { run, reading }: RunContext,
-  cutoff: number | undefined,
-  [{ file }, shard]: [ShardInfo, Shard],
-  side: Side,
-): Uint32Array {
-  const rule = splitRuleOf(run, cutoff);
-  const placing = shard.table(reading.splitBy ? [HASH, reading.splitBy] : [HASH]);
-  const hashes = numbersOf(placing, HASH);
-  const times = reading.splitBy ? numbersOf(placing, reading.splitBy) : undefined;
-  return rowsWhere(shard.length, (row) => sideOf(rule, run.files[file].role, hashes[row], times?.[row]) === side);
+/** Rows that lie in several blobs. */
+export interface RowSource {
+  length: number;
+  paths: string[];
+  pick(shard: Shard, index: number): Uint32Array;
 }
 
-const MOST_BYTE_LEVELS = 128;
-
-/** Gathers one column from many shards into a single array. */
-class ColumnBuilder {
-  readonly #column: Column;
-  readonly #codeOf = new Map<string, number>();
-
-  constructor(kind: Column['kind'], length: number) {
-    this.#column =
-      kind === 'category'
-        ? { kind, codes: new Int8Array(length), levels: [] }
-        : { kind, values: new Float64Array(length) };
-  }
-
-  add(part: Column, rows: Uint32Array, offset: number): void {
-    const column = this.#column;
-    if (column.kind !== 'category' && part.kind !== 'category') {
-      for (let i = 0; i < rows.length; i++) column.values[offset + i] = part.values[rows[i]];
-    } else if (column.kind === 'category' && part.kind === 'category') {
-      const codes = Int32Array.from([-1, ...part.levels.map((level) => this.#code(column, level))]);
-      if (column.levels.length > MOST_BYTE_LEVELS && column.codes instanceof Int8Array)
-        column.codes = new Int32Array(column.codes);
-      for (let i = 0; i < rows.length; i++) column.codes[offset + i] = codes[part.codes[rows[i]] + 1];
-    } else throw new Error('Shards disagree about the kind of a column.');
-  }
-
-  #code({ levels }: CategoryColumn, level: string): number {
-    const code = this.#codeOf.get(level) ?? levels.push(level) - 1;
-    this.#codeOf.set(level, code);
-    return code;
-  }
-
-  /** Levels come out merged and ranked, whatever order the shards brought them in. */
-  finish(): Column {
-    const column = this.#column;
-    if (column.kind !== 'category') return column;
-    const { codes } = column;
-    const levels = fitLevels(column).map(({ level }) => level);
-    const ranks = matchLevels(column, levels);
-    for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = ranks[codes[row]];
-    return { kind: 'category', codes, levels };
-  }
+/** The rows of these sides, in the order of their files. */
+export function fromShards(context: RunContext, division: Omit<Division, 'parts'>, wanted: readonly Side[]): RowSource {
+  const shards = division.shards.filter((shard) => wanted.some((side) => shard[side] > 0));
+  return {
+    length: sum(wanted, (side) => rowsOn(division, side)),
+    paths: shards.map((shard) => shardPath(context, shard)),
+    pick(shard, index) {
+      const sideAt = sideFinder(context, division, shards[index], shard);
+      const [first, last = first] = wanted;
+      return rowsWhere(shard.length, (row) => {
+        const side = sideAt(row);
+        return side === first || side === last;
+      });
+    },
+  };
 }
 
-export async function loadRows(context: RunContext, division: Division, side: Side, names: string[]): Promise<Table> {
-  const shards = division.shards.filter((shard) => shard[side] > 0);
-  const length = sum(shards, (shard) => shard[side]);
+export function fromPart(context: RunContext, division: Division, id: PartId): RowSource {
+  const { side, part } = id;
+  if (division.parts[side] === 1) return fromShards(context, division, [side]);
+  return {
+    length: partSize(part, division.parts[side], rowsOn(division, side)),
+    paths: batchesOn(division, side).map(({ index }) => slicePath(context, id, index)),
+    pick: (slice) => allRows(slice.length),
+  };
+}
+
+/** At most `most` of the rows, evenly spaced. */
+export function thinned(source: RowSource, most: number): RowSource {
+  const stride = Math.ceil(source.length / most);
+  let seen = 0;
+  return {
+    ...source,
+    length: Math.ceil(source.length / stride),
+    pick: (shard, index) => source.pick(shard, index).filter(() => seen++ % stride === 0),
+  };
+}
+
+export async function loadRows(
+  context: RunContext,
+  { length, paths, pick }: RowSource,
+  wanted: string[],
+): Promise<Table> {
+  const names = [...new Set(wanted)];
   const builders: ColumnBuilder[] = [];
   let offset = 0;
-  for await (const entry of readShards(context, names.length > 0 ? shards : [])) {
-    const rows = rowsOnSide(context, division.cutoff, entry, side);
-    for (const [index, name] of names.entries()) {
-      const part = entry[1].column(name);
-      builders[index] ??= new ColumnBuilder(part.kind, length);
-      builders[index].add(part, rows, offset);
+  for await (const [index, shard] of readShards(context, names.length > 0 ? paths : [])) {
+    const rows = pick(shard, index);
+    for (const [place, name] of names.entries()) {
+      const column = shard.column(name);
+      builders[place] ??= new ColumnBuilder(column, length);
+      builders[place].add(column, rows, offset);
     }
     offset += rows.length;
   }
-  return { length, columns: new Map(builders.map((builder, index) => [names[index], builder.finish()])) };
-}
-
-const ROWS_IN_PART = 500_000;
-
-/** Runs of shards whose rows on one side make a Parquet file of a handy size. */
-export function rowParts(shards: ShardInfo[]): { side: Side; shards: ShardInfo[] }[] {
-  return (['train', 'test'] as const).flatMap((side) => {
-    const parts: ShardInfo[][] = [];
-    let room = 0;
-    for (const shard of shards.filter((candidate) => candidate[side] > 0)) {
-      if (room <= 0) {
-        parts.push([]);
-        room = ROWS_IN_PART;
-      }
-      parts[parts.length - 1].push(shard);
-      room -= shard[side];
-    }
-    return parts.map((part) => ({ side, shards: part }));
-  });
+  return { length, columns: new Map(builders.map((builder, place) => [names[place], builder.finish()])) };
 }
