@@ -54,7 +54,6 @@ function* train(flow: Run): Orchestration<void> {
 
   // A run that starts over after storing its version has only the gate left, which needs the test rows.
   const version = storedVersion ?? (yield* makeVersion(flow, rows));
-  yield* flow.call(activities.compareWithChampion);
   const isFirstChampion = yield* flow.call(activities.gateVersion, { version });
 
   // The version stands whether or not these two work: its report is rendered on request, and a timer finds the files.

@@ -15,7 +15,6 @@ export const trainingSteps = {
   chooseModel: async () => (await import('./choose.ts')).chooseModel.run,
   measurePart: async () => (await import('./measure.ts')).measurePart.run,
   evaluateTarget: async () => (await import('./evaluate.ts')).evaluateTarget.run,
-  compareWithChampion: async () => (await import('../gate/contest.ts')).compareWithChampion.run,
   registerRun: async () => (await import('./register.ts')).registerRun,
   gateVersion: async () => (await import('../gate/decide.ts')).gateVersion,
   renderReport: async () => (await import('../reports.ts')).renderReport,

@@ -1,1 +1,0 @@
-export { planFits as fitFeatures } from './plan-fits.ts';
