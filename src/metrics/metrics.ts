@@ -3,7 +3,7 @@ import type { RegressionLossName } from '../model/losses.ts';
 import { predictedClass } from '../model/output.ts';
 import type { MetricName } from '../spec/target.ts';
 import { commonestClasses, isUsable, type Outcomes, weightedMean } from './outcomes.ts';
-import { type Areas, rankClass } from './ranking.ts';
+import { rankClass } from './ranking.ts';
 import { meanLoss } from './row-losses.ts';
 
 export type { Outcomes };
@@ -15,7 +15,7 @@ interface Family {
   compute(outcomes: Outcomes, output: Float64Array): Partial<Record<MetricName, number>>;
 }
 
-export const rankingMetrics: (keyof Areas)[] = ['auc', 'averagePrecision', 'areaUnderPR'];
+export const rankingMetrics: MetricName[] = ['auc', 'averagePrecision', 'areaUnderPR'];
 /** Those that see only the predicted class, and so depend on the threshold. */
 export const decisionMetrics: MetricName[] = ['accuracy', 'precision', 'recall', 'f1'];
 

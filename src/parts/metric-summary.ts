@@ -3,7 +3,7 @@ import { orNull } from '../core/figures.ts';
 import { sum } from '../core/numbers.ts';
 import { asJudged, decisionMetrics, type Metrics, measure, measureOne, rankingMetrics } from '../metrics/metrics.ts';
 import { isUsable, type Outcomes, probabilityOf, weightedMean } from '../metrics/outcomes.ts';
-import { rankClass } from '../metrics/ranking.ts';
+import { type Areas, rankClass } from '../metrics/ranking.ts';
 import { sortTogether } from '../metrics/sort.ts';
 import { outputWidth, predictedClass } from '../model/output.ts';
 import type { MetricName } from '../spec/target.ts';
@@ -83,7 +83,7 @@ export function summariseMetrics(outcomes: Outcomes, output: Float64Array, thres
   };
 }
 
-function mergeRanking(parts: MetricSummary[], output: number): ReturnType<typeof rankClass> | undefined {
+function mergeRanking(parts: MetricSummary[], output: number): Areas | undefined {
   const runs = parts.flatMap(({ sketches = [] }) => sketches[output].map((sketch, label) => ({ ...sketch, label })));
   const label = Float64Array.from(runs.flatMap(({ scores, label }) => scores.map(() => label)));
   const weight = Float64Array.from(runs.flatMap(({ weights }) => weights));
@@ -125,6 +125,9 @@ export function mergeMetrics(summaries: MetricSummary[], classCount: number): Me
     return { ...means, rmse: orNull(Math.sqrt(squared)), r2: orNull(1 - squared / variance) };
   }
   const areas = Array.from({ length: outputWidth(classCount) }, (_, k) => mergeRanking(parts, k) ?? []).flat();
-  const ranking = rankingMetrics.map((name) => [name, orNull(sum(areas, (area) => area[name]) / areas.length)]);
+  const ranking = rankingMetrics.map((name) => [
+    name,
+    orNull(sum(areas, (area) => area[name as keyof Areas]) / areas.length),
+  ]);
   return { ...Object.fromEntries(ranking), ...means, ...mergeDecisions(parts, classCount) };
 }
