@@ -4,7 +4,7 @@ import type { Classes, ModelDetails } from '../documents/version.ts';
 import type { DataProfile } from '../profile/profile.ts';
 import { type Content, folded, leftOut, note, type TableColumn, table } from './html.ts';
 import { bar } from './marks.ts';
-import type { Room } from './room.ts';
+import type { Quota } from './quota.ts';
 import { ACCENT, MAIN } from './style.ts';
 
 type Outputs = NonNullable<ModelDetails['coefficients']>;
@@ -15,7 +15,7 @@ export function coefficientTables(
   outputs: Outputs,
   classes: Classes | undefined,
   profile: DataProfile,
-  room: Room,
+  quota: Quota,
 ): Content {
   const names = (classes?.names ?? []).map((name) => `"${clip(name, 40)}"`);
   const several = outputs.length > 1;
@@ -26,11 +26,11 @@ export function coefficientTables(
       `What one more unit of a number, or having a level, adds to ${effect}. Units differ, so the order and the bars ` +
         'go by the coefficient times the standard deviation of its term. Rare levels and interactions come last.',
     ),
-    outputs.slice(0, room(12)).map((output, k) => {
-      const terms = coefficientTable(output, deviations, room(several ? 60 : 300));
+    outputs.slice(0, quota(12)).map((output, k) => {
+      const terms = coefficientTable(output, deviations, quota(several ? 60 : 300));
       return several ? folded(`Class ${names[k]}`, terms) : terms;
     }),
-    leftOut(outputs.length - room(12), 'more classes'),
+    leftOut(outputs.length - quota(12), 'more classes'),
   ];
 }
 

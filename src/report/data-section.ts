@@ -8,23 +8,23 @@ import { formatWallTime, NONE } from './format.ts';
 import { type Content, code, counters, grid, type Html, html, leftOut, note, table, tag } from './html.ts';
 import { bar, sparkBars } from './marks.ts';
 import { rejectTable } from './page.ts';
+import type { Quota } from './quota.ts';
 import { relationFigure } from './relation-chart.ts';
-import type { Room } from './room.ts';
 
-export function dataSection(version: Version, details: VersionDetails, room: Room): Content {
+export function dataSection(version: Version, details: VersionDetails, quota: Quota): Content {
   const { profile } = details;
   return [
-    rowAccount(version, details, room),
+    rowAccount(version, details, quota),
     html`<h3>Sample rows</h3>`,
-    exampleTable(profile, room(60)),
+    exampleTable(profile, quota(60)),
     html`<h3>Columns</h3>`,
-    columnOverview(profile, room),
-    profile.targets.slice(0, room(48)).map((target) => labelOverview(target, profile, room(18))),
-    leftOut(profile.targets.length - room(48), 'more targets'),
+    columnOverview(profile, quota),
+    profile.targets.slice(0, quota(48)).map((target) => labelOverview(target, profile, quota(18))),
+    leftOut(profile.targets.length - quota(48), 'more targets'),
   ];
 }
 
-function rowAccount({ rows, cutoff }: Version, { rules, rejects }: VersionDetails, room: Room): Content {
+function rowAccount({ rows, cutoff }: Version, { rules, rejects }: VersionDetails, quota: Quota): Content {
   const most = Math.max(...rules.map(({ failed }) => failed), 1);
   return [
     counters([
@@ -44,7 +44,7 @@ function rowAccount({ rows, cutoff }: Version, { rules, rejects }: VersionDetail
         { title: 'Share', kind: 'figure', cell: ({ failed }) => formatShare(failed / rows.read) },
         rows.filtered > 0 && { title: '', kind: 'bar', cell: ({ failed }) => bar(failed / most) },
       ],
-      room(200),
+      quota(200),
     ),
     rules.length > 1 && rows.filtered > 0 && note('A row that fails several rules counts under each.'),
     rejectTable(rejects),
@@ -71,9 +71,9 @@ function exampleTable({ columns, examples }: DataProfile, most: number): Content
 }
 
 /** A chart for each of the features most related to a label, and a table row for every other column. */
-function columnOverview({ columns, targets, rows }: DataProfile, room: Room): Content {
+function columnOverview({ columns, targets, rows }: DataProfile, quota: Quota): Content {
   const related = new Set(targets.flatMap(({ relations }) => relations.map(({ feature }) => feature)));
-  const charted = columns.filter(({ name }) => related.has(name)).slice(0, room(18));
+  const charted = columns.filter(({ name }) => related.has(name)).slice(0, quota(18));
   const missingOf = ({ missing }: ColumnProfile): string => (missing ? formatShare(missing / rows) : 'none');
   const others = columns.filter((column) => !charted.includes(column));
   return [
@@ -93,7 +93,7 @@ function columnOverview({ columns, targets, rows }: DataProfile, room: Room): Co
         { title: 'Distribution', cell: sparkOf },
         { title: 'Values', cell: (column) => describeValues(column, column.kind === 'timestamp') },
       ],
-      room(1000),
+      quota(1000),
     ),
   ];
 }

@@ -7,7 +7,7 @@ import type { MetricName } from '../spec/target.ts';
 import { formatMetric, formatParams, formatSeconds, metricHeading } from './format.ts';
 import { type Content, callout, folded, html, note, type TableColumn, table, tag } from './html.ts';
 import { strip } from './marks.ts';
-import type { Room } from './room.ts';
+import type { Quota } from './quota.ts';
 
 export type NamedModel = ModelResult & { name: string };
 
@@ -32,11 +32,11 @@ export function metricColumns<Row>(first: MetricName, sample: Metrics, of: (row:
   }));
 }
 
-export function leaderboard(result: TargetResult, room: Room): Content {
+export function leaderboard(result: TargetResult, quota: Quota): Content {
   const { metric, best, baseline, failed } = result;
   const models = rankModels(result);
   type Row = Partial<NamedModel> & { test: Metrics };
-  const rows: Row[] = [...models.slice(0, room(100)), { test: baseline }];
+  const rows: Row[] = [...models.slice(0, quota(100)), { test: baseline }];
   return [
     table(rows, [
       {
@@ -52,13 +52,13 @@ export function leaderboard(result: TargetResult, room: Room): Content {
       models.length >= rows.length && ` These are the first ${rows.length - 1} of ${models.length} models.`,
     ]),
     Object.entries(failed)
-      .slice(0, room(20))
+      .slice(0, quota(20))
       .map(([name, reason]) => callout('bad', `${name} could not be fitted.`, clip(reason, 600))),
   ];
 }
 
 /** Every model's chosen candidate by fold, then each sweep in full. */
-export function crossValidation(result: TargetResult, room: Room): Content {
+export function crossValidation(result: TargetResult, quota: Quota): Content {
   const { metric } = result;
   const models = rankModels(result);
   const chosenOf = ({ cv, params }: ModelResult): CandidateResult | undefined =>
@@ -76,7 +76,7 @@ export function crossValidation(result: TargetResult, room: Room): Content {
     const winner = chosenOf(model);
     const columns: TableColumn<CandidateResult>[] = [
       ...swept.map((key) => ({ title: key, cell: ({ params }: CandidateResult) => String(params[key]) })),
-      ...foldColumns(candidates.slice(0, room(100)), metric),
+      ...foldColumns(candidates.slice(0, quota(100)), metric),
       {
         title: 'Notes',
         cell: (row) => [
@@ -87,7 +87,7 @@ export function crossValidation(result: TargetResult, room: Room): Content {
       },
     ];
     const summary = `The sweep of ${model.name}: ${counted(candidates.length, 'candidate')}, best first`;
-    return folded(summary, table(candidates, columns, room(100)), rank === 0 && candidates.length <= 12);
+    return folded(summary, table(candidates, columns, quota(100)), rank === 0 && candidates.length <= 12);
   };
   return [
     html`<h4>Cross-validation</h4>`,
@@ -101,11 +101,11 @@ export function crossValidation(result: TargetResult, room: Room): Content {
         ...foldColumns(chosen, metric),
         { title: 'Parameters', cell: ({ params }) => formatParams(params) },
       ],
-      room(100),
+      quota(100),
     ),
     models
       .filter(({ cv }) => cv.length > 1)
-      .slice(0, room(20))
+      .slice(0, quota(20))
       .map(sweep),
   ];
 }

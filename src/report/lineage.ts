@@ -5,17 +5,17 @@ import type { Version } from '../documents/version.ts';
 import { formatBytes, formatSeconds } from './format.ts';
 import { type Content, code, folded, html, table } from './html.ts';
 import { bar } from './marks.ts';
-import type { Room } from './room.ts';
+import type { Quota } from './quota.ts';
 
 const OPEN_FILES = 12;
 
-export function lineage({ spec, files, stages }: Version, room: Room): Content {
+export function lineage({ spec, files, stages }: Version, quota: Quota): Content {
   const longest = Math.max(...stages.map(({ seconds }) => seconds));
   return [
     html`<h3>Pipeline file</h3>`,
     folded(
       'As it was when the run started, with its defaults',
-      html`<pre tabindex="0">${clip(JSON.stringify(spec, null, 2), room(200_000))}</pre>`,
+      html`<pre tabindex="0">${clip(JSON.stringify(spec, null, 2), quota(200_000))}</pre>`,
     ),
     html`<h3>Files</h3>`,
     folded(
@@ -28,7 +28,7 @@ export function lineage({ spec, files, stages }: Version, room: Room): Content {
           { title: 'Size', kind: 'figure', cell: ({ size }) => formatBytes(size) },
           { title: 'ETag', cell: ({ etag }) => code(etag) },
         ],
-        room(500),
+        quota(500),
       ),
       files.length <= OPEN_FILES,
     ),

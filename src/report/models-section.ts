@@ -6,8 +6,8 @@ import { classificationFigures } from './classification-charts.ts';
 import { type Content, grid, type Html, html } from './html.ts';
 import { crossValidation, leaderboard, rankModels } from './leaderboard.ts';
 import { legend } from './marks.ts';
+import type { Quota } from './quota.ts';
 import { actualAgainstPredicted, regressionFigures } from './regression-charts.ts';
-import type { Room } from './room.ts';
 import { ACCENT, MAIN } from './style.ts';
 
 export type DetailedModel = ModelDetails & { name: string };
@@ -17,27 +17,27 @@ export function detailedModels(result: TargetResult, { models }: TargetDetails):
   return rankModels(result).flatMap(({ name }) => (Object.hasOwn(models, name) ? [{ ...models[name], name }] : []));
 }
 
-export function modelsOfTarget(name: string, result: TargetResult, { targets }: VersionDetails, room: Room): Content {
+export function modelsOfTarget(name: string, result: TargetResult, { targets }: VersionDetails, quota: Quota): Content {
   const models = detailedModels(result, targets[name]);
   const curves = models.flatMap(({ name, curve }) => (curve && curve.train.length > 1 ? [{ name, curve }] : []));
   return [
     html`<h3>Leaderboard for ${name}</h3>`,
-    leaderboard(result, room),
-    crossValidation(result, room),
+    leaderboard(result, quota),
+    crossValidation(result, quota),
     html`<h4>On the test rows</h4>`,
     grid([
-      ...testFigures(models, result, room),
-      curves.slice(0, room(3)).map(({ name, curve }) => learningFigure(name, curve)),
+      ...testFigures(models, result, quota),
+      curves.slice(0, quota(3)).map(({ name, curve }) => learningFigure(name, curve)),
     ]),
   ];
 }
 
-function testFigures(models: DetailedModel[], { classes }: TargetResult, room: Room): Content[] {
+function testFigures(models: DetailedModel[], { classes }: TargetResult, quota: Quota): Content[] {
   const classifiers = models.flatMap(({ name, diagnostics }) =>
     diagnostics.task === 'classification' ? [{ name, diagnostics }] : [],
   );
   if (classifiers.length > 0) return classificationFigures(classifiers, classes?.names ?? []);
-  return models.slice(0, room(4)).map(({ name, diagnostics }, rank) => {
+  return models.slice(0, quota(4)).map(({ name, diagnostics }, rank) => {
     if (diagnostics.task !== 'regression' || diagnostics.points.length === 0) return undefined;
     return rank === 0 ? regressionFigures(name, diagnostics) : actualAgainstPredicted(name, diagnostics);
   });

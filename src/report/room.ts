@@ -1,12 +1,1 @@
-/** Given how many of some item a roomy page shows, says how many this page may. */
-export type Room = (most: number) => number;
-
-const MOST_BYTES = 1_900_000;
-
-/** Renders a page with less and less room until it is small enough, which nearly always is the first time. */
-export function renderWithin(firstShare: number, render: (room: Room) => string): string {
-  for (let share = firstShare; ; share /= 3) {
-    const page = render((most) => Math.ceil(most * share));
-    if (Buffer.byteLength(page) <= MOST_BYTES || share < 1e-4) return page;
-  }
-}
+export { type Quota as Room, renderWithin } from './quota.ts';

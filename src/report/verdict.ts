@@ -9,12 +9,12 @@ import { formatMetric, metricHeading } from './format.ts';
 import { type Content, callout, code, type Html, html, leftOut, note, table, tag } from './html.ts';
 import { bar } from './marks.ts';
 import { warningList } from './page.ts';
-import type { Room } from './room.ts';
+import type { Quota } from './quota.ts';
 import { GREY, MAIN } from './style.ts';
 
-export function verdict(version: Version, promotion: Promotion, room: Room): Content {
+export function verdict(version: Version, promotion: Promotion, quota: Quota): Content {
   const targets = Object.entries(version.targets);
-  const most = room(600);
+  const most = quota(600);
   const cards = targets.slice(0, most).map(([name, result]) => targetCard(name, result, version));
   return [
     html`<div class="grid wide">${cards}</div>`,

@@ -7,31 +7,31 @@ import { type Content, code, leftOut } from './html.ts';
 import { lineage } from './lineage.ts';
 import { modelsOfTarget } from './models-section.ts';
 import { page } from './page.ts';
-import { renderWithin } from './room.ts';
+import { renderWithin } from './quota.ts';
 import { verdict } from './verdict.ts';
 import { whyOfTarget } from './why-section.ts';
 
-/** So many targets get every chart; more share the same room. */
-const ROOMY_TARGETS = 3;
+/** So many targets get every chart; more share the same space. */
+const FULLY_SHOWN_TARGETS = 3;
 
 export function renderVersionPage(input: { version: Version; details: VersionDetails; promotion: Promotion }): string {
   const { version, details, promotion } = input;
   const targets = Object.entries(version.targets);
   const metrics = targets.flatMap(([, { baseline }]) => Object.keys(baseline));
-  return renderWithin(Math.min(1, ROOMY_TARGETS / Math.min(targets.length, 12)), (room) => {
+  return renderWithin(Math.min(1, FULLY_SHOWN_TARGETS / Math.min(targets.length, 12)), (quota) => {
     const eachTarget = (render: typeof modelsOfTarget): Content => [
-      targets.slice(0, room(48)).map(([name, result]) => render(name, result, details, room)),
-      leftOut(targets.length - room(48), 'more targets'),
+      targets.slice(0, quota(48)).map(([name, result]) => render(name, result, details, quota)),
+      leftOut(targets.length - quota(48), 'more targets'),
     ];
     return page(
       `${version.pipeline}, version ${version.version}`,
       [`Trained on ${formatInstant(version.createdAt)} by run `, code(version.run)],
       [
-        { id: 'verdict', title: 'Verdict', body: verdict(version, promotion, room) },
-        { id: 'data', title: 'Data', body: dataSection(version, details, room) },
+        { id: 'verdict', title: 'Verdict', body: verdict(version, promotion, quota) },
+        { id: 'data', title: 'Data', body: dataSection(version, details, quota) },
         { id: 'models', title: 'Models', body: [glossary(metrics), eachTarget(modelsOfTarget)] },
         { id: 'why', title: 'Why', body: eachTarget(whyOfTarget) },
-        { id: 'lineage', title: 'Lineage', body: lineage(version, room) },
+        { id: 'lineage', title: 'Lineage', body: lineage(version, quota) },
       ],
     );
   });

@@ -8,23 +8,23 @@ import { formatMetric, metricHeading } from './format.ts';
 import { type Content, folded, html, note, table } from './html.ts';
 import { bar } from './marks.ts';
 import { detailedModels } from './models-section.ts';
-import type { Room } from './room.ts';
+import type { Quota } from './quota.ts';
 
 export function whyOfTarget(
   name: string,
   result: TargetResult,
   { targets, profile }: VersionDetails,
-  room: Room,
+  quota: Quota,
 ): Content {
   const details = targets[name];
-  const models = detailedModels(result, details).slice(0, room(12));
+  const models = detailedModels(result, details).slice(0, quota(12));
   const linear = models.flatMap(({ name, coefficients }) => (coefficients ? [{ name, coefficients }] : []));
   const trees = models.flatMap(({ name, tree }) => (tree ? [{ name, tree }] : []));
   return [
     html`<h3>What drives ${name}</h3>`,
-    importanceTable(details.importance, result, room(30)),
+    importanceTable(details.importance, result, quota(30)),
     linear.map(({ name, coefficients }, i) =>
-      folded(`Coefficients of ${name}`, coefficientTables(coefficients, result.classes, profile, room), i === 0),
+      folded(`Coefficients of ${name}`, coefficientTables(coefficients, result.classes, profile, quota), i === 0),
     ),
     trees.map(({ name, tree }, i) =>
       folded(
