@@ -1,5 +1,14 @@
-// The passes over rows that growing a tree takes. src/learn/trees/kernels.ts describes each one.
-export { logisticGradients, softmaxGradients, softmaxNormalizers, squaredGradients } from './trees/gradients';
-export { addWide, subtract, takeTally, tallyPairs } from './trees/histogram';
+// The work on rows and histograms that growing a tree takes. src/learn/trees/kernels.ts describes each export.
+export {
+  logisticGradients,
+  pinballGradients,
+  softmaxGradients,
+  softmaxNormalizers,
+  squaredGradients,
+  tweedieGradients,
+} from './trees/gradients';
+export { beginTree, divideNode, findBestSplit } from './trees/node';
 export { partition } from './trees/partition';
-export { addToScores, drawRows, listRows, weighRows } from './trees/rows';
+export { findRandomSplit } from './trees/random-split';
+export { addToScores, drawRows, listRows, sumRows, weighRows } from './trees/rows';
+export * from './trees/settings';

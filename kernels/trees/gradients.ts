@@ -1,11 +1,14 @@
 // These take four rows at a time, so they read and write up to three rows past `end`, which add nothing to the loss.
 import { exp, log, log1p, one } from './math';
 import { BATCH } from './places';
+import { gradients, labels } from './settings';
 
 const BATCH_ROWS: u32 = 512;
+/** Labels have a mean of 1, so no sensible score comes near this. */
+const LARGEST_LOG: f32 = 30;
 
 /** The sign bit for negative rows. Flipping their signs means that neither class loses digits to 1 - p. */
-function flipAt(labels: usize, row: u32): v128 {
+function flipAt(row: u32): v128 {
   return i32x4.shl(i32x4.eq(v128.load(labels + (row << 2)), i32x4.splat(0)), 31);
 }
 
@@ -13,9 +16,10 @@ function weightsAt(weights: usize, row: u32): v128 {
   return weights ? v128.load(weights + (row << 2)) : one();
 }
 
-function storePairs(at: usize, hessians: v128, descents: v128): void {
-  v128.store(at, v128.shuffle<f32>(hessians, descents, 0, 4, 1, 5));
-  v128.store(at, v128.shuffle<f32>(hessians, descents, 2, 6, 3, 7), 16);
+function storeRows(row: u32, hessians: v128, rises: v128): void {
+  const at = gradients + (row << 3);
+  v128.store(at, v128.shuffle<f32>(hessians, rises, 0, 4, 1, 5));
+  v128.store(at, v128.shuffle<f32>(hessians, rises, 2, 6, 3, 7), 16);
 }
 
 function addLosses(sums: v128, losses: v128, rowsLeft: u32): v128 {
@@ -27,34 +31,57 @@ function total(sums: v128): f64 {
   return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
 }
 
-export function squaredGradients(
-  pairs: usize,
-  scores: usize,
-  labels: usize,
-  weights: usize,
-  start: u32,
-  end: u32,
-): f64 {
+export function squaredGradients(scores: usize, weights: usize, start: u32, end: u32): f64 {
   let sums = f64x2.splat(0);
   for (let row = start; row < end; row += 4) {
     const weight = weightsAt(weights, row);
     const residual = f32x4.sub(v128.load(labels + (row << 2)), v128.load(scores + (row << 2)));
-    const descent = f32x4.mul(weight, residual);
-    storePairs(pairs + (row << 3), weight, descent);
-    sums = addLosses(sums, f32x4.mul(descent, residual), end - row);
+    const rise = f32x4.mul(weight, residual);
+    storeRows(row, weight, rise);
+    sums = addLosses(sums, f32x4.mul(rise, residual), end - row);
+  }
+  return total(sums);
+}
+
+export function pinballGradients(scores: usize, weights: usize, start: u32, end: u32, quantile: f32): f64 {
+  const zero = f32x4.splat(0);
+  const above = f32x4.splat(quantile);
+  const below = f32x4.splat(quantile - 1);
+  let sums = f64x2.splat(0);
+  for (let row = start; row < end; row += 4) {
+    const weight = weightsAt(weights, row);
+    const residual = f32x4.sub(v128.load(labels + (row << 2)), v128.load(scores + (row << 2)));
+    const slope = v128.or(v128.and(above, f32x4.gt(residual, zero)), v128.and(below, f32x4.lt(residual, zero)));
+    const rise = f32x4.mul(weight, slope);
+    storeRows(row, weight, rise);
+    sums = addLosses(sums, f32x4.mul(rise, residual), end - row);
+  }
+  return total(sums);
+}
+
+/** A power of 1 is Poisson's loss. The Hessian is the expected one, which does not vanish where a label is 0. */
+export function tweedieGradients(scores: usize, weights: usize, start: u32, end: u32, power: f32): f64 {
+  const largest = f32x4.splat(LARGEST_LOG);
+  let sums = f64x2.splat(0);
+  for (let row = start; row < end; row += 4) {
+    const weight = weightsAt(weights, row);
+    const score = f32x4.pmax(f32x4.pmin(v128.load(scores + (row << 2)), largest), f32x4.neg(largest));
+    const expected = f32x4.mul(weight, exp(f32x4.mul(score, f32x4.splat(2 - power))));
+    let observed = f32x4.mul(weight, v128.load(labels + (row << 2)));
+    let loss: v128;
+    if (power === 1) loss = f32x4.sub(expected, f32x4.mul(observed, score));
+    else {
+      observed = f32x4.mul(observed, exp(f32x4.mul(score, f32x4.splat(1 - power))));
+      loss = f32x4.add(f32x4.div(expected, f32x4.splat(2 - power)), f32x4.div(observed, f32x4.splat(power - 1)));
+    }
+    storeRows(row, expected, f32x4.sub(observed, expected));
+    sums = addLosses(sums, loss, end - row);
   }
   return total(sums);
 }
 
 // One loop would be a single long chain of dependent steps, of which the processor can overlap only a few.
-export function logisticGradients(
-  pairs: usize,
-  scores: usize,
-  labels: usize,
-  weights: usize,
-  start: u32,
-  end: u32,
-): f64 {
+export function logisticGradients(scores: usize, weights: usize, start: u32, end: u32): f64 {
   let sums = f64x2.splat(0);
   for (let first = start; first < end; first += BATCH_ROWS) {
     const last = min(end, first + BATCH_ROWS);
@@ -63,16 +90,16 @@ export function logisticGradients(
     }
     for (let row = first; row < last; row += 4) {
       const weight = weightsAt(weights, row);
-      const flip = flipAt(labels, row);
+      const flip = flipAt(row);
       const isWrong = i32x4.shr_s(v128.xor(v128.load(scores + (row << 2)), flip), 31);
       const odds = v128.load((row - first) << 2, BATCH);
       const likely = f32x4.div(one(), f32x4.add(odds, one()));
       const unlikely = f32x4.mul(odds, likely);
-      const descent = v128.xor(f32x4.mul(weight, v128.bitselect(likely, unlikely, isWrong)), flip);
-      storePairs(pairs + (row << 3), f32x4.mul(f32x4.mul(weight, likely), unlikely), descent);
+      const rise = v128.xor(f32x4.mul(weight, v128.bitselect(likely, unlikely, isWrong)), flip);
+      storeRows(row, f32x4.mul(f32x4.mul(weight, likely), unlikely), rise);
     }
     for (let row = first; row < last; row += 4) {
-      const margin = v128.xor(v128.load(scores + (row << 2)), flipAt(labels, row));
+      const margin = v128.xor(v128.load(scores + (row << 2)), flipAt(row));
       const loss = f32x4.sub(log1p(v128.load((row - first) << 2, BATCH)), v128.and(margin, i32x4.shr_s(margin, 31)));
       sums = addLosses(sums, f32x4.mul(weightsAt(weights, row), loss), end - row);
     }
@@ -83,11 +110,10 @@ export function logisticGradients(
 export function softmaxNormalizers(
   normalizers: usize,
   scores: usize,
-  labels: usize,
   weights: usize,
   start: u32,
   end: u32,
-  classCount: usize,
+  classes: usize,
   classBytes: usize,
 ): f64 {
   let sums = f64x2.splat(0);
@@ -95,10 +121,10 @@ export function softmaxNormalizers(
     const first = scores + (row << 2);
     const label = v128.load(labels + (row << 2));
     let top = v128.load(first);
-    for (let k: usize = 1; k < classCount; k++) top = f32x4.pmax(top, v128.load(first + k * classBytes));
+    for (let k: usize = 1; k < classes; k++) top = f32x4.pmax(top, v128.load(first + k * classBytes));
     let sum = f32x4.splat(0);
     let own = top;
-    for (let k: usize = 0; k < classCount; k++) {
+    for (let k: usize = 0; k < classes; k++) {
       const score = v128.load(first + k * classBytes);
       sum = f32x4.add(sum, exp(f32x4.sub(score, top)));
       own = v128.bitselect(score, own, f32x4.eq(label, f32x4.splat(f32(k))));
@@ -111,9 +137,7 @@ export function softmaxNormalizers(
 }
 
 export function softmaxGradients(
-  pairs: usize,
   scores: usize,
-  labels: usize,
   weights: usize,
   end: u32,
   normalizers: usize,
@@ -125,6 +149,6 @@ export function softmaxGradients(
     const p = exp(f32x4.sub(v128.load(scores + (row << 2)), v128.load(normalizers + (row << 2))));
     const isOwn = v128.and(f32x4.eq(v128.load(labels + (row << 2)), f32x4.splat(ownClass)), one());
     const hessian = f32x4.mul(f32x4.mul(p, f32x4.sub(one(), p)), f32x4.splat(damping));
-    storePairs(pairs + (row << 3), f32x4.mul(weight, hessian), f32x4.mul(weight, f32x4.sub(isOwn, p)));
+    storeRows(row, f32x4.mul(weight, hessian), f32x4.mul(weight, f32x4.sub(isOwn, p)));
   }
 }

@@ -1,91 +1,119 @@
-import { BATCH, BATCH_BYTES, TALLY, TALLY_FEATURE_BYTES } from './places';
+// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
+// Sums a node's rows into a cell for each bin of each feature.
+import { add, addWide, clear, subtract, writeAddends } from './cells';
+import { ADDENDS, BLOCK_ROWS, MASKS } from './places';
+import { Feature, featureAt, Node, totalOf } from './records';
+import { cellBytes, denseBins, denseCount, sparseEntries, sparseStarts } from './settings';
 
-function addBoth(firstCell: usize, first: v128, secondCell: usize, second: v128): void {
-  v128.store(firstCell, f64x2.add(v128.load(firstCell, TALLY), first), TALLY);
-  v128.store(secondCell, f64x2.add(v128.load(secondCell, TALLY), second), TALLY);
+/** A dense feature has 256 cells and a cache line more, so that features do not share cache sets. */
+const NARROW_STRIDE: usize = 256 * 8 + 64;
+
+function addNarrow(cell: usize, addend: i64): void {
+  store<i64>(cell, load<i64>(cell) + addend);
 }
 
-/** Fetching rows in a short loop of their own lets many cache misses overlap. */
-function fetchBatch(bins: usize, stride: usize, pairs: usize, from: usize, to: usize, starts: v128): usize {
-  let entry: usize = 0;
-  for (let at = from; at < to; at += 4, entry += 32) {
-    const row = load<usize>(at);
-    v128.store(entry, f64x2.promote_low_f32x4(v128.load64_zero(pairs + (row << 3))), BATCH);
-    v128.store(entry, i16x8.add(i16x8.shl(v128.load8x8_u(bins + row * stride), 4), starts), BATCH + 16);
-  }
-  return entry;
-}
-
-/** Eight features, whose cells are at `starts` in the tally. */
-function tallyBatch(bins: usize, stride: usize, mask: u32, pairs: usize, from: usize, to: usize, starts: v128): void {
-  const end = fetchBatch(bins, stride, pairs, from, to, starts);
-  // Rows go two at a time, so an odd one is followed by an entry that adds nothing.
-  v128.store(end, f64x2.splat(0), BATCH);
-  v128.store(end, starts, BATCH + 16);
-  for (let entry: usize = 0; entry < end; entry += 64) {
-    const one = v128.load(entry, BATCH);
-    const other = v128.load(entry, BATCH + 32);
-    // Unrolled, so that every offset is a constant. The branches go the same way for every row.
-    if (mask & 1) addBoth(load<u16>(entry, BATCH + 16), one, load<u16>(entry, BATCH + 48), other);
-    if (mask & 2) addBoth(load<u16>(entry, BATCH + 18), one, load<u16>(entry, BATCH + 50), other);
-    if (mask & 4) addBoth(load<u16>(entry, BATCH + 20), one, load<u16>(entry, BATCH + 52), other);
-    if (mask & 8) addBoth(load<u16>(entry, BATCH + 22), one, load<u16>(entry, BATCH + 54), other);
-    if (mask & 16) addBoth(load<u16>(entry, BATCH + 24), one, load<u16>(entry, BATCH + 56), other);
-    if (mask & 32) addBoth(load<u16>(entry, BATCH + 26), one, load<u16>(entry, BATCH + 58), other);
-    if (mask & 64) addBoth(load<u16>(entry, BATCH + 28), one, load<u16>(entry, BATCH + 60), other);
-    if (mask & 128) addBoth(load<u16>(entry, BATCH + 30), one, load<u16>(entry, BATCH + 62), other);
+/** Eight dense features, whose cells fit the first-level cache. Unrolled, so that every offset is a constant. */
+function addEightNarrow(cells: usize, bins: usize, mask: u32, from: usize, to: usize): void {
+  const stride = denseCount;
+  for (let place = from, at: usize = 0; place < to; place += 4, at += 8) {
+    const row = bins + load<usize>(place) * stride;
+    const addend = load<i64>(at, ADDENDS);
+    // The branches go the same way for every row.
+    if (mask & 1) addNarrow(cells + (usize(load<u8>(row)) << 3), addend);
+    if (mask & 2) addNarrow(cells + (usize(load<u8>(row, 1)) << 3) + NARROW_STRIDE, addend);
+    if (mask & 4) addNarrow(cells + (usize(load<u8>(row, 2)) << 3) + 2 * NARROW_STRIDE, addend);
+    if (mask & 8) addNarrow(cells + (usize(load<u8>(row, 3)) << 3) + 3 * NARROW_STRIDE, addend);
+    if (mask & 16) addNarrow(cells + (usize(load<u8>(row, 4)) << 3) + 4 * NARROW_STRIDE, addend);
+    if (mask & 32) addNarrow(cells + (usize(load<u8>(row, 5)) << 3) + 5 * NARROW_STRIDE, addend);
+    if (mask & 64) addNarrow(cells + (usize(load<u8>(row, 6)) << 3) + 6 * NARROW_STRIDE, addend);
+    if (mask & 128) addNarrow(cells + (usize(load<u8>(row, 7)) << 3) + 7 * NARROW_STRIDE, addend);
   }
 }
 
-export function tallyPairs(bins: usize, stride: usize, mask: u32, pairs: usize, from: usize, to: usize): void {
-  for (let at = from; at < to; at += BATCH_BYTES >> 3) {
-    const end = min(to, at + (BATCH_BYTES >> 3));
-    // The second eight features find the batch's rows still in cache.
-    for (let first: u32 = 0; mask >> first; first += 8) {
-      const features = i16x8.add(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(i16(first)));
-      const starts = i16x8.mul(features, i16x8.splat(i16(TALLY_FEATURE_BYTES)));
-      if ((mask >> first) & 255) tallyBatch(bins + first, stride, mask >> first, pairs, at, end, starts);
-    }
-  }
-}
-
-export function takeTally(histogram: usize, feature: usize, bytes: usize): void {
-  const cells = feature * TALLY_FEATURE_BYTES;
-  memory.copy(histogram, TALLY + cells, bytes);
-  memory.fill(TALLY + cells, 0, bytes);
-}
-
-export function addWide(
-  histogram: usize,
-  bins: usize,
-  stride: usize,
-  mask: u32,
-  pairs: usize,
-  from: usize,
-  to: usize,
-  width: usize,
-): void {
-  const cellBytes = width << 3;
-  const featureBytes = (cellBytes << 8) + 64;
-  const hasClasses = width > 3;
-  for (let at = from; at < to; at += 4) {
-    const row = load<usize>(at);
-    const weight = f64(load<f32>(pairs + (row << 3)));
-    const second = f64(load<f32>(pairs + (row << 3), 4));
-    const slot: usize = hasClasses ? 8 + (usize(second) << 3) : 8;
-    const amount = hasClasses ? weight : second;
+function addEightWide(cells: usize, bins: usize, mask: u32, from: usize, to: usize): void {
+  const stride = denseCount;
+  const bytes = cellBytes;
+  const featureBytes = (bytes << 8) + 64;
+  for (let place = from, at: usize = 0; place < to; place += 4, at += 16) {
+    const row = bins + load<usize>(place) * stride;
     for (let rest = mask; rest !== 0; rest &= rest - 1) {
       const feature = usize(ctz(rest));
-      const cell = histogram + feature * featureBytes + usize(load<u8>(bins + row * stride + feature)) * cellBytes;
-      store<f64>(cell, load<f64>(cell) + weight);
-      store<f64>(cell + slot, load<f64>(cell + slot) + amount);
-      store<f64>(cell + cellBytes - 8, load<f64>(cell + cellBytes - 8) + 1);
+      addWide(cells + feature * featureBytes + usize(load<u8>(row + feature)) * bytes, at);
     }
   }
 }
 
-export function subtract(whole: usize, part: usize, bytes: usize): void {
-  for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(whole + at, f64x2.sub(v128.load(whole + at), v128.load(part + at)));
+/** A row lists the cells of its sparse features, but for those in their commonest bin. */
+function addSparse(node: usize, from: usize, to: usize): void {
+  const starts = sparseStarts;
+  const entries = sparseEntries;
+  const isNarrow = cellBytes === 8;
+  for (let place = from, at: usize = 0; place < to; place += 4, at += 8) {
+    const start = starts + (load<usize>(place) << 2);
+    const end = entries + (load<usize>(start, 4) << 2);
+    let entry = entries + (load<usize>(start) << 2);
+    const addend = load<i64>(at, ADDENDS);
+    if (isNarrow) for (; entry < end; entry += 4) addNarrow(node + load<usize>(entry), addend);
+    else for (; entry < end; entry += 4) addWide(node + load<usize>(entry), at << 1);
+  }
+}
+
+/** The commonest bin holds what the others leave of the total. */
+function completeSparse(node: Node, feature: Feature): void {
+  const bytes = cellBytes;
+  const first = changetype<usize>(node) + feature.cells;
+  const end = first + feature.binCount * bytes;
+  const common = first + feature.commonBin * bytes;
+  if (bytes === 8) {
+    let rest = load<i64>(totalOf(node));
+    for (let cell = first; cell < end; cell += 8) rest -= load<i64>(cell);
+    addNarrow(common, rest);
+    return;
+  }
+  clear(common, bytes);
+  add(common, totalOf(node), bytes);
+  for (let cell = first; cell < end; cell += bytes) if (cell !== common) subtract(common, cell, bytes);
+}
+
+/** Makes the node's total, and its cells for the features listed from `first` to `last`; or takes rows out of them. */
+export function fillHistogram(node: Node, first: usize, last: usize, from: usize, to: usize, takesAway: bool): void {
+  const address = changetype<usize>(node);
+  const groups = (denseCount + 7) >> 3;
+  let hasSparse = false;
+  clear(MASKS, (groups + 7) & ~7);
+  if (!takesAway) clear(totalOf(node), cellBytes);
+  for (let place = first; place < last; place += 4) {
+    const feature = featureAt(place);
+    const dense = feature.densePlace;
+    if (!takesAway) clear(address + feature.cells, feature.cellsBytes);
+    if (dense < 0) hasSparse = true;
+    else store<u8>(dense >> 3, load<u8>(dense >> 3, MASKS) | (1 << (u8(dense) & 7)), MASKS);
+  }
+
+  const denseCells = totalOf(node) + cellBytes;
+  const groupBytes = 8 * ((cellBytes << 8) + 64);
+  for (let start = from; start < to; start += BLOCK_ROWS << 2) {
+    const end = min(to, start + (BLOCK_ROWS << 2));
+    writeAddends(node, start, end, totalOf(node), takesAway);
+    for (let group: usize = 0; group < groups; group++) {
+      const mask = u32(load<u8>(group, MASKS));
+      if (mask === 0) continue;
+      if (cellBytes === 8) addEightNarrow(denseCells + group * groupBytes, denseBins + (group << 3), mask, start, end);
+      else addEightWide(denseCells + group * groupBytes, denseBins + (group << 3), mask, start, end);
+    }
+    if (hasSparse) addSparse(address, start, end);
+  }
+  if (!hasSparse) return;
+  for (let place = first; place < last; place += 4) {
+    if (featureAt(place).densePlace < 0) completeSparse(node, featureAt(place));
+  }
+}
+
+/** Takes a child's histogram from its parent's, which leaves its sibling's. */
+export function subtractHistogram(parent: Node, child: Node, first: usize, last: usize): void {
+  subtract(totalOf(parent), totalOf(child), cellBytes);
+  for (let place = first; place < last; place += 4) {
+    const feature = featureAt(place);
+    subtract(changetype<usize>(parent) + feature.cells, changetype<usize>(child) + feature.cells, feature.cellsBytes);
   }
 }

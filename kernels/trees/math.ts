@@ -23,7 +23,7 @@ function horner(series: v128, x: v128, coefficient: usize): v128 {
   return f32x4.add(f32x4.mul(series, x), v128.load32_splat(coefficient));
 }
 
-/** For x of at most 0. Below -40 the result stays put, which keeps Hessians clear of slow subnormal numbers. */
+/** For x up to 80. Below -40 the result stays put, which keeps Hessians clear of slow subnormal numbers. */
 export function exp(x: v128): v128 {
   const powers = f32x4.mul(f32x4.pmax(x, v128.load32_splat(EXP)), v128.load32_splat(EXP + 4));
   // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.

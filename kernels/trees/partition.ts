@@ -1,4 +1,8 @@
+// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
+import { fetchBins } from './fetch';
 import { BATCH } from './places';
+import { FEATURE_BYTES, Feature, hasBin } from './records';
+import { features, spare, split } from './settings';
 
 /** For each four-bit mask, the shuffle that moves the chosen lanes to the front, then the one for the others. */
 const PACKS = memory.data(16 * 32, 16);
@@ -12,17 +16,6 @@ for (let mask: usize = 0; mask < 16; mask++) {
     store<usize>(isChosen ? chosen : others, 0x03020100 + 0x04040404 * lane);
     if (isChosen) chosen += 4;
     else others += 4;
-  }
-}
-
-/** A byte for each listed row. Like the histogram's fetch, this loop is short so that cache misses overlap. */
-function fetchBins(bins: usize, stride: usize, from: usize, to: usize): void {
-  let entry: usize = 0;
-  for (let at = from; at < to; at += 16, entry += 4) {
-    store<u8>(entry, load<u8>(bins + load<usize>(at) * stride), BATCH);
-    store<u8>(entry, load<u8>(bins + load<usize>(at, 4) * stride), BATCH + 1);
-    store<u8>(entry, load<u8>(bins + load<usize>(at, 8) * stride), BATCH + 2);
-    store<u8>(entry, load<u8>(bins + load<usize>(at, 12) * stride), BATCH + 3);
   }
 }
 
@@ -43,15 +36,16 @@ function deal(rows: v128, mask: u32, left: usize, right: usize): usize {
 }
 
 // There is no branch on a row's side, since it could not be predicted.
-export function partition(bins: usize, stride: usize, lefts: usize, from: usize, to: usize, spare: usize): u32 {
-  const sixteensEnd = to - ((to - from) & 63);
+export function partition(index: usize, from: usize, to: usize): u32 {
+  const feature = changetype<Feature>(features + index * FEATURE_BYTES);
+  const lefts = split;
   let left = from;
   let right = spare;
-  let at = from;
-  while (at < sixteensEnd) {
-    const batchEnd = min(sixteensEnd, at + 2048);
-    fetchBins(bins, stride, at, batchEnd);
-    for (let entry: usize = 0; at < batchEnd; at += 64, entry += 16) {
+  for (let at = from; at < to; ) {
+    const end = min(to, at + 4096);
+    let entry: usize = 0;
+    fetchBins(feature, at, end);
+    for (; at + 64 <= end; at += 64, entry += 16) {
       const mask = lookUp(lefts, v128.load(entry, BATCH));
       let bytes = deal(v128.load(at), mask & 15, left, right);
       bytes += deal(v128.load(at, 16), (mask >> 4) & 15, left + bytes, right + 16 - bytes);
@@ -60,16 +54,17 @@ export function partition(bins: usize, stride: usize, lefts: usize, from: usize,
       left += bytes;
       right += 64 - bytes;
     }
+    for (; at < end; at += 4, entry++) {
+      const row = load<usize>(at);
+      const bytes = hasBin(lefts, load<u8>(entry, BATCH)) << 2;
+      store<usize>(left, row);
+      store<usize>(right, row);
+      left += bytes;
+      right += 4 - bytes;
+    }
   }
-  for (; at < to; at += 4) {
-    const row = load<usize>(at);
-    const bin = usize(load<u8>(bins + row * stride));
-    const bytes = ((usize(load<u8>(lefts + (bin >> 3))) >> (bin & 7)) & 1) << 2;
-    store<usize>(left, row);
-    store<usize>(right, row);
-    left += bytes;
-    right += 4 - bytes;
-  }
-  memory.copy(left, spare, right - spare);
+  // memory.copy leaves WebAssembly, which costs more than a few rows do.
+  if (to - left > 64) memory.copy(left, spare, to - left);
+  else for (let at: usize = 0; at < to - left; at += 4) store<usize>(left + at, load<usize>(spare + at));
   return u32(left - from) >>> 2;
 }

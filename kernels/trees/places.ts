@@ -1,10 +1,18 @@
-// The kernels' own part of memory, which is its first 80 KB. The compiler puts constants in the first few.
+// The kernels' own part of memory, which is its first 80 KB. The compiler puts constants in the first eight.
 
-/** For each row in hand: its pair as doubles, then where its eight bins' cells are in the tally. */
-export const BATCH: usize = 4096;
-export const BATCH_BYTES: usize = 128 * 32;
+/** A bit for each bin that a node's rows occupy. */
+export const OCCUPIED: usize = 8192;
+/** A byte for each cell in a list: its bin. */
+export const LISTED_BINS: usize = 8256;
+export const SORTED_BINS: usize = 8576;
+/** Four bytes for each cell in a list. */
+export const SCORES: usize = 8896;
+export const SORT_KEYS: usize = 9984;
+/** Whatever a kernel has fetched for the rows in hand: up to 2,048 bytes. */
+export const BATCH: usize = 11072;
 
-/** Fifteen features, which is as far as 16-bit offsets reach. */
-export const TALLY: usize = 16384;
-/** 256 cells and a cache line more, so that features do not share cache sets. */
-export const TALLY_FEATURE_BYTES: usize = 256 * 16 + 64;
+export const BLOCK_ROWS: usize = 1024;
+/** What each row of a block adds to a cell. */
+export const ADDENDS: usize = 16384;
+/** For each eight dense features, a bit for each that is wanted. */
+export const MASKS: usize = 36864;

@@ -1,3 +1,6 @@
+import { hash } from './draws';
+import { classCount, gradients, labels, spare, sums } from './settings';
+
 export function listRows(list: usize, count: u32): void {
   let rows = i32x4(0, 1, 2, 3);
   const four = i32x4.splat(4);
@@ -7,13 +10,7 @@ export function listRows(list: usize, count: u32): void {
   }
 }
 
-function hash(seed: u32, row: u32): u32 {
-  let bits = seed + row * 0x9e3779b1;
-  bits = (bits ^ (bits >>> 16)) * 0x85ebca6b;
-  return (bits ^ (bits >>> 13)) * 0xc2b2ae35;
-}
-
-export function drawRows(list: usize, spare: usize, count: u32, odds: usize, seed: u32): u32 {
+export function drawRows(list: usize, count: u32, odds: usize, seed: u32): u32 {
   let drawn = list;
   let passed = spare;
   for (let row: u32 = 0; row < count; row++) {
@@ -27,21 +24,37 @@ export function drawRows(list: usize, spare: usize, count: u32, odds: usize, see
   return u32(drawn - list) >>> 2;
 }
 
-export function weighRows(
-  pairs: usize,
-  labels: usize,
-  weights: usize,
-  count: u32,
-  odds: usize,
-  seed: u32,
-  hasClasses: bool,
-): void {
+export function weighRows(weights: usize, count: u32, odds: usize, seed: u32): void {
   for (let row: u32 = 0; row < count; row++) {
     let weight = f32(i32(load<u8>(odds + (hash(seed, row) >>> 16))));
     if (weights) weight *= load<f32>(weights + (row << 2));
     const label = load<f32>(labels + (row << 2));
-    store<f32>(pairs + (row << 3), weight);
-    store<f32>(pairs + (row << 3), hasClasses ? label : weight * label, 4);
+    store<f32>(gradients + (row << 3), weight);
+    store<f32>(gradients + (row << 3), classCount ? label : weight * label, 4);
+  }
+}
+
+function gradientsAt(rows: usize, place: usize): v128 {
+  return f64x2.promote_low_f32x4(v128.load64_zero(rows + (load<usize>(place) << 3)));
+}
+
+export function sumRows(from: usize, to: usize): void {
+  const rows = gradients;
+  let one = f64x2.splat(0);
+  let other = one;
+  let at = from;
+  for (; at + 4 < to; at += 8) {
+    one = f64x2.add(one, gradientsAt(rows, at));
+    other = f64x2.add(other, gradientsAt(rows, at + 4));
+  }
+  if (at < to) one = f64x2.add(one, gradientsAt(rows, at));
+  v128.store(sums, f64x2.add(one, other));
+  if (!classCount) return;
+  for (let k: usize = 1; k <= classCount; k++) store<f64>(sums + (k << 3), 0);
+  for (at = from; at < to; at += 4) {
+    const row = rows + (load<usize>(at) << 3);
+    const sum = sums + 8 + (usize(i32(load<f32>(row, 4))) << 3);
+    store<f64>(sum, load<f64>(sum) + f64(load<f32>(row)));
   }
 }
 

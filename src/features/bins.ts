@@ -1,5 +1,13 @@
 import { sampleRows } from '../core/random.ts';
-import { type Codes, categoriesOf, type Feature, gather, numbersOf, type Table } from '../core/table.ts';
+import {
+  type CategoryColumn,
+  type Codes,
+  categoriesOf,
+  type Feature,
+  gather,
+  numbersOf,
+  type Table,
+} from '../core/table.ts';
 import { fitLevels, matchLevels, UNSEEN } from './levels.ts';
 
 /** Every feature keeps bin 0 for its missing values. */
@@ -13,8 +21,15 @@ const GRID_CELLS = 4096;
  * A number falls in bin 1 plus the count of `thresholds` below it. A category falls in bin 1 plus its place among
  * `levels`, and all other levels share the bin after those.
  */
-export type Binning =
-  { name: string; kind: 'number'; thresholds: number[] } | { name: string; kind: 'category'; levels: string[] };
+export type Binning = { name: string; kind: 'number'; thresholds: number[] } | LevelBinning;
+
+export interface LevelBinning {
+  name: string;
+  kind: 'category';
+  levels: string[];
+  /** How many more levels the training rows had, if any. */
+  pooled?: number;
+}
 
 export function binCount(binning: Binning): number {
   return 2 + (binning.kind === 'number' ? binning.thresholds.length : binning.levels.length);
@@ -23,13 +38,16 @@ export function binCount(binning: Binning): number {
 export function fitBins(table: Table, features: Feature[], rows: Uint32Array, maxBins: number): Binning[] {
   const sample = gather(rows, sampleRows(rows.length, SAMPLE_ROWS));
   return features.map(({ name, kind }) => {
-    if (kind === 'category') {
-      const commonest = fitLevels(categoriesOf(table, name), rows).slice(0, MOST_BINS - 1);
-      return { name, kind, levels: commonest.map(({ level }) => level) };
-    }
+    if (kind === 'category') return binLevels(name, categoriesOf(table, name), rows);
     const sorted = sortedSample(numbersOf(table, name), rows, sample);
     return { name, kind, thresholds: chooseThresholds(sorted, Math.min(maxBins, MOST_BINS)) };
   });
+}
+
+export function binLevels(name: string, column: CategoryColumn, rows: Uint32Array, most = MOST_BINS - 1): LevelBinning {
+  const all = fitLevels(column, rows);
+  const levels = all.slice(0, most).map(({ level }) => level);
+  return { name, kind: 'category', levels, ...(all.length > most && { pooled: all.length - most }) };
 }
 
 /** The sample's values and the extremes of all rows, so that a flag too rare for the sample still gets a bin. */

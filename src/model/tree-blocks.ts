@@ -4,7 +4,7 @@ import { binCount, binnerOf, MISSING_BIN } from '../features/bins.ts';
 import { BLOCK_ROWS, forEachBlock } from '../features/blocks.ts';
 import { wasmBase64 } from '../kernels/tree-leaves.ts';
 import { kernelLender, Layout } from '../wasm/memory.ts';
-import type { TreeModel } from './tree-format.ts';
+import type { Tree, TreeModel } from './tree-format.ts';
 import { type Input, type LeafFinder, type LeafKernels, planInputs } from './tree-inputs.ts';
 import { planMasks, suitsMasks } from './tree-masks.ts';
 import { planWalk } from './tree-walk.ts';
@@ -20,7 +20,7 @@ interface Program {
 const lendKernels = kernelLender<LeafKernels>(wasmBase64);
 const programs = new WeakMap<TreeModel, Program>();
 
-function compile(model: TreeModel): Program {
+function compile(model: TreeModel<Tree>): Program {
   const layout = new Layout();
   const inputs = planInputs(model, layout);
   const finder = (suitsMasks(model, inputs) ? planMasks : planWalk)(model, inputs, layout);
@@ -31,7 +31,7 @@ function compile(model: TreeModel): Program {
 }
 
 /** For each row and output, the sum of the leaves that the row reaches. */
-export function sumLeavesInBlocks(model: TreeModel, table: Table, rows: Uint32Array): Float64Array {
+export function sumLeavesInBlocks(model: TreeModel<Tree>, table: Table, rows: Uint32Array): Float64Array {
   const program = programs.get(model) ?? compile(model);
   programs.set(model, program);
   const { run, memory } = lendKernels(program.image.length);

@@ -1,5 +1,6 @@
 import { categoriesOf, numbersOf, type Table } from '../core/table.ts';
 import { matchLevels } from '../features/levels.ts';
+import { type Objective, objectiveOf } from './objective.ts';
 
 export type TreeFeature = { name: string; kind: 'number' } | { name: string; kind: 'category'; levels: string[] };
 
@@ -24,16 +25,30 @@ export interface Tree {
   values: number[];
 }
 
-export interface TreeModel {
+/** A forest's tree as bytes in base64: see tree-packing.ts. */
+export type PackedTree = string;
+
+/** Its trees all have one form. */
+export interface TreeModel<Form = Tree | PackedTree> {
   kind: 'trees';
   /** 0 for regression. */
   classCount: number;
-  /** A forest averages its leaves. Boosting adds them up, and for classes the sums are log-odds. */
+  /** Absent in format 1. */
+  objective?: Objective;
+  /** A forest averages its leaves. Boosting adds them up, and passes the sums through its link. */
   ensemble: 'forest' | 'boosting';
   features: TreeFeature[];
   /** Added to each output's mean or sum. */
   base: number[];
-  trees: Tree[];
+  trees: Form[];
+}
+
+export function isPacked(model: TreeModel): model is TreeModel<PackedTree> {
+  return typeof model.trees[0] === 'string';
+}
+
+export function treeObjective(model: TreeModel): Objective {
+  return model.ensemble === 'forest' ? { ...objectiveOf(model), link: 'identity' } : objectiveOf(model);
 }
 
 /** A forest's leaf holds every output, while boosting's trees take the outputs in turn. */

@@ -2,7 +2,7 @@
 import type { Binning } from '../features/bins.ts';
 import { BLOCK_ROWS } from '../features/blocks.ts';
 import type { Layout } from '../wasm/memory.ts';
-import { LEAF, type TreeModel } from './tree-format.ts';
+import { LEAF, type Tree, type TreeModel } from './tree-format.ts';
 
 /** kernels/tree-leaves.ts. `sums` is the address of the first row's sum, and `rowBytes` the distance to the next. */
 export interface LeafKernels {
@@ -28,7 +28,7 @@ export interface LeafFinder {
 }
 
 /** Bins that part numbers at just the thresholds that the trees use. */
-export function planInputs({ features, trees }: TreeModel, layout: Layout): Input[] {
+export function planInputs({ features, trees }: TreeModel<Tree>, layout: Layout): Input[] {
   const used = features.map(() => new Set<number>());
   for (const { feature, split } of trees) {
     for (let node = 0; node < feature.length; node++) if (feature[node] !== LEAF) used[feature[node]].add(split[node]);

@@ -26,14 +26,14 @@ interface Group {
   values: number;
 }
 
-export function suitsMasks(model: TreeModel, inputs: Input[]): boolean {
+export function suitsMasks(model: TreeModel<Tree>, inputs: Input[]): boolean {
   const used = inputs.filter(({ isUsed }) => isUsed);
   const masks = model.trees.length * sum(used, ({ binning }) => binCount(binning));
   const areSmall = leafWidth(model) === 1 && model.trees.every(({ values }) => values.length <= MOST_LEAVES);
   return areSmall && used.length <= MOST_FEATURES && masks <= MOST_MASKS;
 }
 
-export function planMasks(model: TreeModel, inputs: Input[], layout: Layout): LeafFinder {
+export function planMasks(model: TreeModel<Tree>, inputs: Input[], layout: Layout): LeafFinder {
   const groups: Group[] = [];
   for (const output of model.base.keys()) {
     const own = model.trees.filter((_, t) => firstOutput(model, t) === output);

@@ -6,43 +6,55 @@
 //   value * (follows - share) * the integral over t from 0 to 1 of the other features' (t * follows + (1 - t) * share)
 // The integrand is a polynomial, so Gauss-Legendre quadrature is exact. Products pass down the tree and sums pass
 // back up, which takes time in proportion to nodes * depth.
+import { sum } from '../core/numbers.ts';
 import { allRows, type Table } from '../core/table.ts';
+import { scaleOf } from './objective.ts';
 import type { Explanation } from './output.ts';
 import {
   childFor,
   depthOf,
   firstOutput,
+  isPacked,
   LEAF,
   leafWidth,
   meanLeaf,
   rowReader,
   type Tree,
   type TreeModel,
+  treeObjective,
 } from './tree-format.ts';
+import { plainTree } from './tree-packing.ts';
+import { creditPaths } from './tree-paths.ts';
 
-export function explainTrees(model: TreeModel, table: Table, rows: Uint32Array = allRows(table.length)): Explanation {
+/** Beyond this many characters of packed trees, Shapley values would take over ten milliseconds a row. */
+const MOST_EXACT_LENGTH = 1e6;
+
+export function explainTrees(saved: TreeModel, table: Table, rows: Uint32Array = allRows(table.length)): Explanation {
+  const values = Array.from(rows, rowReader(saved.features, table));
+  const isHuge = isPacked(saved) && sum(saved.trees, ({ length }) => length) > MOST_EXACT_LENGTH;
+  const { base, contributions } = isHuge ? creditPaths(saved, values) : shapleyValues(saved, values);
+  return {
+    scale: scaleOf(treeObjective(saved)),
+    features: saved.features.map(({ name }) => name),
+    base,
+    contributions,
+  };
+}
+
+function shapleyValues(saved: TreeModel, rows: number[][]): Pick<Explanation, 'base' | 'contributions'> {
+  const model = { ...saved, trees: saved.trees.map((tree) => plainTree(tree, saved)) };
   const width = model.base.length;
   const featureCount = model.features.length;
   const treeWeight = model.ensemble === 'forest' ? 1 / model.trees.length : 1;
   const base = [...model.base];
-  model.trees.forEach((tree, t) => {
-    for (const [k, mean] of meanLeaf(tree, 0, leafWidth(model)).entries()) {
-      base[firstOutput(model, t) + k] += treeWeight * mean;
-    }
-  });
-
   const contributions = new Float64Array(rows.length * width * featureCount);
-  const read = rowReader(model.features, table);
   const explainer = new Explainer(model, treeWeight, contributions);
-  rows.forEach((row, i) => {
-    const values = read(row);
-    for (const [t, tree] of model.trees.entries()) {
-      explainer.add(tree, values, (i * width + firstOutput(model, t)) * featureCount);
-    }
+  model.trees.forEach((tree, t) => {
+    const first = firstOutput(model, t);
+    for (const [k, mean] of meanLeaf(tree, 0, leafWidth(model)).entries()) base[first + k] += treeWeight * mean;
+    for (const [i, row] of rows.entries()) explainer.add(tree, row, (i * width + first) * featureCount);
   });
-  const classScale = model.ensemble === 'forest' ? 'probability' : 'log-odds';
-  const features = model.features.map(({ name }) => name);
-  return { scale: model.classCount === 0 ? 'value' : classScale, features, base, contributions };
+  return { base, contributions };
 }
 
 class Explainer {
@@ -58,7 +70,7 @@ class Explainer {
   /** For each depth, output and point, the sum of value * product over the leaves below. */
   private readonly sums: Float64Array[];
 
-  constructor(model: TreeModel, treeWeight: number, contributions: Float64Array) {
+  constructor(model: TreeModel<Tree>, treeWeight: number, contributions: Float64Array) {
     const depth = model.trees.reduce((most, tree) => Math.max(most, depthOf(tree)), 1);
     const { points, weights } = gaussLegendre(Math.ceil(Math.min(depth, model.features.length) / 2));
     this.model = model;
@@ -76,11 +88,11 @@ class Explainer {
     const { points, width, follows, shares, contributions } = this;
     const count = points.length;
     const product = this.products[depth];
-    const sum = this.sums[depth];
+    const own = this.sums[depth];
     const feature = tree.feature[node];
     const next = tree.next[node];
     for (let k = 0; k < width; k++) {
-      for (let p = 0; p < count; p++) sum[k * count + p] = feature === LEAF ? tree.values[next + k] * product[p] : 0;
+      for (let p = 0; p < count; p++) own[k * count + p] = feature === LEAF ? tree.values[next + k] * product[p] : 0;
     }
     if (feature === LEAF) return;
 
@@ -105,7 +117,7 @@ class Explainer {
           (followed - shared) / (shared + points[p] * (followed - shared));
         for (let k = 0; k < width; k++) {
           contributions[start + k * follows.length + feature] += credit * below[k * count + p];
-          sum[k * count + p] += below[k * count + p];
+          own[k * count + p] += below[k * count + p];
         }
       }
     }

@@ -1,9 +1,10 @@
 import { counted, listOf } from '../core/text.ts';
-import { ANY_NUMBER, LEAF, leafWidth, meanLeaf, type Tree, type TreeModel } from './tree-format.ts';
+import { ANY_NUMBER, LEAF, leafWidth, meanLeaf, type Tree, type TreeModel, treeObjective } from './tree-format.ts';
+import { plainTree } from './tree-packing.ts';
 
 /** The first `levels` levels of the first tree: a line for each branch, with its training rows and mean leaf. */
 export function describeTree(model: TreeModel, levels: number): string {
-  const [tree] = model.trees;
+  const tree = plainTree(model.trees[0], model);
   const summary = (node: number): string =>
     `${counted(tree.rows[node], 'row')}, ${describeValue(model, meanLeaf(tree, node, leafWidth(model)))}`;
   const lines = [`all: ${summary(0)}`];
@@ -40,12 +41,17 @@ function describeTests({ features }: TreeModel, tree: Tree, node: number): strin
   return tests;
 }
 
-function describeValue({ ensemble, classCount, base }: TreeModel, values: number[]): string {
+const scoreNames = {
+  identity: '',
+  log: ' to the logarithm',
+  logit: ' to the log-odds',
+  softmax: ` to the first class's score`,
+};
+
+function describeValue(model: TreeModel, values: number[]): string {
+  const { ensemble, classCount, base } = model;
   const short = (value: number): number => (Math.abs(value) < 1000 ? Number(value.toPrecision(4)) : Math.round(value));
-  if (ensemble === 'boosting') {
-    const unit = classCount > 2 ? ` to the first class's score` : classCount > 0 ? ' to the log-odds' : '';
-    return `adds ${short(values[0])}${unit}`;
-  }
+  if (ensemble === 'boosting') return `adds ${short(values[0])}${scoreNames[treeObjective(model).link]}`;
   if (classCount === 0) return `mean ${short(base[0] + values[0])}`;
   return `${values.length > 1 ? 'probabilities' : 'probability'} ${values.map((p) => p.toFixed(3)).join(' / ')}`;
 }

@@ -18,7 +18,7 @@ interface Place {
   depth: number;
 }
 
-export function planWalk(model: TreeModel, inputs: Input[], layout: Layout): LeafFinder {
+export function planWalk(model: TreeModel<Tree>, inputs: Input[], layout: Layout): LeafFinder {
   for (const input of inputs) if (input.binning.kind === 'number') input.missingHigh = layout.reserve(4 * BLOCK_ROWS);
   // All tests of numbers share one run of lefts and then rights, each entering it at its own distance from the middle.
   const reach = inputs.reduce((most, { binning }) => Math.max(most, binCount(binning) + 1), 0);

@@ -12,7 +12,7 @@ const featureSubset = z
   .union([z.string(), z.number()])
   .refine(isSubset, `use ${subsetNames.join(', ')}, a whole number of features, or a share between 0 and 1`);
 
-const treeCount = z.int().min(1).max(5000);
+const treeCount = z.int().min(1).max(20_000);
 const rate = z.number().positive().max(1);
 const maxDepth = z.int().min(0).max(30).default(5).describe('The most splits from the root to a leaf.');
 const seed = z.int().optional().describe(`Seeds the random draws; by default the split's seed.`);
@@ -37,6 +37,15 @@ export const forestParams = z.strictObject({
     .describe('What splits reduce: gini (the default) or entropy for classes, variance for regression.'),
 });
 
+export const extraTreesParams = z.strictObject({
+  numTrees: treeCount.default(100).describe('Trees in the forest.'),
+  maxDepth: z.int().min(0).max(100).default(100).describe('The most splits from the root to a leaf.'),
+  minInstancesPerNode: growth.minInstancesPerNode,
+  featureSubsetStrategy: featureSubset.default('auto').describe('How many features each node may choose from.'),
+  subsamplingRate: z.number().min(0.001).max(1).default(1).describe('Rows drawn for each tree, as a share of all.'),
+  seed,
+});
+
 export const boostingParams = z
   .strictObject({
     numTrees: treeCount.optional().describe('Rounds of boosting; 100 by default.'),
@@ -45,6 +54,20 @@ export const boostingParams = z
     stepSize: rate.optional().describe(`MLlib's name for learningRate.`),
     ...growth,
     featureSubsetStrategy: featureSubset.default('all').describe('How many features each node may choose from.'),
+    featuresPerTree: rate
+      .default(1)
+      .describe('Share of the features that each tree draws, for its nodes to choose from.'),
+    minLevelRows: z
+      .number()
+      .min(0)
+      .default(0)
+      .describe('Levels with fewer rows than this in a node go one way together.'),
+    levelSmoothing: z
+      .number()
+      .min(0)
+      .default(0)
+      .describe(`Rows at the node's mean that are added to each level's, to order them.`),
+    splitNoise: z.number().min(0).default(0).describe('How much chance has a say in which feature a node splits on.'),
     subsamplingRate: z.number().min(0.001).max(1).default(1).describe('Share of the rows that each round learns from.'),
     leafL2: z.number().min(0).default(1).describe('L2 penalty on the values of leaves.'),
     minChildWeight: z.number().min(0).default(0.001).describe('The least sum of Hessians on each side of a split.'),
@@ -88,4 +111,5 @@ export type BoostingParams = Omit<z.output<typeof boostingParams>, 'maxIter' | '
   numTrees: number;
   learningRate: number;
 };
+export type ExtraTreesParams = z.output<typeof extraTreesParams>;
 export type ExactForestParams = z.output<typeof exactForestParams>;

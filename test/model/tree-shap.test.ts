@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { seededRandom } from '../../src/core/random.ts';
 import { outputWidth } from '../../src/model/output.ts';
 import { childFor, LEAF, rowReader } from '../../src/model/tree-format.ts';
+import { plainTree } from '../../src/model/tree-packing.ts';
 import { explainTrees } from '../../src/model/tree-shap.ts';
 import { predictTrees } from '../../src/model/trees.ts';
 import { learners, mixedSet, setOf, sum, times } from '../learn/trees/support.ts';
@@ -21,7 +22,8 @@ function worth(model, row, output, known) {
 
 const factorial = (n) => (n < 2 ? 1 : n * factorial(n - 1));
 
-function shapleyValues(model, row, output) {
+function shapleyValues(saved, row, output) {
+  const model = { ...saved, trees: saved.trees.map((tree) => plainTree(tree, saved)) };
   const count = model.features.length;
   const worths = times(2 ** count, (known) => worth(model, row, output, known));
   const gainOf = (feature, known) => {

@@ -1,10 +1,15 @@
+import { sum } from '../../core/numbers.ts';
 import { mix, unit } from '../../core/random.ts';
 import { gather } from '../../core/table.ts';
+import type { BoostingParams } from '../../spec/tree-params.ts';
 import { latestFrom } from '../../split/split.ts';
+import { heldParts } from '../held-fold.ts';
 import type { TrainingSet } from '../learner.ts';
 
 /** With fewer rows set aside than this, their loss says too little to stop on. */
-export const FEWEST_ASIDE = 10;
+const FEWEST_ASIDE = 10;
+/** More rows bear more rounds, but the first folds of a split by time say little about how many more. */
+const MOST_GROWTH = 1.5;
 
 interface Arrangement {
   rows: Uint32Array;
@@ -28,13 +33,14 @@ function setLastAside(all: Uint32Array, order: Float64Array, fraction: number): 
  * so a rare class stays with the rows that are learned from.
  */
 export function setAside(set: TrainingSet, fraction: number, seed: number): Arrangement {
-  if (set.order) return setLastAside(set.rows, set.order, fraction);
+  const order = set.time ?? set.group ?? set.order;
+  if (order) return setLastAside(set.rows, order, fraction);
   const strata = Math.max(2, set.classCount);
   const stratumOf = (row: number): number => (set.classCount > 0 ? set.label[row] : 0);
   const unvisited = new Uint32Array(strata);
   for (const row of set.rows) unvisited[stratumOf(row)]++;
   const wanted = unvisited.map((count) => Math.floor(count * fraction));
-  const asideCount = wanted.reduce((sum, count) => sum + count);
+  const asideCount = wanted.reduce((total, count) => total + count);
   if (asideCount < FEWEST_ASIDE) return { rows: set.rows, learnCount: set.rows.length };
 
   const rows = new Uint32Array(set.rows.length);
@@ -49,7 +55,38 @@ export function setAside(set: TrainingSet, fraction: number, seed: number): Arra
   return { rows, learnCount };
 }
 
-/** How many rounds give the least loss; the fewest, in a tie. */
-export function bestRounds(losses: number[]): number {
-  return 1 + losses.indexOf(Math.min(...losses));
+/** The rows of a run of boosting, and how it ends. */
+export interface Stopping extends Arrangement {
+  /** The rows after the first `learnCount`, whose loss is watched. */
+  parts: Uint32Array[];
+  /** Whether those are the held fold's. */
+  isHeld: boolean;
+  mostRounds: number;
+  warnings: string[];
+}
+
+/** Stops where the folds found best, or on the held fold, or else on rows set aside. */
+export function planStopping(set: TrainingSet, params: BoostingParams, seed: number): Stopping {
+  const whole = { rows: set.rows, learnCount: set.rows.length, parts: [], isHeld: false, warnings: [] };
+  const plan: Stopping = { ...whole, mostRounds: Number.POSITIVE_INFINITY };
+  if (params.earlyStoppingRounds === 0) return plan;
+
+  const folds = set.learned?.filter(({ rounds }) => rounds > 0) ?? [];
+  if (folds.length > 0) {
+    const growth = Math.min(MOST_GROWTH, (set.rows.length * folds.length) / sum(folds, ({ rows }) => rows));
+    return { ...plan, mostRounds: Math.ceil((growth * sum(folds, ({ rounds }) => rounds)) / folds.length) };
+  }
+  const parts = heldParts(set);
+  if (parts.length > 0) {
+    const rows = new Uint32Array(set.rows.length + sum(parts, ({ length }) => length));
+    [set.rows, ...parts].reduce((start, part) => {
+      rows.set(part, start);
+      return start + part.length;
+    }, 0);
+    return { ...plan, rows, parts, isHeld: true };
+  }
+  const { rows, learnCount } = setAside(set, params.validationFraction, seed);
+  if (learnCount < rows.length) return { ...plan, rows, learnCount, parts: [rows.subarray(learnCount)] };
+  const warning = `Early stopping was skipped: validationFraction sets aside fewer than ${FEWEST_ASIDE} rows.`;
+  return { ...plan, warnings: [warning] };
 }

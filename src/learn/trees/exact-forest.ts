@@ -1,19 +1,23 @@
 // ml-random-forest tries every threshold, but knows only numbers: no categories, missing values or weights. So it is
-// given numbers that stand for those, and its trees are translated back. Leaves are then filled from all training rows.
+// given an ordinal encoding of those, and its trees are translated back. Leaves are then filled from all training rows.
 import { createRequire } from 'node:module';
 import { InputError } from '../../core/errors.ts';
 import { mix } from '../../core/random.ts';
-import { categoriesOf } from '../../core/table.ts';
+import { categoriesOf, gather } from '../../core/table.ts';
 import { formatCount } from '../../core/text.ts';
-import { fitLevels } from '../../features/levels.ts';
+import { binLevels } from '../../features/bins.ts';
 import { outputWidth } from '../../model/output.ts';
-import { rowReader, type TreeFeature, type TreeModel } from '../../model/tree-format.ts';
-import type { ExactForestParams } from '../../spec/tree-params.ts';
-import type { Learner, TrainingSet } from '../learner.ts';
-import { flatten, type Node, savedBytes } from './nodes.ts';
+import { rowReader, type TreeModel } from '../../model/tree-format.ts';
+import { type ExactForestParams, exactForestParams } from '../../spec/tree-params.ts';
+import { checkedPlaces, savedFault } from '../check-saved.ts';
+import type { ProblemSize, TrainingSet } from '../learner.ts';
+import { forestLosses, forestObjective } from './averaging.ts';
+import { poolingWarnings, savedFeatures } from './columns.ts';
+import { plainBytes } from './cost.ts';
+import { flatten, type Node } from './nodes.ts';
+import { encodeOrdinally, MOST_RANKED, type OrdinalEncoding } from './ordinal-encoding.ts';
 import { seedOf, subsetSize } from './sampling.ts';
-import { keyOf, type Outcome, sharingLearner } from './sharing.ts';
-import { MOST_RANKED, type StandIn, standInFor } from './stand-ins.ts';
+import { keyOf, type Outcome, sharingLearner, type TreeLearner } from './sharing.ts';
 import { labelScaleOf } from './targets.ts';
 
 /** The library's time grows with the square of the rows. */
@@ -40,36 +44,42 @@ interface LibraryForest {
 
 type Library = Record<'RandomForestClassifier' | 'RandomForestRegression', new (options: object) => LibraryForest>;
 
+function modelBytes({ rows, classCount }: ProblemSize, { numTrees, maxDepth }: ExactForestParams): number {
+  return plainBytes(numTrees * Math.min(2 ** maxDepth, rows, MOST_EXACT_ROWS), outputWidth(classCount));
+}
+
 /** One forest serves every smaller `numTrees`. */
-export const exactForest: Learner<ExactForestParams, TreeModel> = sharingLearner(
+export const exactForest: TreeLearner<ExactForestParams> = sharingLearner(
   {
+    params: exactForestParams,
+    losses: forestLosses,
     shareKey: (params) => keyOf({ ...params, numTrees: 0 }),
-    workingBytes({ rows, features, classCount }, { numTrees, maxDepth }) {
-      const kept = Math.min(rows, MOST_EXACT_ROWS);
+    work: ({ rows, features }, { numTrees }) => 40 * numTrees * features.length * Math.min(rows, MOST_EXACT_ROWS) ** 2,
+    modelBytes,
+    workingBytes(size, params) {
       // The library copies the rows at every level of a tree.
-      const copies = 3 * (maxDepth + 2) * kept * (8 * features.length + 200);
-      return copies + 3 * savedBytes(numTrees, maxDepth, kept, outputWidth(classCount));
+      const copies = 3 * (params.maxDepth + 2) * Math.min(size.rows, MOST_EXACT_ROWS);
+      return copies * (8 * size.features.length + 200) + 3 * modelBytes(size, params);
     },
   },
   fitExactForests,
 );
 
-function fitExactForests(set: TrainingSet, group: ExactForestParams[]): Outcome<TreeModel>[] {
+function fitExactForests(set: TrainingSet, group: ExactForestParams[]): Outcome[] {
   const { table, rows, classCount } = set;
   if (rows.length > MOST_EXACT_ROWS) {
     const sizes = `at most ${formatCount(MOST_EXACT_ROWS)} training rows, and there are ${formatCount(rows.length)}`;
     throw new InputError(`exact-forest takes ${sizes}. Use the algorithm random-forest, or lower split.sample.`);
   }
-  const features = set.features.map(({ name, kind }): TreeFeature => {
-    if (kind === 'number') return { name, kind };
-    const commonest = fitLevels(categoriesOf(table, name), rows).slice(0, MOST_RANKED);
-    return { name, kind, levels: commonest.map(({ level }) => level) };
-  });
+  const binnings = set.features.map(({ name, kind }) =>
+    kind === 'number' ? { name, kind } : binLevels(name, categoriesOf(table, name), rows, MOST_RANKED),
+  );
+  const features = savedFeatures({ binnings });
   const { center, unit } = labelScaleOf(set);
   const labels = Array.from(rows, (row) => (set.label[row] - center) / unit);
   const values = Array.from(rows, rowReader(features, table));
-  const standIns = features.map((feature, f) => standInFor(feature, f, values, labels));
-  const matrix = labels.map((_, i) => standIns.map(({ numbers }) => numbers[i]));
+  const encodings = features.map((feature, f) => encodeOrdinally(feature, f, values, labels));
+  const matrix = labels.map((_, i) => encodings.map(({ numbers }) => numbers[i]));
   const numTrees = Math.max(...group.map((params) => params.numTrees));
   const library = trainLibrary(set, matrix, labels, { ...group[0], numTrees });
 
@@ -85,17 +95,32 @@ function fitExactForests(set: TrainingSet, group: ExactForestParams[]): Outcome<
     return sums;
   };
   const leafValues = ({ sums }: Node): number[] => sums.slice(1).map((sum) => (sum / sums[0]) * unit);
-  const trees = library.estimators.map(({ root }, t) => {
-    const columns = library.indexes[t].map((feature) => standIns[feature]);
-    return flatten(translate(root, columns, [...labels.keys()], sumsOver), leafValues);
+  const places = checkedPlaces(rows.length);
+  const grown = library.estimators.map(({ root }, t) => {
+    const columns = library.indexes[t].map((feature) => encodings[feature]);
+    const leafOf: Node[] = [];
+    const leaf = (members: number[]): Node => {
+      const node = { rows: members.length, sums: sumsOver(members) };
+      for (const i of members) leafOf[i] = node;
+      return node;
+    };
+    const tree = flatten(translate(root, columns, [...labels.keys()], leaf), leafValues);
+    return { tree, checked: [...places].flatMap((i) => leafValues(leafOf[i])) };
   });
 
   const base = new Array<number>(width).fill(center);
-  const warnings = set.weight ? ['exact-forest weighs rows in its leaves, but not when it chooses splits.'] : [];
-  return group.map((params) => ({
-    model: { kind: 'trees', classCount, ensemble: 'forest', features, base, trees: trees.slice(0, params.numTrees) },
-    warnings,
-  }));
+  const warnings = poolingWarnings({ binnings });
+  if (set.weight) warnings.push('exact-forest weighs rows in its leaves, but not when it chooses splits.');
+  return group.map(({ numTrees }) => {
+    const own = grown.slice(0, numTrees);
+    const [objective, trees] = [forestObjective(set), own.map(({ tree }) => tree)];
+    const model: TreeModel = { kind: 'trees', classCount, objective, ensemble: 'forest', features, base, trees };
+    const fitted = own[0].checked.map(
+      (_, i) => center + own.reduce((sum, each) => sum + each.checked[i], 0) / numTrees,
+    );
+    const error = savedFault(model, table, gather(rows, places), fitted, unit);
+    return error ? { error } : { model, warnings };
+  });
 }
 
 function trainLibrary(
@@ -129,25 +154,20 @@ function trainLibrary(
 
 function translate(
   from: LibraryNode,
-  columns: StandIn[],
+  columns: OrdinalEncoding[],
   members: number[],
-  sumsOver: (members: number[]) => number[],
+  leaf: (members: number[]) => Node,
 ): Node {
-  const node: Node = { rows: members.length, sums: sumsOver(members) };
-  if (!from.left || !from.right) return node;
+  if (!from.left || !from.right) return leaf(members);
   const { numbers, testBelow } = columns[from.splitColumn];
   const { test, swaps } = testBelow(from.splitValue);
-  const below = translate(
-    from.left,
-    columns,
-    members.filter((i) => numbers[i] < from.splitValue),
-    sumsOver,
-  );
-  const above = translate(
-    from.right,
-    columns,
-    members.filter((i) => numbers[i] >= from.splitValue),
-    sumsOver,
-  );
-  return { ...node, branch: { test, left: swaps ? above : below, right: swaps ? below : above } };
+  const [below, above] = [from.left, from.right].map((child, side) => {
+    const own = members.filter((i) => Number(numbers[i] >= from.splitValue) === side);
+    return translate(child, columns, own, leaf);
+  });
+  return {
+    rows: members.length,
+    sums: [],
+    branch: { test, left: swaps ? above : below, right: swaps ? below : above },
+  };
 }

@@ -1,25 +1,36 @@
-import { mix } from '../../core/random.ts';
+import { fitBins } from '../../features/bins.ts';
 import { outputWidth } from '../../model/output.ts';
-import type { Tree, TreeModel } from '../../model/tree-format.ts';
-import type { ForestParams } from '../../spec/tree-params.ts';
-import type { Learner, TrainingSet } from '../learner.ts';
+import { type ForestParams, forestParams } from '../../spec/tree-params.ts';
+import type { ProblemSize, TrainingSet } from '../learner.ts';
+import { forestLosses, growForests } from './averaging.ts';
+import { binnedBytes, binnedColumns, cellBytesFor } from './binned-columns.ts';
+import { mostLeaves, plainBytes, treeWork } from './cost.ts';
 import { Grower } from './grower.ts';
-import { cellWidthFor } from './histograms.ts';
-import { flatten, type Node, savedBytes, savedFeatures } from './nodes.ts';
-import { drawSample, seedOf, setOdds, subsetSize } from './sampling.ts';
-import { keyOf, type Outcome, sharingLearner } from './sharing.ts';
-import { openWorkspace, planMemory } from './workspace.ts';
+import { setOdds, subsetSize } from './sampling.ts';
+import { keyOf, type Outcome, sharingLearner, type TreeLearner } from './sharing.ts';
+import { labelScaleOf } from './targets.ts';
+import { nodesInHand, openWorkspace, rowBytes } from './workspace.ts';
+
+function modelBytes({ rows, classCount }: ProblemSize, params: ForestParams): number {
+  return plainBytes(params.numTrees * mostLeaves(rows, params), outputWidth(classCount));
+}
 
 /** One forest serves every smaller `numTrees` and `maxDepth`. */
-export const forest: Learner<ForestParams, TreeModel> = sharingLearner(
+export const forest: TreeLearner<ForestParams> = sharingLearner(
   {
+    params: forestParams,
+    losses: forestLosses,
     shareKey: (params) => keyOf({ ...params, numTrees: 0, maxDepth: 0, featureSubsetStrategy: strategyOf(params) }),
-    workingBytes({ rows, features, classCount }, params) {
-      const { numTrees, maxDepth, minInstancesPerNode } = params;
-      const shape = { rows, features: features.length, isWeighted: true, ...needsOf(classCount, params) };
-      return (
-        planMemory(shape).bytes + savedBytes(numTrees, maxDepth, rows / minInstancesPerNode, outputWidth(classCount))
-      );
+    work({ rows, features, classCount }, params) {
+      const drawn = subsetOf(params, features.length, classCount) * (classCount > 2 ? 3 : 1);
+      return params.numTrees * treeWork(0.7 * rows * params.subsamplingRate, 3 * drawn, drawn, params);
+    },
+    modelBytes,
+    workingBytes(size, params) {
+      const { rows, features, classCount } = size;
+      const nodes = nodesInHand(rows, params.maxDepth);
+      const bins = binnedBytes(rows, features.length, cellBytesOf(classCount, params), nodes);
+      return bins + rowBytes({ rows, isWeighted: true, scoreArrays: 0 }) + modelBytes(size, params);
     },
   },
   fitForests,
@@ -29,56 +40,41 @@ function strategyOf({ featureSubsetStrategy, numTrees }: ForestParams): ForestPa
   return featureSubsetStrategy === 'auto' && numTrees === 1 ? 'all' : featureSubsetStrategy;
 }
 
+function subsetOf(params: ForestParams, features: number, classCount: number): number {
+  return subsetSize(strategyOf(params), features, classCount > 0 ? 'sqrt' : 'onethird');
+}
+
 /** For two classes, Gini impurity is twice the variance of a 0/1 label, so one sum serves. */
-function outputsOf(classCount: number, { impurity }: ForestParams): number {
-  return impurity === 'entropy' ? Math.max(2, classCount) : outputWidth(classCount);
+function summedClassesOf(classCount: number, { impurity }: ForestParams): number {
+  return impurity === 'entropy' || classCount > 2 ? Math.max(2, classCount) : 0;
 }
 
-function needsOf(classCount: number, params: ForestParams): Parameters<typeof openWorkspace>[1] {
-  const cellWidth = cellWidthFor(outputsOf(classCount, params), params.minInstancesPerNode);
-  return { scoreArrays: 0, cellWidth, maxDepth: params.maxDepth };
+function cellBytesOf(classCount: number, params: ForestParams): number {
+  return cellBytesFor(summedClassesOf(classCount, params), params.minInstancesPerNode > 1);
 }
 
-function fitForests(set: TrainingSet, group: ForestParams[]): Outcome<TreeModel>[] {
-  const { classCount } = set;
+function fitForests(set: TrainingSet, group: ForestParams[]): Outcome[] {
+  const { table, features, rows, classCount } = set;
   const params = { ...group[0], maxDepth: Math.max(...group.map(({ maxDepth }) => maxDepth)) };
   if (params.impurity && (params.impurity === 'variance') !== (classCount === 0)) {
     const remedy = classCount === 0 ? 'regression. Use "variance"' : 'classification. Use "gini" or "entropy"';
     return group.map(() => ({ error: `The impurity "${params.impurity}" is not for ${remedy}.` }));
   }
-  const workspace = openWorkspace(set, needsOf(classCount, params), params.maxBins);
-  const { run, at, shape, labelScale } = workspace;
-  const outputs = outputsOf(classCount, params);
+  const [labelScale, summedClasses] = [labelScaleOf(set), summedClassesOf(classCount, params)];
+  const binnings = fitBins(table, features, rows, params.maxBins);
+  const workspace = openWorkspace(set, {
+    ...{ rows, learnCount: rows.length, labelScale, scoreArrays: 0, maxDepth: params.maxDepth, summedClasses },
+    placeColumns: (layout) => binnedColumns(layout, table, rows, binnings, cellBytesOf(classCount, params)),
+  });
   const grower = new Grower(workspace, {
-    outputs,
-    isEntropy: params.impurity === 'entropy',
-    l2: 0,
-    minWeight: 0,
-    minRows: params.minInstancesPerNode,
-    minGain: params.minInfoGain / labelScale.unit / labelScale.unit / (classCount > 0 && outputs === 1 ? 2 : 1),
+    search: 'findBestSplit',
     maxDepth: params.maxDepth,
-    subsetSize: subsetSize(strategyOf(params), shape.features, classCount > 0 ? 'sqrt' : 'onethird'),
+    isEntropy: params.impurity === 'entropy',
+    minRows: params.minInstancesPerNode,
+    minGain: params.minInfoGain / labelScale.unit / labelScale.unit / (classCount > 0 && !summedClasses ? 2 : 1),
+    treeFeatures: features.length,
+    subsetSize: subsetOf(params, features.length, classCount),
   });
-  const leafValues = ({ sums }: Node): number[] => {
-    if (classCount === 0) return [(sums[1] / sums[0]) * labelScale.unit];
-    const shares = sums.slice(1, 1 + outputs).map((sum) => Math.min(1, Math.max(0, sum / sums[0])));
-    return shares.slice(-outputWidth(classCount));
-  };
-
   setOdds(workspace, params.subsamplingRate, params.bootstrap);
-  const treesByDepth = new Map(group.map(({ maxDepth }): [number, Tree[]] => [maxDepth, []]));
-  for (let t = 0; group.some(({ numTrees }) => numTrees > t); t++) {
-    const depths = new Set(group.filter(({ numTrees }) => numTrees > t).map(({ maxDepth }) => maxDepth));
-    const { size, seed } = drawSample(workspace, shape.rows, mix(seedOf(params.seed, set.seed), t));
-    run.weighRows(at.pairs, at.labels, at.weights, shape.rows, at.odds, seed, outputs > 1);
-    const root = grower.grow(size, seed);
-    for (const depth of depths) treesByDepth.get(depth)?.push(flatten(root, leafValues, depth));
-  }
-
-  const features = savedFeatures(workspace.binnings);
-  const base = new Array<number>(outputWidth(classCount)).fill(labelScale.center);
-  return group.map(({ numTrees, maxDepth }) => {
-    const trees = (treesByDepth.get(maxDepth) as Tree[]).slice(0, numTrees);
-    return { model: { kind: 'trees', classCount, ensemble: 'forest', features, base, trees }, warnings: [] };
-  });
+  return growForests(set, workspace, grower, group);
 }

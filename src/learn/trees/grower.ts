@@ -1,109 +1,125 @@
+import { sum } from '../../core/numbers.ts';
 import { mix } from '../../core/random.ts';
-import { MISSING_BIN } from '../../features/bins.ts';
-import type { CutRules } from './cuts.ts';
-import { Histograms } from './histograms.ts';
+import { ANY_NUMBER } from '../../model/tree-format.ts';
+import { configure, type KernelSettings, type TreeKernels } from './kernels.ts';
 import type { Node, Test } from './nodes.ts';
-import { shuffled } from './sampling.ts';
-import { type Region, Splitter } from './splitter.ts';
 import type { Workspace } from './workspace.ts';
 
-export interface GrowthRules extends CutRules {
+type KernelRule = 'isEntropy' | 'l2' | 'minWeight' | 'minGain' | 'minLevelRows' | 'levelL2' | 'splitNoise';
+
+export interface GrowthRules extends Partial<Pick<KernelSettings, KernelRule>> {
+  search: 'findBestSplit' | 'findRandomSplit';
   maxDepth: number;
-  /** The least gain of a split for each unit of its node's weight. */
-  minGain: number;
-  /** How many features a node chooses from, not counting those that are constant in it. */
+  minRows: number;
+  /** How many features each tree draws, and how many of those each node does. */
+  treeFeatures: number;
   subsetSize: number;
 }
 
-/** Grows trees, depth first, on the pairs in a workspace. */
+/** Its rows are a range of the workspace's list. So are its riders, which go down the tree and do not shape it. */
+export interface GrownNode extends Node {
+  start: number;
+  ridersStart: number;
+  ridersEnd: number;
+  branch?: { test: Test; left: GrownNode; right: GrownNode };
+}
+
+const NO_SUMS: number[] = [];
+const unruled = { isEntropy: false, l2: 0, minWeight: 0, minGain: 0, minLevelRows: 0, levelL2: 0, splitNoise: 0 };
+
+/** Grows trees, depth first, on the gradients in a workspace. */
 export class Grower {
   private readonly workspace: Workspace;
   private readonly rules: GrowthRules;
-  private readonly histograms: Histograms;
-  /** A bit for each bin. */
-  private readonly lefts: Uint8Array;
-  /**
-   * Subtraction needs every feature's histogram, but only for the smaller child. When nodes choose from few features,
-   * it is quicker for each node to sum just those.
-   */
-  private readonly subtracts: boolean;
-  private splitter!: Splitter;
+  private readonly find: TreeKernels['findBestSplit'];
+  private readonly split: Int32Array;
+  private readonly threshold: Float64Array;
+  private readonly sums: Float64Array;
 
   constructor(workspace: Workspace, rules: GrowthRules) {
+    const { run, memory, at } = workspace;
+    const { search, maxDepth: _maxDepth, treeFeatures: _treeFeatures, ...settings } = rules;
     this.workspace = workspace;
     this.rules = rules;
-    this.histograms = new Histograms(workspace);
-    this.lefts = new Uint8Array(workspace.memory.buffer, workspace.at.lefts, 32);
-    this.subtracts = 5 * rules.subsetSize >= workspace.shape.features;
+    this.find = run[search];
+    this.split = new Int32Array(memory.buffer, at.split, 9);
+    this.threshold = new Float64Array(memory.buffer, at.split + 40, 1);
+    this.sums = new Float64Array(memory.buffer, at.sums, 1 + Math.max(1, run.classCount.value));
+    configure(run, { ...unruled, ...settings, ...quickestWay(workspace, rules) });
   }
 
-  /** Learns from the first `count` listed rows, and leaves them listed leaf by leaf, from left to right. */
-  grow(count: number, seed: number): Node {
-    const features = this.workspace.binnings.map((_, feature) => feature);
-    this.histograms.fill(0, this.subtracts ? features : [0], 0, count);
-    const sums = this.histograms.total(0, 0);
-    this.splitter = new Splitter(this.workspace, this.histograms, this.rules, sums[0]);
-    return this.growNode({ start: 0, end: count, slot: 0, sums }, features, 0, seed);
-  }
-
-  /** Moves the listed rows that pass the test to the front of their range, and returns where the others start. */
-  partition(test: Test, start: number, end: number): number {
-    const { run, at, shape } = this.workspace;
-    const { lefts } = this;
-    lefts.fill(0);
-    if ('levels' in test) for (const level of test.levels) lefts[(level + 1) >> 3] |= 1 << ((level + 1) & 7);
-    else lefts.fill(255, 0, test.lastBin >> 3)[test.lastBin >> 3] = (2 << (test.lastBin & 7)) - 1;
-    lefts[0] = (lefts[0] & ~(1 << MISSING_BIN)) | (Number(test.missingLeft) << MISSING_BIN);
-    const bins = at.binsByColumn ? at.binsByColumn + test.feature * shape.rows : at.binsByRow + test.feature;
-    const stride = at.binsByColumn ? 1 : shape.features;
-    return start + run.partition(bins, stride, at.lefts, at.list + 4 * start, at.list + 4 * end, at.spare);
+  /** Learns from the first `count` listed rows; the others up to `end` are riders. Both end up listed leaf by leaf. */
+  grow(count: number, end: number, seed: number): GrownNode {
+    const { run, at, columns } = this.workspace;
+    run.beginTree(at.nodes, columns.records.length, this.rules.treeFeatures, at.list, at.list + 4 * count, seed);
+    const root = nodeOf(0, count, count, end);
+    this.growNode(root, at.nodes, 0, seed);
+    return root;
   }
 
   // A node's seed comes from its path alone, so a deep tree cut short is the tree that a smaller maxDepth grows.
-  private growNode(region: Region, features: number[], depth: number, seed: number): Node {
-    const { start, end, slot, sums } = region;
-    const node: Node = { rows: end - start, sums };
-    if (!this.maySplit(region, depth)) return node;
-    const varying = this.search(region, features, seed);
-    const split = this.splitter.finish();
-    if (!split) return node;
-    const middle = this.partition(split.test, start, end);
-    if (middle === start || middle === end) return node;
-
-    const children: Region[] = [
-      { start, end: middle, slot, sums: split.leftSums },
-      { start: middle, end, slot, sums: sums.map((sum, k) => sum - split.leftSums[k]) },
-    ];
-    const smaller = middle - start <= end - middle ? 0 : 1;
-    if (this.subtracts && children.some((child) => this.maySplit(child, depth + 1))) {
-      children[smaller].slot++;
-      this.histograms.fill(slot + 1, varying, children[smaller].start, children[smaller].end);
-      this.histograms.subtractNext(slot, varying);
+  private growNode(node: GrownNode, address: number, depth: number, seed: number): void {
+    const { run, at, columns } = this.workspace;
+    const { maxDepth, minRows } = this.rules;
+    const { start, rows, ridersStart, ridersEnd } = node;
+    const from = at.list + 4 * start;
+    const to = from + 4 * rows;
+    const feature = depth < maxDepth && rows >= 2 * minRows ? this.find(address, from, to, seed | 0) : -1;
+    if (feature < 0) {
+      run.sumRows(from, to);
+      node.sums = this.sums.length === 2 ? [this.sums[0], this.sums[1]] : Array.from(this.sums);
+      return;
     }
-    // The smaller child goes first, because the larger one's children will take over its slot.
-    const first = this.growNode(children[smaller], varying, depth + 1, mix(seed, smaller));
-    const second = this.growNode(children[1 - smaller], varying, depth + 1, mix(seed, 1 - smaller));
-    node.branch = { test: split.test, left: smaller === 0 ? first : second, right: smaller === 0 ? second : first };
-    return node;
-  }
+    const leftRows = run.partition(feature, from, to);
+    const leftRiders =
+      ridersStart < ridersEnd ? run.partition(feature, at.list + 4 * ridersStart, at.list + 4 * ridersEnd) : 0;
+    const left = nodeOf(start, leftRows, ridersStart, ridersStart + leftRiders);
+    const right = nodeOf(start + leftRows, rows - leftRows, ridersStart + leftRiders, ridersEnd);
+    node.branch = { test: this.readTest(feature), left, right };
 
-  private maySplit({ start, end, sums }: Region, depth: number): boolean {
-    const { maxDepth, minRows, minWeight } = this.rules;
-    return depth < maxDepth && end - start >= 2 * minRows && sums[0] >= 2 * minWeight;
-  }
-
-  /** Shows the splitter a subset of the features, and returns all but those that proved constant. */
-  private search(region: Region, features: number[], seed: number): number[] {
-    const { subsetSize, minGain } = this.rules;
-    const queue = subsetSize < features.length ? shuffled(features, seed) : [...features];
-    const varying: number[] = [];
-    this.splitter.begin(region, minGain);
-    // A node goes on drawing until it has a split, or useless features would end its branch early.
-    while (queue.length > 0 && (varying.length < subsetSize || !this.splitter.hasSplit)) {
-      const drawn = queue.splice(0, Math.max(1, subsetSize - varying.length));
-      if (!this.subtracts) this.histograms.fill(region.slot, drawn, region.start, region.end);
-      for (const feature of drawn) if (this.splitter.consider(feature)) varying.push(feature);
+    const smaller = left.rows <= right.rows ? left : right;
+    const larger = smaller === left ? right : left;
+    if (depth + 1 < maxDepth && larger.rows >= 2 * minRows) {
+      run.divideNode(address, at.list + 4 * smaller.start, at.list + 4 * (smaller.start + smaller.rows), larger.rows);
     }
-    return varying.concat(queue);
+    // The smaller child goes first, because the larger one's children will take over its memory.
+    this.growNode(smaller, address + columns.settings.nodeBytes, depth + 1, mix(seed, 0) | 0);
+    this.growNode(larger, address, depth + 1, mix(seed, 1) | 0);
   }
+
+  private readTest(feature: number): Test {
+    const { split } = this;
+    const binning = this.workspace.columns.binnings[feature];
+    const missingLeft = (split[0] & 1) === 1;
+    if (binning.kind === 'number') {
+      if (!('thresholds' in binning)) return { feature, missingLeft, threshold: this.threshold[0] };
+      return { feature, missingLeft, threshold: split[8] === 255 ? ANY_NUMBER : binning.thresholds[split[8] - 1] };
+    }
+    const levels: number[] = [];
+    for (let word = 0; word < 8; word++) {
+      for (let bits = word === 0 ? split[0] & ~1 : split[word]; bits !== 0; bits &= bits - 1) {
+        levels.push(32 * word + 30 - Math.clz32(bits & -bits));
+      }
+    }
+    return { feature, missingLeft, levels };
+  }
+}
+
+function nodeOf(start: number, rows: number, ridersStart: number, ridersEnd: number): GrownNode {
+  return { rows, sums: NO_SUMS, branch: undefined, start, ridersStart, ridersEnd };
+}
+
+/** How nodes get their sums. Those are integers, so the way changes the speed of a fit and not its result. */
+function quickestWay(
+  { columns: { records } }: Workspace,
+  { search, treeFeatures, subsetSize }: GrowthRules,
+): Pick<KernelSettings, 'subtracts' | 'mostTalliedRows'> {
+  if (search === 'findRandomSplit') return { subtracts: false, mostTalliedRows: 0 };
+  // Subtraction needs every feature's histogram, but only for the smaller child.
+  const subtracts = 5 * subsetSize >= treeFeatures || records.some(({ densePlace }) => densePlace < 0);
+  // In cycles for each feature drawn: a histogram costs by its bins, and a tally by its rows.
+  const bins = sum(records, ({ binCount }) => binCount) / records.length;
+  const summed = subtracts ? treeFeatures / subsetSize : 1;
+  const breakEven = (summed * (15 + 0.5 * bins) + 2.2 * bins - 45) / Math.max(2, 9 - 0.6 * summed);
+  return { subtracts, mostTalliedRows: Math.max(0, Math.min(512, Math.floor(breakEven))) };
 }

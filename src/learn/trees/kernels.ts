@@ -1,63 +1,107 @@
 import { wasmBase64 } from '../../kernels/trees.ts';
 import { kernelLender } from '../../wasm/memory.ts';
 
-/** A place in the kernels' memory. */
+/** A place in the kernels' memory. 0 means none. */
 type Address = number;
 
-/** `weights` is 0 where there are none. */
-type Rows = [scores: Address, labels: Address, weights: Address, start: number, end: number];
+/** Bounds a list of 32-bit row numbers. */
+type Listed = [from: Address, to: Address];
 
-/** Writes the rows' pairs and returns their weighted loss. */
-type Gradients = (pairs: Address, ...rows: Rows) => number;
+/** The rows from `start` to `end`, with their scores and weights. */
+type Scored = [scores: Address, weights: Address, start: number, end: number];
 
-/** The listed rows, and up to fifteen features from the one at `bins`: those whose bits are set in `mask`. */
-type RowBins = [bins: Address, stride: number, mask: number, pairs: Address, from: Address, to: Address];
+/** What stays the same for a whole fit: kernels/trees/settings.ts. */
+export interface KernelSettings {
+  /** Two floats for each row: its Hessian and gradient, or in a forest its weight and its weighted label or class. */
+  gradients: Address;
+  /** A float for each row, as are weights and scores. */
+  labels: Address;
+  /** A record for each feature. */
+  features: Address;
+  /** For each row, a byte for each of `denseCount` features. */
+  denseBins: Address;
+  denseCount: number;
+  /** For each row and one more, the index of its first entry. An entry is the offset of a cell in a node. */
+  sparseStarts: Address;
+  sparseEntries: Address;
+  /** As large as the list of rows. */
+  spare: Address;
+  /** The split found last: 32 bytes with a bit for each bin that goes left, its last bin at 32, its threshold at 40. */
+  split: Address;
+  /** Doubles, from `sumRows`. */
+  sums: Address;
+  /** Zeros at first. */
+  scratch: Address;
 
-/**
- * kernels/trees.ts. Labels, weights and scores are 32-bit floats, one for each row. A row's pair is two of them: its
- * weight (for boosting, its Hessian), and its weighted target (the negative gradient) or its class. `from` and `to`
- * bound a list of 32-bit row numbers, and `stride` is the distance between rows' bins. `odds` is 65,536 equally likely
- * bytes, each a number of times to draw a row.
- */
-export interface TreeKernels {
-  squaredGradients: Gradients;
-  logisticGradients: Gradients;
+  /** Above 0 where a row adds its weight to its class, rather than a gradient to a sum. */
+  classCount: number;
+  cellBytes: number;
+  /** Where a node's total is, from its start. Nodes lie one after another. */
+  totalOffset: number;
+  nodeBytes: number;
+
+  isEntropy: boolean;
+  l2: number;
+  /** The least that each side of a split must have. Rows are checked only in cells that count them. */
+  minWeight: number;
+  minRows: number;
+  /** The least gain of a split for each unit of its node's weight. */
+  minGain: number;
+  /** How many features a node chooses from, not counting those that are constant in it. */
+  subsetSize: number;
+  /** Whether a child's histogram is taken from its parent's, or each node sums just the features that it draws. */
+  subtracts: boolean;
+  /** A node of at most this many rows has no histogram, and lists only the bins that its rows occupy. */
+  mostTalliedRows: number;
+  minLevelRows: number;
+  levelL2: number;
+  splitNoise: number;
+}
+
+/** kernels/trees.ts. Those that write gradients return the rows' weighted loss. */
+export interface TreeKernels extends Record<keyof KernelSettings, WebAssembly.Global> {
+  squaredGradients(...rows: Scored): number;
+  pinballGradients(...args: [...Scored, quantile: number]): number;
+  /** The loss is half the deviance, less its terms that do not depend on the score. */
+  tweedieGradients(...args: [...Scored, power: number]): number;
+  logisticGradients(...rows: Scored): number;
   /** Writes the log of each row's sum of exponentiated scores, and returns the weighted loss. */
-  softmaxNormalizers(normalizers: Address, ...args: [...Rows, classCount: number, classBytes: number]): number;
+  softmaxNormalizers(normalizers: Address, ...args: [...Scored, classCount: number, classBytes: number]): number;
   softmaxGradients(
-    pairs: Address,
     scores: Address,
-    labels: Address,
     weights: Address,
     end: number,
     normalizers: Address,
     ownClass: number,
     damping: number,
   ): void;
-  /** Adds each row's pair to its bins' cells in the tally, a histogram whose fixed address makes it quick to reach. */
-  tallyPairs(...args: RowBins): void;
-  /** Moves one of those features' cells out of the tally, leaving zeros. */
-  takeTally(histogram: Address, feature: number, bytes: number): void;
-  /** Adds rows to cells that also count them; those wider than three numbers hold classes. */
-  addWide(...args: [histogram: Address, ...RowBins, width: number]): void;
-  subtract(whole: Address, part: Address, bytes: number): void;
+
   /** Lists the rows from 0 to `count`. */
   listRows(list: Address, count: number): void;
-  /** Lists the rows drawn at least once, then the others, and returns how many were drawn. */
-  drawRows(list: Address, spare: Address, count: number, odds: Address, seed: number): number;
-  /** Writes a forest's pairs, weighing each row by the times that `drawRows` drew it. */
-  weighRows(
-    pairs: Address,
-    labels: Address,
-    weights: Address,
-    count: number,
-    odds: Address,
-    seed: number,
-    hasClasses: boolean,
-  ): void;
-  /** Moves the rows whose bin's bit is set in `lefts` to the front, in order, and returns how many they are. */
-  partition(bins: Address, stride: number, lefts: Address, from: Address, to: Address, spare: Address): number;
-  addToScores(scores: Address, value: number, from: Address, to: Address): void;
+  /**
+   * Lists the rows drawn at least once, then the others, and returns how many were drawn. `odds` is 65,536 equally
+   * likely bytes, each a number of times to draw a row.
+   */
+  drawRows(list: Address, count: number, odds: Address, seed: number): number;
+  /** Writes a forest's gradients, weighing each row by the times that `drawRows` drew it. */
+  weighRows(weights: Address, count: number, odds: Address, seed: number): void;
+  /** Writes the sum of Hessians, then that of gradients or the weight of each class. */
+  sumRows(...rows: Listed): void;
+  addToScores(scores: Address, value: number, ...rows: Listed): void;
+
+  /** Makes the root, with `wanted` features drawn from all `count`. */
+  beginTree(root: Address, count: number, wanted: number, ...args: [...Listed, seed: number]): void;
+  /** These write a split and return its feature, or -1 if the node is to be a leaf. */
+  findBestSplit(node: Address, ...args: [...Listed, seed: number]): number;
+  findRandomSplit(node: Address, ...args: [...Listed, seed: number]): number;
+  /** Moves the rows that the split sends left to the front, in order, and returns how many they are. */
+  partition(feature: number, ...rows: Listed): number;
+  /** The listed rows become the next node, and the parent becomes its other, larger child. */
+  divideNode(parent: Address, ...args: [...Listed, largerRows: number]): void;
 }
 
 export const lendKernels = kernelLender<TreeKernels>(wasmBase64);
+
+export function configure(run: TreeKernels, settings: Partial<KernelSettings>): void {
+  for (const [name, value] of Object.entries(settings)) run[name as keyof KernelSettings].value = Number(value);
+}

@@ -15,18 +15,6 @@ export function subsetSize(strategy: FeatureSubset, count: number, auto: 'all' |
   return Math.max(1, Math.min(count, Math.ceil(size)));
 }
 
-export function shuffled(items: number[], seed: number): number[] {
-  const result = [...items];
-  for (let i = result.length - 1; i > 0; i--) {
-    // Words 0 and 1 make the seeds of a node's children.
-    const other = mix(seed, i + 1) % (i + 1);
-    const item = result[i];
-    result[i] = result[other];
-    result[other] = item;
-  }
-  return result;
-}
-
 /** Sets how often a row is drawn: a Poisson count with replacement, or else once at most. Either has mean `rate`. */
 export function setOdds({ memory, at }: Workspace, rate: number, withReplacement: boolean): void {
   const odds = new Uint8Array(memory.buffer, at.odds, ODDS_COUNT);
@@ -41,7 +29,7 @@ export function setOdds({ memory, at }: Workspace, rate: number, withReplacement
 /** Lists a sample of the first `count` rows, then the rest of them. An empty sample is drawn again. */
 export function drawSample({ run, at }: Workspace, count: number, firstSeed: number): { size: number; seed: number } {
   for (let seed = firstSeed; ; seed = mix(seed, 0)) {
-    const size = run.drawRows(at.list, at.spare, count, at.odds, seed);
+    const size = run.drawRows(at.list, count, at.odds, seed);
     if (size > 0) return { size, seed };
   }
 }

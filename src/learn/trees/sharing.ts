@@ -1,8 +1,17 @@
-import type { Fit, Learner, TrainingSet } from '../learner.ts';
+import type { TreeModel } from '../../model/tree-format.ts';
+import type { Declaration, Fitted, Learner, ProblemSize, TrainingSet } from '../learner.ts';
+import { SMALLER_MODEL } from './cost.ts';
 import { usableRows } from './targets.ts';
 
 /** A candidate's outcome, before it has its number. */
-export type Outcome<Model> = Omit<Extract<Fit<Model>, { model: Model }>, 'candidate'> | { error: string };
+export type Outcome = Fitted<TreeModel> | { error: string };
+
+export type TreeLearner<Params> = Learner<Params, TreeModel> &
+  Declaration<Params> & {
+    /** The part of `workingBytes` that the saved model takes, and how to make that smaller. */
+    modelBytes(size: ProblemSize, params: Params): number;
+    smallerModel: string;
+  };
 
 /** The same text for the same parameters, in whatever order they were given. */
 export function keyOf(params: object): string {
@@ -13,12 +22,14 @@ export function keyOf(params: object): string {
  * A learner that fits each group of candidates with one key together. `fitGroup` returns their outcomes in order, and
  * has finished with the kernels' memory before any is yielded, so a caller may start another fit in between.
  */
-export function sharingLearner<Params, Model>(
-  parts: Omit<Learner<Params, Model>, 'fit'>,
-  fitGroup: (set: TrainingSet, group: Params[]) => Outcome<Model>[],
-): Learner<Params, Model> {
+export function sharingLearner<Params>(
+  parts: Omit<TreeLearner<Params>, 'fit' | 'tasks' | 'smallerModel'>,
+  fitGroup: (set: TrainingSet, group: Params[]) => Outcome[],
+): TreeLearner<Params> {
   return {
     ...parts,
+    tasks: ['classification', 'regression'],
+    smallerModel: SMALLER_MODEL,
     *fit(set, candidates) {
       const usable = usableRows(set);
       const keys = candidates.map(parts.shareKey);

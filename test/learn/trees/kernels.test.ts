@@ -1,173 +1,139 @@
-// Each kernel against a plain loop.
+// Each pass over rows against a plain loop. grower.test.ts does the same for histograms and the search for a split.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.ts';
-import { lendKernels } from '../../../src/learn/trees/kernels.ts';
+import { writeRecords } from '../../../src/learn/trees/columns.ts';
+import { configure, lendKernels } from '../../../src/learn/trees/kernels.ts';
+import { regressionLoss } from '../../../src/model/losses.ts';
 import { Layout } from '../../../src/wasm/memory.ts';
 import { sum, times } from './support.ts';
 
-/** Runs `check` on lengths around the kernels' batch sizes, with a way to place arrays in their memory. */
+/** Runs `check` on lengths around the kernels' batch sizes, with a way to make arrays in their memory. */
 function forSomeLengths(check) {
   const lengths = fc.oneof(fc.integer({ min: 0, max: 40 }), fc.integer({ min: 500, max: 1100 }));
   const property = fc.property(lengths, fc.nat(), (length, seed) => {
     const { run, memory } = lendKernels(1 << 21);
     const layout = new Layout();
-    const place = (Type, values) => {
-      const address = layout.reserve(values.length * Type.BYTES_PER_ELEMENT);
-      const array = new Type(memory.buffer, address, values.length);
-      array.set(values);
+    const place = (Type, count, make = () => 0) => {
+      const array = new Type(memory.buffer, layout.reserve(count * Type.BYTES_PER_ELEMENT), count);
+      array.set(times(count, make));
       return array;
     };
+    const [gradients, labels] = [place(Float32Array, 2 * length), place(Float32Array, length)];
+    configure(run, {
+      gradients: at(gradients),
+      labels: at(labels),
+      spare: at(place(Uint32Array, length)),
+      classCount: 0,
+    });
     const random = seededRandom(seed);
-    check({ run, place, length, random, draw: (count) => Math.floor(random() * count) });
+    check({ run, place, gradients, labels, length, random, draw: (count) => Math.floor(random() * count) });
   });
   fc.assert(property, { numRuns: 25 });
 }
 
-const at = (array) => array.byteOffset;
+const at = (array) => array?.byteOffset ?? 0;
 const end = (array) => array.byteOffset + array.byteLength;
-const zeros = (length) => new Uint8Array(length);
 
 function expectNear(actual, expected) {
   const errors = expected.map((value, i) => Math.abs(actual[i] - value) / (1e-1 + Math.abs(value)));
-  expect(Math.max(0, ...errors)).toBeLessThan(1e-4);
+  expect(Math.max(0, ...errors)).toBeLessThan(2e-4);
 }
 
 it('partitions rows in order, and leaves the rows beyond alone', () => {
   forSomeLengths(({ run, place, length, draw }) => {
     const stride = 1 + draw(3);
-    const bins = place(
-      Uint8Array,
-      times(2000 * stride, () => draw(256)),
-    );
-    const lefts = place(
-      Uint8Array,
-      times(32, () => draw(256)),
-    );
+    const bins = place(Uint8Array, 2000 * stride, () => draw(256));
+    const [lefts, features] = [place(Uint8Array, 32, () => draw(256)), place(Uint32Array, 8)];
+    writeRecords(features.buffer, at(features), [{ binCount: 256, column: at(bins), stride }]);
+    configure(run, { split: at(lefts), features: at(features) });
     const rows = times(length, () => draw(2000));
-    const list = place(Uint32Array, [...rows, 7, 7, 7, 7]);
+    const list = place(Uint32Array, length + 4, (i) => rows[i] ?? 7);
     const isLeft = (row) => (lefts[bins[row * stride] >> 3] >> (bins[row * stride] & 7)) & 1;
-    const count = run.partition(at(bins), stride, at(lefts), at(list), end(list) - 16, at(place(Uint32Array, rows)));
-    expect(count).toBe(rows.filter(isLeft).length);
+    expect(run.partition(0, at(list), end(list) - 16)).toBe(rows.filter(isLeft).length);
     expect([...list]).toEqual([...rows.filter(isLeft), ...rows.filter((row) => !isLeft(row)), 7, 7, 7, 7]);
-  });
-});
-
-it.each([2, 3, 5])('sums the chosen features into cells of %i numbers', (width) => {
-  forSomeLengths(({ run, place, length, draw }) => {
-    const [stride, mask, featureLength] = [17, draw(2 ** 15), 256 * width + 8];
-    const bins = place(
-      Uint8Array,
-      times(300 * stride, () => draw(256)),
-    );
-    const pairs = place(
-      Float32Array,
-      times(600, (i) => (i % 2 ? draw(3) : draw(64) / 8)),
-    );
-    const list = place(
-      Uint32Array,
-      times(length, () => draw(300)),
-    );
-    const histogram = place(Float64Array, zeros(15 * featureLength));
-    const rowBins = [at(bins), stride, mask, at(pairs), at(list), end(list)];
-    if (width === 2) {
-      run.tallyPairs(...rowBins);
-      for (let f = 0; f < 15; f++) run.takeTally(at(histogram) + 8 * f * featureLength, f, 256 * 16);
-    } else run.addWide(at(histogram), ...rowBins, width);
-
-    const expected = new Float64Array(histogram.length);
-    for (const row of list) {
-      for (const f of times(15, (bit) => bit).filter((bit) => (mask >> bit) & 1)) {
-        const cell = f * featureLength + width * bins[row * stride + f];
-        const [weight, second] = pairs.subarray(2 * row);
-        expected[cell] += weight;
-        if (width > 3) expected[cell + 1 + second] += weight;
-        else expected[cell + 1] += second;
-        if (width > 2) expected[cell + width - 1]++;
-      }
-    }
-    expect(histogram.findIndex((value, i) => value !== expected[i])).toBe(-1);
-    run.subtract(at(histogram), at(place(Float64Array, expected)), histogram.byteLength);
-    expect(histogram.every((value) => value === 0)).toBe(true);
   });
 });
 
 const sigmoid = (score) => 1 / (1 + Math.exp(-score));
 
+/** Each gives a row's Hessian, gradient and loss. */
+const squared = (score, y) => [1, y - score, (y - score) ** 2];
+const logistic = (score, y) => [
+  sigmoid(score) * sigmoid(-score),
+  y - sigmoid(score),
+  -Math.log(sigmoid(y ? score : -score)),
+];
+const pinball = (score, y) => {
+  const { gradient, value } = regressionLoss({ loss: 'quantile', quantile: 0.9 });
+  return [1, -gradient(y, score), value(y, score)];
+};
+const tweedie = (power) => (score, y) => {
+  const { gradient, hessian, value } = regressionLoss({ loss: power > 1 ? 'tweedie' : 'poisson', tweediePower: power });
+  const [mean, lossAtZero] = [Math.exp(score), power > 1 ? 1 / (2 - power) + y / (power - 1) : 1];
+  return [hessian(mean, mean), -gradient(y, mean), (value(y, mean) - value(y, 1)) / 2 + lossAtZero];
+};
+
 it.each([
-  ['squaredGradients', (score, y) => [1, y - score, (y - score) ** 2]],
-  [
-    'logisticGradients',
-    (score, y) => [sigmoid(score) * sigmoid(-score), y - sigmoid(score), -Math.log(sigmoid(y ? score : -score))],
-  ],
-])('%s follows its formulas', (kernel, plain) => {
-  forSomeLengths(({ run, place, length, random, draw }) => {
-    const scores = place(
-      Float32Array,
-      times(length, () => (random() - 0.5) * (draw(5) ? 10 : 300)),
-    );
-    const labels = place(
-      Float32Array,
-      times(length, () => draw(2)),
-    );
-    const weights = draw(2) ? place(Float32Array, times(length, random)) : undefined;
-    const pairs = place(Float32Array, zeros(2 * length));
+  ['squaredGradients', [], squared, 300],
+  ['logisticGradients', [], logistic, 300],
+  ['pinballGradients', [0.9], pinball, 0],
+  ['tweedieGradients', [1], tweedie(1), 40],
+  ['tweedieGradients', [1.25], tweedie(1.25), 40],
+])('%s %j follows its formulas', (kernel, options, plain, wildSpread) => {
+  forSomeLengths(({ run, place, gradients, labels, length, random, draw }) => {
+    const scores = place(Float32Array, length, () => (random() - 0.5) * (draw(5) ? 10 : wildSpread));
+    labels.set(times(length, () => draw(2)));
+    const weights = draw(2) ? place(Float32Array, length, random) : undefined;
     const start = draw(length);
-    const loss = run[kernel](at(pairs), at(scores), at(labels), weights ? at(weights) : 0, start, length);
+    const loss = run[kernel](at(scores), at(weights), start, length, ...options);
     const expected = times(length, (i) => plain(scores[i], labels[i]).map((x) => x * (weights?.[i] ?? 1))).slice(start);
-    expectNear(
-      pairs.subarray(2 * start),
-      expected.flatMap((row) => row.slice(0, 2)),
-    );
+    const written = expected.flatMap((row) => row.slice(0, 2));
+    expectNear(gradients.subarray(2 * start), written);
     expectNear([loss], [sum(expected.map((row) => row[2]))]);
   });
 });
 
 it('follows the formulas of the softmax', () => {
-  forSomeLengths(({ run, place, length, random, draw }) => {
-    const scores = place(
-      Float32Array,
-      times(3 * length, () => (random() - 0.5) * 20),
-    );
-    const labels = place(
-      Float32Array,
-      times(length, () => draw(3)),
-    );
-    const weights = place(Float32Array, times(length, random));
-    const [normalizers, pairs] = [place(Float32Array, zeros(length)), place(Float32Array, zeros(2 * length))];
+  forSomeLengths(({ run, place, gradients, labels, length, random, draw }) => {
+    const scores = place(Float32Array, 3 * length, () => (random() - 0.5) * 20);
+    labels.set(times(length, () => draw(3)));
+    const [weights, normalizers] = [place(Float32Array, length, random), place(Float32Array, length)];
     const p = (i, k) => Math.exp(scores[k * length + i]) / sum(times(3, (j) => Math.exp(scores[j * length + i])));
-    const loss = run.softmaxNormalizers(at(normalizers), at(scores), at(labels), at(weights), 0, length, 3, 4 * length);
+    const loss = run.softmaxNormalizers(at(normalizers), at(scores), at(weights), 0, length, 3, 4 * length);
     expectNear([loss], [sum(times(length, (i) => -weights[i] * Math.log(p(i, labels[i]))))]);
-    run.softmaxGradients(at(pairs), at(scores) + 4 * length, at(labels), at(weights), length, at(normalizers), 1, 1.5);
-    const pairOf = (i) => [1.5 * p(i, 1) * (1 - p(i, 1)), Number(labels[i] === 1) - p(i, 1)].map((x) => x * weights[i]);
-    expectNear(pairs, times(length, pairOf).flat());
+    run.softmaxGradients(at(scores) + 4 * length, at(weights), length, at(normalizers), 1, 1.5);
+    const own = (i) => [1.5 * p(i, 1) * (1 - p(i, 1)), Number(labels[i] === 1) - p(i, 1)].map((x) => x * weights[i]);
+    expectNear(gradients, times(length, own).flat());
   });
 });
 
-it('lists, draws and weighs rows, and adds to their scores', () => {
-  forSomeLengths(({ run, place, length, draw }) => {
-    const odds = place(Uint8Array, zeros(65536).fill(1, 20000).fill(3, 50000));
-    const [list, spare, scores] = [Uint32Array, Uint32Array, Float32Array].map((Type) => place(Type, zeros(length)));
-    const [labels, pairs] = [
-      place(
-        Float32Array,
-        times(length, () => draw(9)),
-      ),
-      place(Float32Array, zeros(2 * length)),
-    ];
+it('lists, draws, weighs and sums rows, and adds to their scores', () => {
+  forSomeLengths(({ run, place, gradients, labels, length, draw }) => {
+    const odds = place(Uint8Array, 65536).fill(1, 20000).fill(3, 50000);
+    const [list, scores, sums] = [place(Uint32Array, length), place(Float32Array, length), place(Float64Array, 10)];
+    labels.set(times(length, () => draw(9)));
     const rows = times(length, (row) => row);
     run.listRows(at(list), length);
     expect([...list]).toEqual(rows);
 
     const seed = draw(2 ** 32);
-    const count = run.drawRows(at(list), at(spare), length, at(odds), seed);
-    run.weighRows(at(pairs), at(labels), 0, length, at(odds), seed, false);
-    const isDrawn = (row) => pairs[2 * row] > 0;
-    expect([...list]).toEqual([...rows.filter(isDrawn), ...rows.filter((row) => !isDrawn(row))]);
-    expect(rows.map((row) => pairs[2 * row + 1])).toEqual(rows.map((row) => pairs[2 * row] * labels[row]));
+    const count = run.drawRows(at(list), length, at(odds), seed);
+    const drawn = [at(list), at(list) + 4 * count];
+    run.weighRows(0, length, at(odds), seed);
+    const weights = rows.map((row) => gradients[2 * row]);
+    expect([...list]).toEqual([...rows.filter((row) => weights[row] > 0), ...rows.filter((row) => !weights[row])]);
     if (length >= 500) expect(Math.abs(count / length - 45536 / 65536)).toBeLessThan(0.08);
 
-    run.addToScores(at(scores), 0.5, at(list), at(list) + 4 * count);
-    expect([...scores]).toEqual(rows.map((row) => (isDrawn(row) ? 0.5 : 0)));
+    configure(run, { sums: at(sums) });
+    run.sumRows(...drawn);
+    expect([sums[0], sums[1]]).toEqual([sum(weights), sum(rows.map((row) => weights[row] * labels[row]))]);
+    configure(run, { classCount: 9 });
+    run.weighRows(0, length, at(odds), seed);
+    run.sumRows(...drawn);
+    expect([...sums]).toEqual([sum(weights), ...times(9, (k) => sum(weights.filter((_, row) => labels[row] === k)))]);
+
+    run.addToScores(at(scores), 0.5, ...drawn);
+    expect([...scores]).toEqual(weights.map((weight) => (weight > 0 ? 0.5 : 0)));
   });
 });

@@ -10,6 +10,7 @@ import { learners, mean, mixedSet, rmse, setOf, sum, times } from './support.ts'
 
 describe.each([
   ['forest', { numTrees: 20, maxDepth: 7 }],
+  ['extraTrees', { numTrees: 20, featureSubsetStrategy: 'all', minInstancesPerNode: 2 }],
   ['boosting', { numTrees: 40, maxDepth: 3, learningRate: 0.3 }],
   ['exactForest', { numTrees: 4, maxDepth: 6 }],
 ])('%s', (name, params) => {

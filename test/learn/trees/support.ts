@@ -2,8 +2,8 @@ import { seededRandom } from '../../../src/core/random.ts';
 import { allRows } from '../../../src/core/table.ts';
 import { boosting } from '../../../src/learn/trees/boosting.ts';
 import { exactForest } from '../../../src/learn/trees/exact-forest.ts';
+import { extraTrees } from '../../../src/learn/trees/extra-trees.ts';
 import { forest } from '../../../src/learn/trees/forest.ts';
-import { boostingParams, exactForestParams, forestParams } from '../../../src/spec/tree-params.ts';
 import { tableOf } from '../../support/tables.ts';
 
 export const times = (length, make) => Array.from({ length }, (_, i) => make(i));
@@ -42,7 +42,8 @@ export function mixedSet(length, classCount = 0, seed = 1) {
   return setOf({ x, steps, colour, noise }, classCount > 0 ? value.map(classOf) : value, { classCount });
 }
 
-function fitter(learner, schema) {
+function fitter(learner) {
+  const schema = learner.params;
   const all = (set, candidates) =>
     [
       ...learner.fit(
@@ -54,9 +55,10 @@ function fitter(learner, schema) {
 }
 
 export const learners = {
-  forest: fitter(forest, forestParams),
-  boosting: fitter(boosting, boostingParams),
-  exactForest: fitter(exactForest, exactForestParams),
+  forest: fitter(forest),
+  extraTrees: fitter(extraTrees),
+  boosting: fitter(boosting),
+  exactForest: fitter(exactForest),
 };
 
 /** Forest parameters for one tree on all rows and features. */

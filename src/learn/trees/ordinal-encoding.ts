@@ -8,7 +8,7 @@ const PRIOR_ROWS = 10;
 export const MOST_RANKED = 32;
 
 /** A feature as plain numbers, for a library that takes nothing else. */
-export interface StandIn {
+export interface OrdinalEncoding {
   /** One for each training row. */
   numbers: number[];
   /** Our test for `number < limit`. With `swaps`, the rows below the limit go right. */
@@ -16,15 +16,20 @@ export interface StandIn {
 }
 
 /** `rows` are as `rowReader` gives them. */
-export function standInFor(feature: TreeFeature, index: number, rows: number[][], labels: number[]): StandIn {
+export function encodeOrdinally(
+  feature: TreeFeature,
+  index: number,
+  rows: number[][],
+  labels: number[],
+): OrdinalEncoding {
   const values = rows.map((row) => row[index]);
   return feature.kind === 'number'
     ? rankNumbers(index, values)
     : rankLevels(index, values, labels, feature.levels.length);
 }
 
-/** A number stands as its rank, and a missing one as the median's. */
-function rankNumbers(feature: number, values: number[]): StandIn {
+/** A number becomes its rank, and a missing one as the median's. */
+function rankNumbers(feature: number, values: number[]): OrdinalEncoding {
   const sorted = values.filter((value) => !Number.isNaN(value)).sort((a, b) => a - b);
   const distinct = [...new Set(sorted)];
   const rankOf = new Map(distinct.map((value, rank) => [value, rank]));
@@ -34,13 +39,13 @@ function rankNumbers(feature: number, values: number[]): StandIn {
     testBelow(limit) {
       const above = Math.ceil(limit);
       const threshold = between(distinct[above - 1], distinct[above]);
-      return { test: { feature, missingLeft: median < limit, threshold, lastBin: above }, swaps: false };
+      return { test: { feature, missingLeft: median < limit, threshold }, swaps: false };
     },
   };
 }
 
-/** A level stands as its mean label. Missing is a level like any other. */
-function rankLevels(feature: number, values: number[], labels: number[], levelCount: number): StandIn {
+/** A level becomes the rank of its mean label. Missing is a level like any other. */
+function rankLevels(feature: number, values: number[], labels: number[], levelCount: number): OrdinalEncoding {
   const [pooled, missing] = [MOST_RANKED, MOST_RANKED + 1];
   const groups = values.map((level) => (Number.isNaN(level) ? missing : level < 0 ? pooled : level));
   const overall = labels.reduce((sum, label) => sum + label) / labels.length;

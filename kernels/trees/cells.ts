@@ -1,0 +1,143 @@
+// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
+// A cell holds sums over some rows as 32-bit integers, which add and subtract exactly and in any order:
+//   8 bytes   Hessian, gradient. One 64-bit addition serves for both, since Hessians are positive and never carry
+//   16 bytes  Hessian, gradient, rows
+//   more      weight, nothing, rows, nothing, and then the weight of each class
+// The gradient is that of the gain, not of the loss: positive where the score should rise.
+import { ADDENDS } from './places';
+import { Node } from './records';
+import { cellBytes, classCount, gradients } from './settings';
+
+/** Adding this leaves the nearest integer in a float's low bits, up to 2^22 either way. */
+const ROUNDER: f32 = 12582912;
+
+export function hessianOf(cell: usize): i32 {
+  return load<i32>(cell);
+}
+
+/** For classes, the weight of class `output`. */
+export function gradientOf(cell: usize, output: usize): i32 {
+  return load<i32>(cell + (classCount ? 16 + (output << 2) : 4));
+}
+
+export function rowsOf(cell: usize): i32 {
+  return load<i32>(cell, 8);
+}
+
+export function addendBytes(): usize {
+  return cellBytes === 8 ? 8 : 16;
+}
+
+/** `bytes` is a multiple of 8, as it is for the next three. */
+export function clear(cells: usize, bytes: usize): void {
+  const end = cells + (bytes & ~15);
+  for (let at = cells; at < end; at += 16) v128.store(at, i32x4.splat(0));
+  if (bytes & 8) store<i64>(end, 0);
+}
+
+export function copy(to: usize, from: usize, bytes: usize): void {
+  const whole = bytes & ~15;
+  for (let at: usize = 0; at < whole; at += 16) v128.store(to + at, v128.load(from + at));
+  if (bytes & 8) store<i64>(to + whole, load<i64>(from + whole));
+}
+
+export function add(to: usize, from: usize, bytes: usize): void {
+  const whole = bytes & ~15;
+  for (let at: usize = 0; at < whole; at += 16)
+    v128.store(to + at, i32x4.add(v128.load(to + at), v128.load(from + at)));
+  if (bytes & 8) store<i64>(to + whole, load<i64>(to + whole) + load<i64>(from + whole));
+}
+
+export function subtract(to: usize, from: usize, bytes: usize): void {
+  const whole = bytes & ~15;
+  for (let at: usize = 0; at < whole; at += 16)
+    v128.store(to + at, i32x4.sub(v128.load(to + at), v128.load(from + at)));
+  if (bytes & 8) store<i64>(to + whole, load<i64>(to + whole) - load<i64>(from + whole));
+}
+
+/** Adds one row, whose addend is at `at` in ADDENDS, to a cell of 16 bytes or more. */
+export function addWide(cell: usize, at: usize): void {
+  v128.store(cell, i32x4.add(v128.load(cell), v128.load(at, ADDENDS)));
+  if (!classCount) return;
+  const own = cell + load<usize>(at, ADDENDS + 12);
+  store<i32>(own, load<i32>(own) + load<i32>(at, ADDENDS));
+}
+
+/** Writes what each listed row adds to a cell, or takes from it, and adds that to `total`. */
+export function writeAddends(node: Node, from: usize, to: usize, total: usize, takesAway: bool): void {
+  const scales = v128.load64_splat(changetype<usize>(node));
+  const rounder = f32x4.splat(ROUNDER);
+  // No Hessian rounds to 0, so that a cell with rows never looks empty.
+  const least = i64x2.splat(i64.MIN_VALUE + 1);
+  const rows = gradients;
+  if (cellBytes === 8) {
+    let at: usize = 0;
+    for (let place = from; place < to; place += 8, at += 16) {
+      const first = v128.load64_zero(rows + (load<usize>(place) << 3));
+      const both = v128.load64_lane(rows + (load<usize>(min(place + 4, to - 4)) << 3), first, 1);
+      v128.store(at, i32x4.max_s(i32x4.sub(f32x4.add(f32x4.mul(both, scales), rounder), rounder), least), ADDENDS);
+    }
+    const end = (to - from) << 1;
+    if (takesAway) for (at = 0; at < end; at += 8) store<i64>(at, -load<i64>(at, ADDENDS), ADDENDS);
+    let sum = load<i64>(total);
+    for (at = 0; at < end; at += 8) sum += load<i64>(at, ADDENDS);
+    store<i64>(total, sum);
+    return;
+  }
+  for (let place = from, at: usize = 0; place < to; place += 4, at += 16) {
+    const row = v128.load64_zero(rows + (load<usize>(place) << 3));
+    // The third number is 0, and the same floor raises it to a count of 1.
+    let addend = i32x4.max_s(i32x4.sub(f32x4.add(f32x4.mul(row, scales), rounder), rounder), least);
+    if (takesAway) addend = i32x4.neg(addend);
+    // A class's addend ends in the offset of its own sum.
+    if (classCount) addend = i32x4.replace_lane(addend, 3, 16 + (i32(f32x4.extract_lane(row, 1)) << 2));
+    v128.store(at, addend, ADDENDS);
+    addWide(total, at);
+  }
+}
+
+function powerOfTwoBelow(value: f64): f32 {
+  return reinterpret<f32>(reinterpret<u32>(f32(min(value, 1e37))) & 0x7f800000);
+}
+
+/** Sums stay under 2^30, which leaves room for rounding, and single rows under 2^22. */
+function scaleFor(sum: f64, largest: f32): f32 {
+  return powerOfTwoBelow(min(1.07e9 / sum, 4.19e6 / f64(largest)));
+}
+
+/**
+ * Gives the node the finest scales that its rows allow, if it has none yet, or if its own leave the rows a few units
+ * each and these are much finer. That keeps the detail of ordinary rows beside a wild label or weight.
+ */
+export function refineScales(node: Node, from: usize, to: usize, penalty: f64): bool {
+  const rows = gradients;
+  let total = f64x2.splat(0);
+  let largest = f32x4.splat(0);
+  for (let first = from; first < to; first += 1024) {
+    const end = min(to, first + 1024);
+    let sum = f32x4.splat(0);
+    let place = first;
+    for (; place + 4 < end; place += 8) {
+      const one = v128.load64_zero(rows + (load<usize>(place) << 3));
+      const sizes = f32x4.abs(v128.load64_lane(rows + (load<usize>(place, 4) << 3), one, 1));
+      sum = f32x4.add(sum, sizes);
+      largest = i32x4.max_s(largest, sizes);
+    }
+    const last = place < end ? f32x4.abs(v128.load64_zero(rows + (load<usize>(place) << 3))) : f32x4.splat(0);
+    largest = i32x4.max_s(largest, last);
+    sum = f32x4.add(f32x4.add(sum, last), v128.shuffle<f32>(sum, sum, 2, 3, 2, 3));
+    total = f64x2.add(total, f64x2.promote_low_f32x4(sum));
+  }
+  largest = i32x4.max_s(largest, v128.shuffle<f32>(largest, largest, 2, 3, 2, 3));
+  const hessians = f64x2.extract_lane(total, 0) + penalty;
+  const sizes = f64x2.extract_lane(total, 1);
+  const hessianScale = scaleFor(hessians, f32x4.extract_lane(largest, 0));
+  const gradientScale = classCount ? hessianScale : scaleFor(sizes, f32x4.extract_lane(largest, 1));
+  const coarse = f64(16 * (to - from));
+  const gainsHessians = hessians * node.hessianScale < coarse && hessianScale > 256 * node.hessianScale;
+  const gainsGradients = sizes > 0 && sizes * node.gradientScale < coarse && gradientScale > 256 * node.gradientScale;
+  if (!gainsHessians && !gainsGradients) return false;
+  node.hessianScale = hessianScale;
+  node.gradientScale = gradientScale;
+  return true;
+}
