@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { refusal } from '../data/support.ts';
+import { localSources } from '../../src/cli/local-source.ts';
+import { openPiece } from '../../src/data/piece.ts';
+import { fileOf, open, planOf, refusal } from '../data/support.ts';
 import { metaData, protocol } from '../support/delta.ts';
 import { ids, idsAt, rowsAt, useFolders } from './support.ts';
 
@@ -73,6 +75,35 @@ test('by id: names in the files count for nothing, and a file without ids is ref
   expect(await rowsAt(table.path, { a: 'number', b: 'number', city: 'category' })).toEqual([[10, 20, 'Oslo']]);
   table.commit(await table.file('SELECT 1 AS x, 2 AS y'));
   expect(await refusal(rowsAt(table.path, { a: 'number' }))).toMatch(/has no field ids/);
+});
+
+test("the fields of nested columns reach the scores under the table's names", async () => {
+  const struct = (name, type, stored) => ({
+    type: 'struct',
+    fields: [{ name, type, metadata: mapped(type, 0, stored)[1] }],
+  });
+  const point = struct("it's", 'integer', 'c/2');
+  const columns = {
+    id: mapped('integer', 1, 'id'),
+    list: mapped(struct('points', { type: 'array', elementType: point }, 'c1'), 2, 'l'),
+    lookup: mapped({ type: 'map', keyType: 'string', valueType: point }, 3, 'm'),
+  };
+  const table = newTable();
+  const rows = `SELECT 1 AS id, {c1: [{"c/2": 5, dropped: 0}, NULL]} AS l, MAP {'c/2': {"c/2": 6}} AS m UNION ALL SELECT 2, NULL, NULL`;
+  table.commit(protocol('columnMapping'), metaData(columns, mode('name')), await table.file(rows));
+  const [source] = await localSources(table.path);
+  const spec = { columns: { id: 'number' } };
+  const { file, survey } = await open({ ...fileOf(''), source }, spec, { purpose: 'score' });
+  const piece = await openPiece(file, survey, 0, await planOf(spec));
+  const lines = Buffer.from(await piece.scores(new Map(), { format: 'jsonl' }))
+    .toString()
+    .trim()
+    .split('\n');
+  expect(lines.map((line) => JSON.parse(line))).toMatchObject([
+    { list: { points: [{ "it's": 5 }, null] }, lookup: { 'c/2': { "it's": 6 } } },
+    { list: null, lookup: null },
+  ]);
+  expect(lines[0]).not.toContain('dropped');
 });
 
 test('a mapping that the protocol does not turn on is not followed', async () => {

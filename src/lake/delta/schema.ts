@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { InputError } from '../../core/errors.ts';
 import { listOf } from '../../core/text.ts';
-import type { TableColumn } from '../../data/contract.ts';
+import type { Nesting, TableColumn } from '../../data/contract.ts';
 import type { AddFile, Metadata, Protocol } from './actions.ts';
 
 const NEWEST_READER_VERSION = 3;
@@ -41,18 +41,32 @@ const duckTypes = new Map([
 ]);
 
 const typeChange = z.object({ fromType: z.string(), toType: z.string() });
-const fieldSchema = z.object({
-  name: z.string(),
-  type: z.union([z.string(), z.object({ type: z.string() }).transform(({ type }) => type)]),
-  metadata: z
-    .object({
-      'delta.columnMapping.id': z.number().int().optional(),
-      'delta.columnMapping.physicalName': z.string().optional(),
-      'delta.typeChanges': z.array(typeChange).optional(),
-    })
-    .nullish(),
+const fieldMetadata = z.object({
+  'delta.columnMapping.id': z.number().int().optional(),
+  'delta.columnMapping.physicalName': z.string().optional(),
+  'delta.typeChanges': z.array(typeChange).optional(),
 });
-type Field = z.infer<typeof fieldSchema>;
+
+type DataType = string | { type: string; fields?: Field[]; elementType?: DataType; valueType?: DataType };
+
+interface Field {
+  name: string;
+  type: DataType;
+  metadata?: z.infer<typeof fieldMetadata> | null;
+}
+
+const dataType: z.ZodType<DataType> = z.lazy(() =>
+  z.union([
+    z.string(),
+    z.object({
+      type: z.string(),
+      fields: z.array(fieldSchema).optional(),
+      elementType: dataType.optional(),
+      valueType: dataType.optional(),
+    }),
+  ]),
+);
+const fieldSchema: z.ZodType<Field> = z.object({ name: z.string(), type: dataType, metadata: fieldMetadata.nullish() });
 
 export interface TableSchema {
   columns: TableColumn[];
@@ -90,7 +104,8 @@ function isWidening({ fromType: from, toType: to }: z.infer<typeof typeChange>):
   return (from === 'float' && to === 'double') || (from === 'date' && to === 'timestamp_ntz');
 }
 
-function duckTypeOf(table: string, { name, type, metadata }: Field): string {
+function duckTypeOf(table: string, { name, type: whole, metadata }: Field): string {
+  const type = typeof whole === 'string' ? whole : whole.type;
   const change = metadata?.['delta.typeChanges']?.find((candidate) => !isWidening(candidate));
   if (change) throw lacking(table, `has a typeWidening of "${name}" from ${change.fromType} to ${change.toType}`);
   const decimal = decimalOf(type);
@@ -98,6 +113,17 @@ function duckTypeOf(table: string, { name, type, metadata }: Field): string {
   const known = duckTypes.get(type.replace(/^(var)?char\(\d+\)$/, 'string'));
   if (known) return known;
   throw lacking(table, `has a column "${name}" of the type ${type === 'variant' ? 'variant (variantType)' : type}`);
+}
+
+function nestingOf(type: DataType | undefined): Nesting | undefined {
+  if (typeof type !== 'object') return undefined;
+  const [items, values] = [nestingOf(type.elementType), nestingOf(type.valueType)];
+  const fields = type.fields?.map(({ name, type: own, metadata }) => ({
+    name,
+    stored: metadata?.['delta.columnMapping.physicalName'] ?? name,
+    nesting: nestingOf(own),
+  }));
+  return (fields && { fields }) ?? (items && { items }) ?? (values && { values });
 }
 
 function mappingMode(table: string, protocol: Protocol, { configuration }: Metadata): string {
@@ -144,6 +170,7 @@ export function schemaOf(
     // The log gives a binary partition value as text already.
     type: field.type === 'binary' && partitionColumns.includes(position) ? 'VARCHAR' : duckTypeOf(table, field),
     stored: mapped(field, mode === 'id' ? 'id' : 'physicalName'),
+    nesting: mode === 'none' ? undefined : nestingOf(field.type),
   }));
   const keys = partitionColumns.map((position) => String(mapped(fields[position], 'physicalName')).toLowerCase());
 
