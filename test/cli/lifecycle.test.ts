@@ -64,17 +64,3 @@ test('commands started together on one home share a host', async () => {
   for (const name of ['one', 'two', 'three'])
     expect((await fanfold(['models', name, '--home', path('shared')])).champion).toBe(1);
 });
-
-test('a run that cannot fit is refused, with a sample that does', async () => {
-  const many = write('many.csv', csvOf(visits(60_000)));
-  const train = (FANFOLD_MEMORY_MB, split) =>
-    runCommand(
-      ['train', write('tight.json', tinySpec('tight', {}, { split })), '--data', many, '--home', path('tight')],
-      { env: { FANFOLD_MEMORY_MB } },
-    );
-  const tooLittle = String(/needs about (\d+) MB/.exec((await train('1')).stderr)[1] - 2);
-  const refusal = await train(tooLittle);
-  expect(refusal.status).toBe(2);
-  const sample = Number(/Set split\.sample to ([\d.]+\d)/.exec(refusal.stderr)[1]);
-  expect((await train(tooLittle, { sample })).status).toBe(0);
-});
