@@ -9,6 +9,7 @@ import { limits } from '../src/core/limits.ts';
 import { formatCount } from '../src/core/text.ts';
 import { validate } from '../src/spec/validate.ts';
 import type { App } from '../src/steps/app.ts';
+import type { Answers } from './answers.ts';
 import { appFor, durableClient, logLine } from './app.ts';
 
 type Parsed<R, Part extends string> = R extends Record<Part, infer Schema> ? z.output<Schema> : undefined;
@@ -20,6 +21,11 @@ export interface Call<N extends RouteName = RouteName> extends z.output<typeof p
   request: HttpRequest;
   app(): Promise<App>;
 }
+
+/** A response whose JSON is what `openapi.json` promises. */
+type Answered<N extends RouteName> = Omit<HttpResponseInit, 'jsonBody'> & {
+  jsonBody?: N extends keyof Answers ? Answers[N] : object;
+};
 
 // A page's address may hold the key, so it must not travel on as a referrer or rest in a cache.
 const alwaysSent = {
@@ -64,7 +70,7 @@ async function readCall<N extends RouteName>(
   } as Call<N>;
 }
 
-export function route<N extends RouteName>(name: N, handle: (call: Call<N>) => Promise<HttpResponseInit>): void {
+export function route<N extends RouteName>(name: N, handle: (call: Call<N>) => Promise<Answered<N>>): void {
   const { method, path, anonymous }: Route = routes[name];
 
   async function answer(request: HttpRequest, context: InvocationContext): Promise<HttpResponseInit> {
