@@ -1,8 +1,20 @@
+import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 import { pathParameters, type Route } from './route.ts';
 import { routes } from './routes.ts';
 
 type Schema = z.core.JSONSchema.JSONSchema;
+
+/** By route, and the named types that those refer to. The build derives them from `functions/answers.ts`. */
+interface AnswerSchemas {
+  answers: Record<string, Schema>;
+  components: Record<string, Schema>;
+}
+
+const pollingHeaders = {
+  Location: { description: 'Where to follow the job.', schema: { type: 'string' } },
+  'Retry-After': { description: 'Seconds to wait before asking there.', schema: { type: 'integer' } },
+};
 
 /** What a request may hold, rather than what validation makes of it. */
 function requestSchema(schema: z.ZodType): Schema {
@@ -21,9 +33,12 @@ function parametersOf({ path, query, idempotencyKey }: Route): object[] {
   ];
 }
 
-function operationOf(operationId: string, route: Route): object {
-  const content = route.html ? { 'text/html': {} } : { 'application/json': { schema: { type: 'object' } } };
-  const answers = Object.entries(route.answers).map(([status, description]) => [status, { description, content }]);
+function operationOf(operationId: string, route: Route, schema: Schema = { type: 'object' }): object {
+  const content = route.html ? { 'text/html': { schema: { type: 'string' } } } : { 'application/json': { schema } };
+  const answers = Object.entries(route.answers).map(([status, description]) => [
+    status,
+    { description, content, headers: status === '202' ? pollingHeaders : undefined },
+  ]);
   return {
     operationId,
     summary: route.summary,
@@ -38,9 +53,11 @@ function operationOf(operationId: string, route: Route): object {
 }
 
 export function openApiDocument(): object {
+  const described: AnswerSchemas = JSON.parse(readFileSync(new URL('answers.json', import.meta.url), 'utf8'));
   const paths: Record<string, Record<string, object>> = {};
   for (const [name, route] of Object.entries<Route>(routes)) {
-    paths[`/${route.path}`] = { ...paths[`/${route.path}`], [route.method.toLowerCase()]: operationOf(name, route) };
+    const operation = operationOf(name, route, described.answers[name]);
+    paths[`/${route.path}`] = { ...paths[`/${route.path}`], [route.method.toLowerCase()]: operation };
   }
   const problem = z.looseObject({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() });
   return {
@@ -50,14 +67,15 @@ export function openApiDocument(): object {
     security: [{ keyInHeader: [] }, { keyInQuery: [] }],
     paths,
     components: {
+      schemas: { ...described.components, Problem: requestSchema(problem) },
       securitySchemes: {
         keyInHeader: { type: 'apiKey', in: 'header', name: 'x-functions-key' },
         keyInQuery: { type: 'apiKey', in: 'query', name: 'code' },
       },
       responses: {
         Problem: {
-          description: 'RFC 9457 problem details.',
-          content: { 'application/problem+json': { schema: requestSchema(problem) } },
+          description: "RFC 9457 problem details. Those of a job that failed hold the job's own fields too.",
+          content: { 'application/problem+json': { schema: { $ref: '#/components/schemas/Problem' } } },
         },
       },
     },
