@@ -1,7 +1,6 @@
 import pMap from 'p-map';
 import { InputError } from '../core/errors.ts';
 import { limits } from '../core/limits.ts';
-import { sum } from '../core/numbers.ts';
 import { compareText, formatCount, suggest } from '../core/text.ts';
 import type { DataFile, Place } from '../documents/data-file.ts';
 import { type Contents, contentsOf, contentsUnder, pinOf, tooManyFiles } from '../lake/contents.ts';
@@ -34,9 +33,9 @@ async function contentsFor(store: FileStore, entry: string): Promise<Contents> {
 
 async function nothingAt(store: FileStore, place: Place, entry: string, role: Role): Promise<InputError> {
   const near = await listSome(store, '', NAMES_TO_SUGGEST_FROM);
-  const names = [
-    ...new Set(near.map(({ name }) => (name.includes('/_delta_log/') ? name.split('/_delta_log/')[0] : name))),
-  ];
+  // The entry may be a misspelt file, or a misspelt folder of as many parts as it has.
+  const depth = entry.replace(/\/$/, '').split('/').length;
+  const names = [...new Set(near.map(({ name }) => name.split('/').slice(0, depth).join('/')))];
   const hint = names.length > 0 && entry !== '' ? ` ${suggest(entry, names)}` : '';
   const flag = role === 'train' ? '--data' : `--${role}`;
   const remedy = 'source' in place ? "Check the path, and the source's URL." : `Upload it, or give it with ${flag}.`;
@@ -69,8 +68,8 @@ export async function findDataFiles(blobs: Blobs, spec: Spec, replaced: FileList
   if (![...rolesByName.values()].includes('train'))
     throw new InputError('data.train: every training file is also named as a test or join file. Name other files.');
   if (rolesByName.size > limits.filesInRun) throw tooManyFiles('The data', formatCount(rolesByName.size));
-  const isPlain = sum([...pins.values()], ({ files = 0 }) => files) === 0;
-  // Where pins overlap, the later one's role holds.
-  const rank = ({ role }: DataFile): number => (isPlain ? 0 : roles.indexOf(role));
-  return [...pins.values()].sort((a, b) => rank(a) - rank(b) || compareText(a.name, b.name));
+  const byName = [...pins.values()].sort((a, b) => compareText(a.name, b.name));
+  if (byName.every(({ files }) => files === undefined)) return byName;
+  // A folder's pin may overlap with others, and the later one's role holds.
+  return roles.flatMap((role) => byName.filter((pin) => pin.role === role));
 }
