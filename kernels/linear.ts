@@ -76,7 +76,7 @@ function lookUp(coefficients: usize, slots: usize): v128 {
 }
 
 /** Eight rows at a time, whose scores stay in registers through all the terms. */
-function scoreRows(terms: usize, coefficients: usize, scores: usize): void {
+export function scoreRows(terms: usize, coefficients: usize, scores: usize): void {
   const stride = <usize>(4 * blockRows);
   const intercept = v128.load64_splat(coefficients + slotBytes - 8);
   const denseEnd = coefficients + 8 * denseCount;
@@ -115,7 +115,7 @@ function scoreRows(terms: usize, coefficients: usize, scores: usize): void {
   }
 }
 
-function addGradient(terms: usize, residuals: usize, gradient: usize): void {
+export function addGradient(terms: usize, residuals: usize, gradient: usize): void {
   const stride = <usize>(4 * blockRows);
   let strip = terms;
   for (let term: usize = 0; term < denseCount; term++, strip += stride) {

@@ -9,7 +9,7 @@ export type Codes = Int32Array | Int8Array;
 
 /**
  * Indexes into `levels`, with -1 for a missing value. Booleans have the levels "false" and "true".
- * A column may hold levels that no row uses, and several spellings of one level: compare levels by `keyerOf`.
+ * A column may hold levels that no row uses, and several spellings of one level: compare levels by `keyOfLevels`.
  * Text is held in the same way, with a level for each distinct text.
  */
 export interface CategoryColumn {

@@ -1,5 +1,5 @@
 import type { CategoryColumn } from '../core/table.ts';
-import { compareText, levelKey } from '../core/text.ts';
+import { compareText, keyOfLevels, levelKey } from '../core/text.ts';
 
 export const UNSEEN = -2;
 
@@ -8,12 +8,7 @@ export interface LevelCount {
   count: number;
 }
 
-const asItIs = (level: string): string => level;
-
-/** Two of a column's spellings are one level when this gives them the same key. */
-export function keyerOf({ exact }: { exact?: boolean }): (level: string) => string {
-  return exact ? asItIs : levelKey;
-}
+export const keyerOf = keyOfLevels;
 
 /** Merges the spellings of each level under its commonest one, and orders levels by frequency, ties by text. */
 export function rankLevels(spellings: Iterable<LevelCount>, keyOf = levelKey): LevelCount[] {
@@ -35,7 +30,7 @@ export function fitLevels({ codes, levels, exact }: CategoryColumn, rows?: Uint3
   else for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
   return rankLevels(
     levels.map((level, code) => ({ level, count: counts[code + 1] })),
-    keyerOf({ exact }),
+    keyOfLevels({ exact }),
   );
 }
 
@@ -44,7 +39,7 @@ const [looseIndexes, exactIndexes]: Indexes[] = [new WeakMap(), new WeakMap()];
 
 /** For each of a column's own codes, its position among the `fitted` levels, or UNSEEN. */
 export function matchLevels(column: CategoryColumn, fitted: readonly string[]): Int32Array {
-  const keyOf = keyerOf(column);
+  const keyOf = keyOfLevels(column);
   const indexes = column.exact ? exactIndexes : looseIndexes;
   const index = indexes.get(fitted) ?? new Map(fitted.map((level, position) => [keyOf(level), position]));
   indexes.set(fitted, index);

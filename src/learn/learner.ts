@@ -27,10 +27,15 @@ export interface TrainingSet {
   time?: Float64Array;
   /** `time`, or else `group`: the highest are set aside first, equal ones together. */
   order?: Float64Array;
+  /** For each row of the table and each output, a score for boosting to start from. */
+  offset?: Float64Array;
   /** In a refit, what each fold's fit of this candidate learned. */
   learned?: Learned[];
   seed: number;
 }
+
+/** A candidate's parameters, for callers that take any learner. */
+export type Params = Record<string, number | string | boolean>;
 
 /** What a fold's fit tells the refit, such as its best number of rounds, and the rows that it had. */
 export type Learned = Record<string, number>;
@@ -72,7 +77,7 @@ export interface Declaration<Params> {
   work(size: ProblemSize, params: Params): number;
 }
 
-export interface Learner<Params, Model> extends Partial<Declaration<Params>> {
+export interface Learner<Params, Model> extends Declaration<Params> {
   /** Candidates with equal keys share most of their work, so a sweep fits them in one call. */
   shareKey(params: Params): string;
   /**
@@ -82,4 +87,7 @@ export interface Learner<Params, Model> extends Partial<Declaration<Params>> {
   fit(set: TrainingSet, candidates: Params[]): Iterable<Fit<Model>>;
   /** The most memory that `fit` takes beyond the table itself, so that a run too large is refused beforehand. */
   workingBytes(size: ProblemSize, params: Params): number;
+  /** The saved model's part of `workingBytes`, and how to lessen it: a sentence without its full stop. */
+  modelBytes?(size: ProblemSize, params: Params): number;
+  smallerModel?: string;
 }

@@ -1,32 +1,28 @@
-import type { z } from 'zod';
-import type { Model } from '../model/model.ts';
-import type { Params } from '../spec/target.ts';
-import { boostingParams, exactForestParams, forestParams } from '../spec/tree-params.ts';
-import type { Declaration, Learner } from './learner.ts';
+import { staged } from './encoding/with-encoding.ts';
+import { gaussianProcess } from './gaussian/gaussian-process.ts';
 import { leastSquares } from './linear/least-squares.ts';
 import { logistic } from './linear/logistic.ts';
 import { sgd } from './linear/sgd.ts';
+import { neuralNet } from './net/neural-net.ts';
+import { sparseLinear } from './sparse/sparse-linear.ts';
 import { boosting } from './trees/boosting.ts';
 import { exactForest } from './trees/exact-forest.ts';
+import { extraTrees } from './trees/extra-trees.ts';
 import { forest } from './trees/forest.ts';
 
-export type AnyLearner = Learner<Params, Model> & Declaration<Params>;
-
-function declared<Own>(learner: Learner<Own, Model>, params?: z.ZodType): AnyLearner {
-  const defaults: Partial<Declaration<Params>> = {
-    tasks: ['classification', 'regression'],
-    losses: ['squared', 'log-loss'],
-    work: ({ rows, features }, { numTrees, maxDepth }) => rows * features.length * Number(numTrees) * Number(maxDepth),
-  };
-  return { params, ...defaults, ...learner } as unknown as AnyLearner;
-}
+/** Up to so many levels, a learner does better with the levels themselves than with their statistics. */
+const [ANY_LEVELS, TREE_LEVELS, FEW_LEVELS] = [Number.POSITIVE_INFINITY, 100, 32];
 
 /** Every algorithm that learns from rows, under its name in a pipeline file. */
 export const learners = {
-  logistic: declared(logistic),
-  linear: declared(leastSquares),
-  'linear-sgd': declared(sgd),
-  'random-forest': declared(forest, forestParams),
-  gbt: declared(boosting, boostingParams),
-  'exact-forest': declared(exactForest, exactForestParams),
+  logistic: staged(logistic, ANY_LEVELS),
+  linear: staged(leastSquares, ANY_LEVELS),
+  'linear-sgd': staged(sgd, ANY_LEVELS),
+  'sparse-linear': staged(sparseLinear),
+  'random-forest': staged(forest, TREE_LEVELS),
+  'extra-trees': staged(extraTrees, TREE_LEVELS),
+  gbt: staged(boosting, TREE_LEVELS),
+  'exact-forest': staged(exactForest, TREE_LEVELS),
+  'neural-net': staged(neuralNet, FEW_LEVELS),
+  'gaussian-process': staged(gaussianProcess, FEW_LEVELS),
 };

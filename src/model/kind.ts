@@ -17,6 +17,8 @@ export interface ModelKind<Model> {
   predict(model: Model, table: Table, rows: Uint32Array): Float64Array;
   explain(model: Model, table: Table): Explanation;
   describe(model: Model): Description;
+  /** The features that its output depends on. */
+  reads?(model: Model): string[];
   /** Throws, by `ensure`, unless the model is whole. */
   validate(model: Model): void;
   /** Brings a stored model of any format up to date. */

@@ -23,6 +23,7 @@ export const linearKind: ModelKind<LinearModel> = {
   predict: predictLinear,
   explain: explainLinear,
   describe: (model) => ({ coefficients: coefficientsOf(model) }),
+  reads: ({ features }) => features.map(({ name }) => name),
   validate,
   upgrade: (stored) => ({ ...stored, objective: objectiveOf(stored) }),
 };

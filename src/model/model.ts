@@ -1,31 +1,48 @@
 import { InputError, messageOf } from '../core/errors.ts';
 import { allRows, type Table } from '../core/table.ts';
+import { type Blend, blendKind } from './blend.ts';
+import { type EncodedModel, encodedKind } from './encoded.ts';
+import { type GaussianProcessModel, gaussianProcessKind } from './gaussian-process.ts';
 import type { Description, ModelKind } from './kind.ts';
 import { type LinearModel, linearKind } from './linear.ts';
+import { type LogLabelModel, logLabelKind } from './log-label.ts';
+import { type NeuralNetModel, neuralNetKind } from './neural-net.ts';
 import type { Explanation } from './output.ts';
-import { explainTrees } from './tree-shap.ts';
-import { describeTree } from './tree-text.ts';
-import { predictTrees, type TreeModel } from './trees.ts';
+import { type SparseLinearModel, sparseLinearKind } from './sparse-linear.ts';
+import { type TreeModel, treeKind } from './trees.ts';
 
 /** A fitted model with its own encodings, as plain JSON. */
-export type Model = LinearModel | TreeModel;
+export type Model =
+  | LinearModel
+  | SparseLinearModel
+  | TreeModel
+  | NeuralNetModel
+  | GaussianProcessModel
+  | EncodedModel
+  | LogLabelModel
+  | Blend<Model>;
 
 /** A model of any kind, for the kinds that hold others. */
 export const anyModel: Required<ModelKind<Model>> = {
   predict,
   explain,
   describe: describeModel,
+  reads: inputsOf,
   validate: (model) => kindOf(model).validate(model),
   upgrade: (stored) => kindOf(stored).upgrade?.(stored) ?? stored,
 };
 
 const kinds: { [Kind in Model['kind']]: ModelKind<Extract<Model, { kind: Kind }>> } = {
   linear: linearKind,
-  trees: {
-    predict: predictTrees,
-    explain: explainTrees,
-    describe: (model) => ({ tree: describeTree(model, 3) }),
-    validate: () => undefined,
+  trees: { reads: ({ features }) => features.map(({ name }) => name), ...treeKind },
+  'sparse-linear': sparseLinearKind,
+  'neural-net': neuralNetKind,
+  'gaussian-process': gaussianProcessKind,
+  encoded: encodedKind(anyModel),
+  'log-label': logLabelKind(anyModel),
+  blend: {
+    reads: ({ members }) => [...new Set(members.flatMap(({ model }) => inputsOf(model)))],
+    ...blendKind(anyModel),
   },
 };
 
@@ -45,6 +62,11 @@ export function explain(model: Model, table: Table): Explanation {
 
 export function describeModel(model: Model): Description {
   return kindOf(model).describe(model);
+}
+
+/** The features that the model's output depends on. */
+export function inputsOf(model: Model): string[] {
+  return kindOf(model).reads?.(model) ?? [];
 }
 
 /** A stored model of any format, brought up to date and checked. `name` says where it came from. */

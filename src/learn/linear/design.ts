@@ -64,9 +64,15 @@ export interface Design {
   /** Reads the label less `label.mean`, over `label.deviation`. Class indexes are left as they are. */
   readLabel(block: Uint32Array): Float64Array;
   label: Moments;
+  /** As the training set has them. */
+  table: Table;
+  labels: Float64Array;
+  /** Where it has been summed over parts already. */
+  gram?: Float64Array[];
 }
 
-export function designOf(set: TrainingSet): Design {
+export function designOf(set: TrainingSet & { design?: Design }): Design {
+  if (set.design) return set.design;
   const sample = sampleOf(set.rows, set.weight);
   if (sample.rows.length === 0) throw new InputError('No training row has a weight above zero. Check "weight".');
   const named = set.terms ?? set.features.map(({ name }) => [name]);
@@ -89,7 +95,16 @@ export function designOf(set: TrainingSet): Design {
     first += described.columns.length;
   }
   const columns = terms.flatMap((term) => term.columns);
-  return { sample, features, terms, columns, objective: objectiveOf(set), ...describeLabel(set, sample) };
+  return {
+    sample,
+    features,
+    terms,
+    columns,
+    objective: objectiveOf(set),
+    table: set.table,
+    labels: set.label,
+    ...describeLabel(set, sample),
+  };
 }
 
 function tooWide(names: string[]): InputError {

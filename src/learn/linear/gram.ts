@@ -1,6 +1,7 @@
 import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
+import { Layout } from '../../wasm/memory.ts';
 import type { Design } from './design.ts';
-import { FIRST_FREE_BYTE, kernelWith } from './kernel.ts';
+import { lendKernels } from './kernel.ts';
 import type { Loss } from './solution.ts';
 import { dot } from './vectors.ts';
 
@@ -14,22 +15,19 @@ export const GRAM_BYTES = 5 * 8 * MOST_GRAM_COLUMNS ** 2;
 export type Gram = Float64Array[];
 
 export function gramOf(design: Design): Gram {
+  if (design.gram) return design.gram;
   const { sample, terms, columns } = design;
   const size = columns.length + 2;
   const count = terms.length + 2;
   const strip = 8 * BLOCK_ROWS;
-  const values = FIRST_FREE_BYTE;
-  const weights = values + count * strip;
-  const spare = weights + strip;
-  const sums = spare + strip;
-  const cells = sums + 8 * size * size;
-  const firsts = cells + 4 * count * BLOCK_ROWS;
-  const end = firsts + 4 * (count + 1);
+  const layout = new Layout();
+  const areas = [count * strip, strip, strip, 8 * size * size, 4 * count * BLOCK_ROWS, 4 * (count + 1)];
+  const [values, weights, spare, sums, cells, firsts] = areas.map((bytes) => layout.reserve(bytes));
 
-  const kernel = kernelWith(end);
+  const kernel = lendKernels(layout.bytes);
   kernel.tenant = undefined;
   const { buffer } = kernel.memory;
-  new Uint8Array(buffer).fill(0, FIRST_FREE_BYTE, end);
+  new Uint8Array(buffer).fill(0, values, layout.bytes);
   new Int32Array(buffer, firsts).set([...terms.map(({ first }) => first), size - 2, size - 1, size]);
   const valueStrips = new Float64Array(buffer, values, count * BLOCK_ROWS).fill(1);
   const cellStrips = new Int32Array(buffer, cells, count * BLOCK_ROWS);
@@ -43,7 +41,7 @@ export function gramOf(design: Design): Gram {
     valueStrips.set(design.readLabel(rows), (count - 1) * BLOCK_ROWS);
     weightStrip.set(sample.weightsOf(rows));
     weightStrip.fill(0, rows.length);
-    kernel.exports.addGram(sums, firsts, values, cells, weights, spare, count, BLOCK_ROWS);
+    kernel.run.addGram(sums, firsts, values, cells, weights, spare, count, BLOCK_ROWS);
   });
   return standardize(new Float64Array(buffer, sums, size * size), design);
 }

@@ -1,14 +1,16 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import type { LinearModel } from '../../model/linear.ts';
+import { regressionLosses } from '../../model/losses.ts';
 import { type LinearParams, linearParams, penaltyOf } from '../../spec/linear-params.ts';
 import type { Learner } from '../learner.ts';
 import { workingBytesOf, workOf } from './cost.ts';
 import type { Design } from './design.ts';
 import { type Gram, gramLoss, gramOf, MOST_GRAM_COLUMNS } from './gram.ts';
 import { type Penalised, penalised } from './objective.ts';
-import { descend } from './quasi-newton.ts';
+import { otherLossSolver } from './other-losses.ts';
+import { minimize } from './quasi-newton.ts';
 import { rowLoss } from './row-loss.ts';
-import { modelOf } from './solution.ts';
+import { outcomeOf } from './solution.ts';
 import { type Limits, type Solver, sweep } from './sweep.ts';
 import { addScaled, norm } from './vectors.ts';
 
@@ -19,14 +21,17 @@ const MOST_REFINEMENTS = 20;
 /** Without a Gram matrix, what MLlib solves outright is iterated until it is as good as solved. */
 const outrightLimits = ({ maxIter }: Limits): Limits => ({ maxIter: Math.max(maxIter, 1000), tol: 1e-10 });
 
-/** Linear regression, with the objective of MLlib's LinearRegression. */
+/** Linear regression, with the objective of MLlib's LinearRegression, or under any other loss. */
 export const leastSquares: Learner<LinearParams, LinearModel> = {
   params: linearParams,
   tasks: ['regression'],
-  losses: ['squared'],
+  losses: regressionLosses,
   work: workOf,
   shareKey: () => 'gram',
-  fit: (set, candidates) => sweep(set, candidates, solverFor),
+  fit: (set, candidates) =>
+    sweep(set, candidates, (design) =>
+      design.objective.loss === 'squared' ? solverFor(design) : otherLossSolver(design, set),
+    ),
   workingBytes: (size) => workingBytesOf(size),
 };
 
@@ -41,10 +46,9 @@ function solverFor(design: Design): Solver<LinearParams> {
     *path(params) {
       const objective = penalised(problem, params);
       const iterates =
-        gram && isOutright(params) ? [{ iteration: 1, unrest: 0, x: solve(gram, objective) }] : descend(objective);
-      for (const { iteration, unrest, x } of iterates) {
-        const model = (): LinearModel => modelOf(design, objective.solutionAt(x), params.fitIntercept);
-        yield { iteration, unrest, outcome: () => ({ model: model(), warnings: [] }) };
+        gram && isOutright(params) ? [{ iteration: 1, change: 0, x: solve(gram, objective) }] : minimize(objective);
+      for (const { iteration, change, x } of iterates) {
+        yield { iteration, change, outcome: () => outcomeOf(design, objective.solutionAt(x), params.fitIntercept) };
       }
     },
   };

@@ -7,9 +7,9 @@ import type { Learner } from '../learner.ts';
 import { workingBytesOf, workOf } from './cost.ts';
 import type { Design } from './design.ts';
 import { penalised } from './objective.ts';
-import { descend } from './quasi-newton.ts';
+import { minimize } from './quasi-newton.ts';
 import { rowLoss } from './row-loss.ts';
-import { modelOf } from './solution.ts';
+import { modelOf, type Outcome, outcomeOf } from './solution.ts';
 import { type Solver, sweep } from './sweep.ts';
 
 /** A loss that has fallen to this share of its start has no minimum to find. */
@@ -34,7 +34,7 @@ function solverFor(design: Design): Solver<LinearParams> {
   const present = [...weights.keys()].filter((label) => weights[label] > 0);
   if (present.length === 1) {
     const outcome = { model: oneClassModel(design, present[0]), warnings: [ONE_CLASS_WARNING] };
-    return { path: () => [{ iteration: 0, unrest: 0, outcome: () => outcome }] };
+    return { path: () => [{ iteration: 0, change: 0, outcome: () => outcome }] };
   }
   const binary = design.objective.classCount === 2;
   const logWeights = present.map((label) => Math.log(weights[label]));
@@ -46,14 +46,15 @@ function solverFor(design: Design): Solver<LinearParams> {
       const objective = penalised(problem, params);
       const { l1, l2 } = penaltyOf(params);
       let startValue: number | undefined;
-      for (const { iteration, unrest, x, value } of descend(objective)) {
+      for (const { iteration, change, x, value } of minimize(objective)) {
         startValue ??= value;
         const warnings = l1 + l2 === 0 && value < SEPARATED * startValue ? [SEPARATED_WARNING] : [];
-        const model = (): LinearModel => {
-          const fitted = modelOf(design, objective.solutionAt(x), params.fitIntercept);
-          return binary ? fitted : withEveryClass(fitted, present, design);
+        const outcome = (): Outcome => {
+          const fitted = outcomeOf(design, objective.solutionAt(x), params.fitIntercept);
+          if ('error' in fitted) return fitted;
+          return { model: binary ? fitted.model : withEveryClass(fitted.model, present, design), warnings };
         };
-        yield { iteration, unrest, outcome: () => ({ model: model(), warnings }) };
+        yield { iteration, change, outcome };
       }
     },
   };

@@ -5,8 +5,10 @@ export interface Objective {
   /** The smooth part, which is convex. It fills in `gradient`. */
   smooth(x: Float64Array, gradient: Float64Array): number;
   /** The weight of each coordinate's absolute value. */
-  l1: Float64Array;
+  l1?: Float64Array;
   start: Float64Array;
+  /** How many steps are remembered. */
+  history?: number;
 }
 
 export interface Iterate {
@@ -14,7 +16,7 @@ export interface Iterate {
   x: Float64Array;
   value: number;
   /** The gradient's length or the last few iterations' gain, whichever is less, over the value at the start. */
-  unrest: number;
+  change: number;
 }
 
 interface Point {
@@ -34,16 +36,16 @@ const GAIN_WINDOW = 5;
 const SUFFICIENT_DECREASE = 1e-4;
 const MOST_TRIALS = 30;
 
-/** Yields the start and then each iterate, and ends, with no unrest, when floating point allows no further gain. */
-export function* descend(objective: Objective): Generator<Iterate> {
+/** Yields the start and then each iterate, and ends, with no change, when floating point allows no further gain. */
+export function* minimize(objective: Objective): Generator<Iterate> {
   let point = evaluate(objective, objective.start);
   const values = [point.value];
   let history: Correction[] = [];
   for (let iteration = 0; ; iteration++) {
     const slope = steepestSlope(point, objective.l1);
     const gain = iteration < GAIN_WINDOW ? Number.POSITIVE_INFINITY : values[iteration - GAIN_WINDOW] - point.value;
-    const unrest = values[0] > 0 ? Math.min(norm(slope), gain) / values[0] : 0;
-    yield { iteration, x: point.x, value: point.value, unrest };
+    const change = values[0] > 0 ? Math.min(norm(slope), gain) / values[0] : 0;
+    yield { iteration, x: point.x, value: point.value, change };
 
     let next = search(objective, point, slope, history);
     if (!next && history.length > 0) {
@@ -51,11 +53,11 @@ export function* descend(objective: Objective): Generator<Iterate> {
       next = search(objective, point, slope, history);
     }
     if (!next) {
-      yield { iteration, x: point.x, value: point.value, unrest: 0 };
+      yield { iteration, x: point.x, value: point.value, change: 0 };
       return;
     }
     const correction = correctionBetween(point, next);
-    if (correction.curvature > 0) history = [...history.slice(1 - HISTORY), correction];
+    if (correction.curvature > 0) history = [...history.slice(1 - (objective.history ?? HISTORY)), correction];
     point = next;
     values.push(point.value);
   }
@@ -64,12 +66,13 @@ export function* descend(objective: Objective): Generator<Iterate> {
 function evaluate({ smooth, l1 }: Objective, x: Float64Array): Point {
   const gradient = new Float64Array(x.length);
   let value = smooth(x, gradient);
-  for (let j = 0; j < x.length; j++) value += l1[j] * Math.abs(x[j]);
+  if (l1) for (let j = 0; j < x.length; j++) value += l1[j] * Math.abs(x[j]);
   return { x, gradient, value };
 }
 
 /** The gradient; at a kink of the penalty, the subgradient nearest to zero. */
-function steepestSlope({ x, gradient }: Point, l1: Float64Array): Float64Array {
+function steepestSlope({ x, gradient }: Point, l1?: Float64Array): Float64Array {
+  if (!l1) return gradient;
   const slope = new Float64Array(x.length);
   for (let j = 0; j < x.length; j++) {
     slope[j] =
@@ -112,6 +115,7 @@ function directionOf(slope: Float64Array, history: Correction[]): Float64Array {
 
 /** Backtracks along the direction until the value falls enough. A penalised coordinate stops at zero. */
 function search(objective: Objective, from: Point, slope: Float64Array, history: Correction[]): Point | undefined {
+  const { l1 } = objective;
   const direction = directionOf(slope, history);
   for (let trial = 0, length = 1; trial < MOST_TRIALS; trial++) {
     const x = new Float64Array(direction.length);
@@ -119,7 +123,7 @@ function search(objective: Objective, from: Point, slope: Float64Array, history:
     for (let j = 0; j < x.length; j++) {
       const moved = from.x[j] + length * direction[j];
       const side = from.x[j] === 0 ? -slope[j] : from.x[j];
-      x[j] = objective.l1[j] > 0 && moved * side <= 0 ? 0 : moved;
+      x[j] = l1 && l1[j] > 0 && moved * side <= 0 ? 0 : moved;
       promised += slope[j] * (from.x[j] - x[j]);
     }
     if (!(Math.abs(promised) > Number.EPSILON * from.value)) return undefined;

@@ -1,14 +1,17 @@
 import { InputError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
 import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
+import { Layout, MOST_BYTES } from '../../wasm/memory.ts';
+import type { RowLoss } from '../score-loss.ts';
 import type { Design, DesignTerm } from './design.ts';
-import { FIRST_FREE_BYTE, kernelWith, MOST_BYTES } from './kernel.ts';
+import { lendKernels } from './kernel.ts';
 import type { Loss, Solution } from './solution.ts';
 
-/** Softmax has an output for each of `classes`, which must cover the rows' labels. */
-export type Link = { family: 'squares' | 'binomial' } | { family: 'softmax'; classes: number[] };
+/** Softmax has an output for each of `classes`, which must cover the rows' labels. Any other loss is worked out here. */
+export type Family =
+  { family: 'squares' | 'binomial' } | { family: 'softmax'; classes: number[] } | { family: 'other'; ofRow: RowLoss };
 
-const FAMILY_CODES = { squares: 0, binomial: 1, softmax: 2 };
+const FAMILY_CODES = { squares: 0, binomial: 1, softmax: 2, other: 3 };
 const SHAPES = ['dense', 'one-hot', 'slopes'] as const;
 const SCRATCH_STRIPS = 2;
 
@@ -22,7 +25,7 @@ interface Placement {
   copies: number;
 }
 
-interface Layout {
+interface Plan {
   placements: Placement[];
   outputs: number;
   /** For each output; the last is the intercept's. */
@@ -32,35 +35,60 @@ interface Layout {
   gradient: number;
   scratch: number;
   blocks: number;
+  blockBytes: number;
   end: number;
 }
 
 /** The loss by a pass over the rows, which are packed once, at four bytes a value, for kernels/linear.ts. */
-export function rowLoss(design: Design, link: Link, rows = design.sample.rows): Loss {
-  const layout = layoutOf(design, link, rows.length);
-  const kernel = kernelWith(layout.end);
+export function rowLoss(design: Design, kind: Family, rows = design.sample.rows): Loss {
+  const plan = planOf(design, kind, rows.length);
+  const kernel = lendKernels(plan.end);
   const [dense, oneHot, slopes] = SHAPES.map((shape) => design.terms.filter((term) => term.shape === shape).length);
   const tenant = Symbol();
   let totalWeight = 0;
   return (solution, gradient) => {
-    const { exports, memory } = kernel;
+    const { run, memory } = kernel;
     if (kernel.tenant !== tenant) {
-      totalWeight = pack(design, link, rows, layout, memory.buffer);
-      exports.describeRows(rows.length, BLOCK_ROWS, design.sample.weighted, dense, oneHot, slopes);
-      exports.describeModel(FAMILY_CODES[link.family], layout.outputs, layout.slots);
+      totalWeight = pack(design, kind, rows, plan, memory.buffer);
+      run.describeRows(rows.length, BLOCK_ROWS, design.sample.weighted, dense, oneHot, slopes);
+      run.describeModel(FAMILY_CODES[kind.family], plan.outputs, plan.slots);
       kernel.tenant = tenant;
     }
     const slotsAt = (address: number): Float64Array =>
-      new Float64Array(memory.buffer, address, layout.outputs * layout.slots);
-    spread(solution, layout, slotsAt(layout.coefficients));
-    const sums = slotsAt(layout.gradient).fill(0);
-    const total = exports.evaluate(layout.blocks, layout.coefficients, layout.gradient, layout.scratch);
-    collect(sums, layout, totalWeight, gradient);
+      new Float64Array(memory.buffer, address, plan.outputs * plan.slots);
+    spread(solution, plan, slotsAt(plan.coefficients));
+    const sums = slotsAt(plan.gradient).fill(0);
+    const total =
+      kind.family === 'other'
+        ? evaluateOther(kernel, plan, design, rows, kind.ofRow)
+        : run.evaluate(plan.blocks, plan.coefficients, plan.gradient, plan.scratch);
+    collect(sums, plan, totalWeight, gradient);
     return total / totalWeight;
   };
 }
 
-function layoutOf(design: Design, link: Link, rowCount: number): Layout {
+/** As the kernel's `evaluate`, with each block's residuals from a loss that it does not know. */
+function evaluateOther(
+  { run, memory }: ReturnType<typeof lendKernels>,
+  plan: Plan,
+  { sample, labels }: Design,
+  rows: Uint32Array,
+  ofRow: RowLoss,
+): number {
+  const scores = new Float64Array(memory.buffer, plan.scratch, BLOCK_ROWS);
+  let total = 0;
+  forEachBlock(rows, (block, start) => {
+    const terms = plan.blocks + (start / BLOCK_ROWS) * plan.blockBytes + 4 * BLOCK_ROWS * (sample.weighted ? 2 : 1);
+    const weights = sample.weightsOf(block);
+    run.scoreRows(terms, plan.coefficients, plan.scratch);
+    for (let i = 0; i < block.length; i++) total += ofRow(scores, i, labels[block[i]], weights[i]);
+    scores.fill(0, block.length);
+    run.addGradient(terms, plan.scratch, plan.gradient);
+  });
+  return total;
+}
+
+function planOf(design: Design, kind: Family, rowCount: number): Plan {
   const placements: Placement[] = [];
   let slots = 0;
   let strips = design.sample.weighted ? 2 : 1;
@@ -71,26 +99,26 @@ function layoutOf(design: Design, link: Link, rowCount: number): Layout {
     strips += term.shape === 'slopes' ? 2 : 1;
   }
   slots++;
-  const outputs = link.family === 'softmax' ? link.classes.length : 1;
-  const slotBytes = 64 * Math.ceil((outputs * slots) / 8);
-  const coefficients = FIRST_FREE_BYTE;
-  const gradient = coefficients + slotBytes;
-  const scratch = gradient + slotBytes;
-  const blocks = scratch + 8 * BLOCK_ROWS * (SCRATCH_STRIPS + outputs);
-  const end = blocks + 4 * BLOCK_ROWS * strips * Math.ceil(rowCount / BLOCK_ROWS);
+  const outputs = kind.family === 'softmax' ? kind.classes.length : 1;
+  const blockBytes = 4 * BLOCK_ROWS * strips;
+  const layout = new Layout();
+  const [coefficients, gradient] = [0, 1].map(() => layout.reserve(8 * outputs * slots));
+  const scratch = layout.reserve(8 * BLOCK_ROWS * (SCRATCH_STRIPS + outputs));
+  const blocks = layout.reserve(blockBytes * Math.ceil(rowCount / BLOCK_ROWS));
+  const end = blocks + blockBytes * Math.ceil(rowCount / BLOCK_ROWS);
   if (end > MOST_BYTES) {
     const size = `${counted(rowCount, 'row')} of ${counted(placements.length, 'term')}`;
     throw new InputError(`${size} need over 4 GB. Lower split.sample or use fewer terms.`, 'too-large');
   }
-  return { placements, outputs, slots, coefficients, gradient, scratch, blocks, end };
+  return { placements, outputs, slots, coefficients, gradient, scratch, blocks, blockBytes, end };
 }
 
 /** Writes the rows block by block, and returns their weight. */
-function pack(design: Design, link: Link, rows: Uint32Array, layout: Layout, buffer: ArrayBuffer): number {
-  const floats = new Float32Array(buffer, layout.blocks, (layout.end - layout.blocks) / 4);
-  const integers = new Int32Array(buffer, layout.blocks, floats.length);
+function pack(design: Design, kind: Family, rows: Uint32Array, plan: Plan, buffer: ArrayBuffer): number {
+  const floats = new Float32Array(buffer, plan.blocks, (plan.end - plan.blocks) / 4);
+  const integers = new Int32Array(buffer, plan.blocks, floats.length);
   const outputOf = new Float64Array(design.objective.classCount);
-  if (link.family === 'softmax') for (const [output, label] of link.classes.entries()) outputOf[label] = output;
+  if (kind.family === 'softmax') for (const [output, label] of kind.classes.entries()) outputOf[label] = output;
   let at = 0;
   let totalWeight = 0;
   forEachBlock(rows, (block) => {
@@ -102,13 +130,13 @@ function pack(design: Design, link: Link, rows: Uint32Array, layout: Layout, buf
       at += BLOCK_ROWS;
     };
     const labels = design.readLabel(block);
-    append(link.family === 'softmax' ? labels.map((label) => outputOf[label]) : labels);
+    append(kind.family === 'softmax' ? labels.map((label) => outputOf[label]) : labels);
     if (design.sample.weighted) {
       const weights = design.sample.weightsOf(block);
       for (let i = 0; i < count; i++) totalWeight += Math.fround(weights[i]);
       append(weights);
     } else totalWeight += count;
-    for (const placement of layout.placements) {
+    for (const placement of plan.placements) {
       const { cells, values } = placement.term.read(block);
       if (placement.term.shape !== 'dense') {
         writeSlots(cells, count, placement, integers, at);
@@ -126,7 +154,7 @@ function writeSlots(cells: Int32Array, count: number, { slot, copies }: Placemen
 }
 
 /** Writes the coefficients of the packed values, in which sparse columns are neither centred nor scaled. */
-function spread(solution: Solution, { placements, outputs, slots }: Layout, coefficients: Float64Array): void {
+function spread(solution: Solution, { placements, outputs, slots }: Plan, coefficients: Float64Array): void {
   const stride = solution.length / outputs;
   for (let k = 0; k < outputs; k++) {
     let intercept = solution[(k + 1) * stride - 1];
@@ -143,8 +171,8 @@ function spread(solution: Solution, { placements, outputs, slots }: Layout, coef
 }
 
 /** The transpose of `spread`, from the kernel's sums to the mean gradient. */
-function collect(sums: Float64Array, layout: Layout, totalWeight: number, gradient: Float64Array): void {
-  const { placements, outputs, slots } = layout;
+function collect(sums: Float64Array, plan: Plan, totalWeight: number, gradient: Float64Array): void {
+  const { placements, outputs, slots } = plan;
   const stride = gradient.length / outputs;
   for (let k = 0; k < outputs; k++) {
     const residual = sums[(k + 1) * slots - 1];

@@ -6,8 +6,8 @@ import { workingBytesOf, workOf } from './cost.ts';
 import { type Design, offsetOf } from './design.ts';
 import { gramLoss, gramOf, MOST_GRAM_COLUMNS } from './gram.ts';
 import { rowLoss } from './row-loss.ts';
-import { type Loss, modelOf, type Solution } from './solution.ts';
-import { type Outcome, pathKey, type Solver, type Stop, sweep } from './sweep.ts';
+import { type Loss, type Outcome, outcomeOf, type Solution } from './solution.ts';
+import { pathKey, type Solver, type Stop, sweep } from './sweep.ts';
 import { dot, norm } from './vectors.ts';
 
 /** Linear regression by the update rule of MLlib's LinearRegressionWithSGD, on features scaled but not centred. */
@@ -55,7 +55,7 @@ function* fit(set: TrainingSet, candidates: SgdParams[]): Generator<Fit<LinearMo
   }
 }
 
-interface Descent {
+interface SgdProblem {
   design: Design;
   seed: number;
   /** Over all the rows. */
@@ -72,28 +72,28 @@ function solverFor(design: Design, seed: number, columnMeans: number[]): Solver<
 }
 
 /** `weights` holds a coefficient for each scaled column, then the intercept, which starts at 1. */
-function* stepsOf(descent: Descent, params: SgdParams): Generator<Stop> {
-  const { design, seed, means } = descent;
+function* stepsOf(problem: SgdProblem, params: SgdParams): Generator<Stop> {
+  const { design, seed, means } = problem;
   const weights = new Float64Array(means.length);
   if (params.fitIntercept) weights[weights.length - 1] = 1;
   const gradient = new Float64Array(means.length);
-  const startLoss = descent.loss(solutionOf(descent, weights), gradient);
-  const outcome = (): Outcome => outcomeOf(descent, params, solutionOf(descent, weights), startLoss);
+  const startLoss = problem.loss(solutionOf(problem, weights), gradient);
+  const outcome = (): Outcome => judged(problem, params, solutionOf(problem, weights), startLoss);
   const whole = params.miniBatchFraction === 1;
   const batch = new Uint32Array(whole ? 0 : design.sample.rows.length);
-  let unrest = Number.POSITIVE_INFINITY;
+  let change = Number.POSITIVE_INFINITY;
   for (let iteration = 0; ; ) {
-    yield { iteration, unrest, outcome };
+    yield { iteration, change, outcome };
     iteration++;
     const rows = whole ? design.sample.rows : drawBatch(design.sample.rows, params, mix(seed, iteration), batch);
     if (rows.length === 0) continue;
-    const loss = whole ? descent.loss : rowLoss(design, { family: 'squares' }, rows);
-    loss(solutionOf(descent, weights), gradient);
-    const moved = update(descent, params, weights, gradient, params.step / Math.sqrt(iteration));
+    const loss = whole ? problem.loss : rowLoss(design, { family: 'squares' }, rows);
+    loss(solutionOf(problem, weights), gradient);
+    const moved = update(problem, params, weights, gradient, params.step / Math.sqrt(iteration));
     const length = norm(weights);
     // Overflow ends the path, and its outcome is the error. As in MLlib, the first step is never the last.
-    if (!Number.isFinite(length)) unrest = 0;
-    else if (iteration > 1) unrest = moved / Math.max(length, 1);
+    if (!Number.isFinite(length)) change = 0;
+    else if (iteration > 1) change = moved / Math.max(length, 1);
   }
 }
 
@@ -107,7 +107,7 @@ function drawBatch(rows: Uint32Array, { miniBatchFraction }: SgdParams, seed: nu
   return batch.subarray(0, count);
 }
 
-function solutionOf({ design, means }: Descent, weights: Float64Array): Solution {
+function solutionOf({ design, means }: SgdProblem, weights: Float64Array): Solution {
   const { label, sample } = design;
   const solution = weights.map((weight) => weight / (sample.bessel * label.deviation));
   solution[solution.length - 1] = (dot(weights, means) - label.mean) / label.deviation;
@@ -116,7 +116,7 @@ function solutionOf({ design, means }: Descent, weights: Float64Array): Solution
 
 /** Steps down a solution's gradient, shrinks for L2 and thresholds for L1. Returns the distance moved. */
 function update(
-  { design, means }: Descent,
+  { design, means }: SgdProblem,
   params: SgdParams,
   weights: Float64Array,
   gradient: Float64Array,
@@ -137,11 +137,11 @@ function update(
 }
 
 /** Early steps may overshoot and recover, so divergence is judged where a candidate stops. */
-function outcomeOf(descent: Descent, params: SgdParams, solution: Solution, startLoss: number): Outcome {
-  const { design, means, loss } = descent;
+function judged(problem: SgdProblem, params: SgdParams, solution: Solution, startLoss: number): Outcome {
+  const { design, means, loss } = problem;
   const zeroLoss = (1 + offsetOf(design.label) ** 2) / 2;
   if (loss(solution, new Float64Array(solution.length)) <= 2 * Math.max(startLoss, zeroLoss)) {
-    return { model: modelOf(design, solution, params.fitIntercept), warnings: [] };
+    return outcomeOf(design, solution, params.fitIntercept);
   }
   // The trace of the Hessian bounds its largest eigenvalue.
   const safeStep = 1 / (design.columns.length + dot(means, means) + penaltyOf(params).l2);

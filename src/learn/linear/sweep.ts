@@ -3,20 +3,18 @@ import { counted } from '../../core/text.ts';
 import type { LinearModel } from '../../model/linear.ts';
 import type { Fit, TrainingSet } from '../learner.ts';
 import { type Design, designOf } from './design.ts';
-import { isFiniteModel } from './solution.ts';
+import type { Outcome } from './solution.ts';
 
 export interface Limits {
   maxIter: number;
   tol: number;
 }
 
-export type Outcome = { model: LinearModel; warnings: string[] } | { error: string };
-
 /** A point on an optimiser's path. It holds only until the optimiser moves on. */
 export interface Stop {
   iteration: number;
   /** A candidate has converged when this is within its `tol`. It is 0 at the end of a path. */
-  unrest: number;
+  change: number;
   outcome(): Outcome;
 }
 
@@ -62,7 +60,7 @@ function* follow(path: Iterable<Stop>, riders: { candidate: number; limits: Limi
   for (const stop of path) {
     let outcome: Outcome | undefined;
     for (const rider of waiting) {
-      const converged = stop.unrest <= rider.limits.tol;
+      const converged = stop.change <= rider.limits.tol;
       if (!converged && stop.iteration < rider.limits.maxIter) continue;
       waiting.delete(rider);
       outcome ??= stop.outcome();
@@ -74,9 +72,6 @@ function* follow(path: Iterable<Stop>, riders: { candidate: number; limits: Limi
 
 function judge(outcome: Outcome, converged: boolean, iterations: number): Outcome {
   if ('error' in outcome) return outcome;
-  if (!isFiniteModel(outcome.model)) {
-    return { error: 'The coefficients are too large to store. Bring the features and the label nearer in scale.' };
-  }
   if (converged) return outcome;
   const warning = `Did not converge in ${counted(iterations, 'iteration')}. Raise maxIter, tol or regParam.`;
   return { model: outcome.model, warnings: [warning, ...outcome.warnings] };
