@@ -1,5 +1,6 @@
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import { problem, statusOfKind } from '../../src/api/problem.ts';
+import type { Labelling } from '../../src/documents/labels.ts';
 import type { RunStatus } from '../../src/documents/run.ts';
 import type { Scoring } from '../../src/documents/scoring.ts';
 import type { App } from '../../src/steps/app.ts';
@@ -9,7 +10,11 @@ import { linkTo } from '../route.ts';
 
 const RETRY_AFTER_SECONDS = 5;
 
-export function jobAnswer(request: HttpRequest, path: string, status: RunStatus | Scoring): HttpResponseInit {
+export function jobAnswer(
+  request: HttpRequest,
+  path: string,
+  status: RunStatus | Scoring | Labelling,
+): HttpResponseInit {
   const location = linkTo(request, `pipelines/${status.pipeline}/${path}`).href;
   if (isUnfinished(status.state)) {
     return { status: 202, headers: { location, 'retry-after': String(RETRY_AFTER_SECONDS) }, jsonBody: status };

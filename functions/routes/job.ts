@@ -1,4 +1,5 @@
 import { cancelRun, requestRun, runStatus } from '../../src/steps/runs.ts';
+import { retryFailed, retryOne } from '../../src/steps/upkeep/retry.ts';
 import { listJobs, readJob, runJob, scoringJob } from '../../src/store/jobs.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
 import { html, route } from '../route.ts';
@@ -12,14 +13,14 @@ route('startRun', async ({ pipeline, body, request, app }) => {
 route('listRuns', async (call) => {
   const app = await call.app();
   await readPipeline(app.blobs, call.pipeline);
-  const { items, next } = await listJobs(app.blobs, call.pipeline, 'runs', call.query);
+  const { items, ...rest } = await listJobs(app.blobs, call.pipeline, 'runs', call.query);
   const statuses = await Promise.all(items.map((run) => runStatus(app, run)));
   const runs = statuses.map(({ summary, ...status }) => ({
     ...status,
     version: summary?.version,
     promoted: summary?.promoted,
   }));
-  return { jsonBody: { runs, next } };
+  return { jsonBody: { runs, ...rest } };
 });
 
 route('getRun', async (call) => {
@@ -34,8 +35,8 @@ route('cancelRun', async (call) => {
 });
 
 route('listScorings', async ({ pipeline, query, app }) => {
-  const { items, next } = await listJobs((await app()).blobs, pipeline, 'scorings', query);
-  return { jsonBody: { scorings: items.map(({ drift: _drift, ...brief }) => brief), next } };
+  const { items, ...rest } = await listJobs((await app()).blobs, pipeline, 'scorings', query);
+  return { jsonBody: { scorings: items.map(({ drift: _drift, ...brief }) => brief), ...rest } };
 });
 
 route('getScoring', async (call) => {
@@ -43,6 +44,16 @@ route('getScoring', async (call) => {
   const scoring = await readJob(app.blobs, scoringJob(call.pipeline, call.id));
   return jobAnswer(call.request, `scorings/${call.id}`, await scoringStatus(app, scoring));
 });
+
+route('retryScoring', async (call) => {
+  const app = await call.app();
+  const scoring = await retryOne(app, await readJob(app.blobs, scoringJob(call.pipeline, call.id)));
+  return jobAnswer(call.request, `scorings/${call.id}`, scoring);
+});
+
+route('retryScorings', async ({ pipeline, query, app }) => ({
+  jsonBody: await retryFailed(await app(), pipeline, query),
+}));
 
 route('scoringPage', async ({ pipeline, id, app }) => {
   const { renderScoringPage } = await import('../../src/report/scoring-page.ts');

@@ -20,5 +20,9 @@ export interface Overview {
     /** Runs in progress, and the latest finished ones. */
     runs: RunStatus[];
     scorings: Scoring[];
+    /** Why some of it could not be read. */
+    troubles?: string[];
   }[];
+  /** The events that the webhook has yet to take. `more` if they were not all counted. */
+  undelivered?: { count: number; more: boolean; since: string };
 }

@@ -6,45 +6,79 @@ import type { Scoring } from '../documents/scoring.ts';
 import type { VersionBrief } from '../documents/version.ts';
 import { metricTitles } from '../metrics/metric-names.ts';
 import { formatInstant, formatMetric, NONE } from './format.ts';
-import { type Content, code, type Html, html, note, table, tag } from './html.ts';
+import { type Content, callout, code, type Html, html, note, table, tag } from './html.ts';
 import { page, type Section } from './page.ts';
-import { type Room, renderWithin } from './room.ts';
+import { type Quota, renderWithin } from './quota.ts';
 import { stateTag } from './states.ts';
 
 /** Links to a path under one pipeline. */
 type Anchor = (path: string, text: Content) => Html;
 
 /** `link` turns a path under `/api` into an address, with the reader's key if there is one. */
-export function renderIndexPage({ pipelines }: Overview, link: (path: string) => string): string {
+export function renderIndexPage({ pipelines, undelivered }: Overview, link: (path: string) => string): string {
   const subtitle: Content =
     pipelines.length > 0
       ? `${counted(pipelines.length, 'pipeline')}. Lists are newest first.`
       : ['There is no pipeline yet. Make one with ', code('fanfold train SPEC --data PATH'), '.'];
-  return renderWithin(1, (room) =>
+  return renderWithin(1, (quota) =>
     page(
       'Pipelines',
-      subtitle,
-      pipelines.map((pipeline) => pipelineSection(pipeline, link, room)),
+      [subtitle, undelivered && backlogInWords(undelivered)],
+      pipelines.map((pipeline) => pipelineSection(pipeline, link, quota)),
     ),
   );
 }
 
-function pipelineSection(pipeline: Overview['pipelines'][number], link: (path: string) => string, room: Room): Section {
-  const { name, schedule, champion, versions, runs, scorings } = pipeline;
+function backlogInWords({ count, more, since }: NonNullable<Overview['undelivered']>): Content {
+  const events = `${more ? 'more than ' : ''}${counted(count, 'event')}`;
+  return [' ', tag(`The webhook has yet to take ${events}, since ${formatInstant(since)}`, 'warn')];
+}
+
+/** A stored document may lack what a table needs of it, which must not take the page from the other pipelines. */
+function unlessDamaged(render: () => Content): Content {
+  try {
+    return render();
+  } catch (error) {
+    if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
+    return note('One of these is damaged, so they cannot be shown.');
+  }
+}
+
+function pipelineSection(
+  pipeline: Overview['pipelines'][number],
+  link: (path: string) => string,
+  quota: Quota,
+): Section {
+  const { name, schedule, champion, versions, runs, scorings, troubles = [] } = pipeline;
   const anchor: Anchor = (path, text) => html`<a href="${link(`pipelines/${name}/${path}`)}">${text}</a>`;
-  const list = (title: string, rows: Content): Content => [html`<h3>${title}</h3>`, rows ?? note('None yet.')];
+  const list = (title: string, rows: () => Content): Content => [
+    html`<h3>${title}</h3>`,
+    unlessDamaged(rows) ?? note('None yet.'),
+  ];
   const standing =
     champion === null
       ? 'There is no champion yet, so incoming files wait.'
-      : ['The champion is ', anchor(`versions/${champion}/report`, `version ${champion}`), '.'];
+      : [
+          'The champion is ',
+          anchor(`versions/${champion}/report`, `version ${champion}`),
+          '. See ',
+          anchor('report', 'how it has fared'),
+          '.',
+        ];
   return {
     id: name,
     title: name,
     body: [
+      troubles.length > 0 &&
+        callout(
+          'bad',
+          'Needs repair',
+          troubles.map((trouble) => html`<p>${trouble}</p>`),
+        ),
       html`<p>${standing}${schedule && [' It retrains on the schedule ', code(schedule), ' (UTC).']}</p>`,
-      list('Versions', versionTable(versions, champion, anchor, room(100))),
-      list('Runs', runTable(runs, anchor, room(100))),
-      list('Recent scorings', scoringTable(scorings, anchor, room(100))),
+      list('Versions', () => versionTable(versions, champion, anchor, quota(100))),
+      list('Runs', () => runTable(runs, anchor, quota(100))),
+      list('Recent scorings', () => scoringTable(scorings, anchor, quota(100))),
     ],
   };
 }
@@ -106,7 +140,8 @@ function scoringTable(scorings: Scoring[], anchor: Anchor, most: number): Conten
       {
         title: 'File',
         kind: 'prose',
-        cell: ({ id, file }) => anchor(`scorings/${encodeURIComponent(id)}/report`, clip(file.name, 200)),
+        cell: ({ id, file }) =>
+          anchor(`scorings/${encodeURIComponent(id)}/report`, clip(file.name || file.container, 200)),
       },
       {
         title: 'State',

@@ -1,44 +1,78 @@
+// What the `recover` timer does for each pipeline. An idle tick reads the same few blobs however long the history is.
 import { attemptEach } from '../core/errors.ts';
-import type { Failure } from '../documents/job.ts';
-import { allJobs, isUnfinished, runJob } from '../store/jobs.ts';
-import { layout } from '../store/layout.ts';
+import { readChampion } from '../store/champion.ts';
+import { parseNote, writeDocument } from '../store/documents.ts';
+import { type Job, layout } from '../store/layout.ts';
+import { findPipeline } from '../store/pipelines.ts';
 import type { App } from './app.ts';
-import { clearRun, endRun } from './runs.ts';
-import { scoreBacklog } from './score/scorings.ts';
+import { announceChampionChanges } from './events/champion.ts';
+import { dropFolders } from './upkeep/kinds.ts';
+import { finishVersionRemovals, retainVersions } from './upkeep/remove-version.ts';
+import { clearScratch, findPending, resumeJobs } from './upkeep/resume.ts';
+import { expire } from './upkeep/retention.ts';
+import { type SweepPosition, sweep } from './upkeep/sweep.ts';
 
-const abandoned: Failure = {
-  kind: 'fault',
-  message: 'The orchestration was terminated or failed before it could close the run. Start another run.',
-};
+const HOUR_MS = 3_600_000;
+/** After this long without a tick the app was down, so any event may have been lost. */
+const DOWNTIME_MS = HOUR_MS;
+const EXPIRE_EVERY_MS = 24 * HOUR_MS;
 
-/** Restarts the runs that have no orchestration and fails those whose own has ended. Answers how many go on. */
-export async function recoverRuns(app: App, pipeline: string): Promise<number> {
-  let running = 0;
-  const unfinished = (await allJobs(app.blobs, pipeline, 'runs')).filter(({ state }) => isUnfinished(state));
-  await attemptEach(unfinished, async ({ id }) => {
-    const job = runJob(pipeline, id);
-    const orchestration = await app.orchestrations.inspect(job);
-    if (orchestration.state === 'ended') await endRun(app, job, { error: abandoned });
-    else running++;
-    if (orchestration.state === 'missing') await app.orchestrations.ensure(job);
-  });
-  return running;
+/** What one tick leaves for the next. */
+interface Upkeep {
+  tickedAt: string;
+  hadChampion: boolean;
+  sweeps: Partial<Record<Job['kind'], SweepPosition>>;
+  /** When retention last ran, and under the pipeline file of which time. */
+  expired?: { at: string; under: string };
 }
 
-/** Removes what ended jobs left behind, as a killed job or a late repeat of an activity does. */
-async function clearScratch(app: App, pipeline: string): Promise<void> {
-  for (const kind of ['runs', 'scorings'] as const) {
-    for (const id of await app.blobs.folders(layout.allScratch(pipeline, kind))) {
-      const job = { kind, pipeline, id };
-      const record = await app.blobs.info(layout.record(job));
-      if (isUnfinished(record?.metadata.state) || (await app.orchestrations.inspect(job)).state === 'active') continue;
-      if (record && kind === 'runs') await clearRun(app, runJob(pipeline, id));
-      else await app.blobs.removeAll(layout.scratch(job));
-    }
-  }
+const isWithin = (span: number, time: string | undefined): boolean => Date.now() - Date.parse(time ?? '') < span;
+
+/** The step that follows a pipeline's first promotion. */
+export async function scoreWaitingFiles(app: App, { job: { pipeline } }: { job: Job }): Promise<null> {
+  await resumeJobs(app, await findPending(app.blobs, pipeline, 'scorings', true));
+  for (const folder of dropFolders) await sweep(app, pipeline, folder, { page: 0 }, true);
+  return null;
 }
 
-/** Mends whatever a crash, a lost event or downtime left undone. */
+async function retain(app: App, name: string, upkeep: Upkeep): Promise<void> {
+  const pipeline = await findPipeline(app.blobs, name);
+  if (!pipeline) return;
+  await retainVersions(app, pipeline.spec);
+  if (upkeep.expired?.under === pipeline.updatedAt && isWithin(EXPIRE_EVERY_MS, upkeep.expired.at)) return;
+  if (await expire(app, pipeline.spec)) upkeep.expired = { at: upkeep.tickedAt, under: pipeline.updatedAt };
+}
+
+/** Mends whatever a crash, a lost event or downtime left undone, and applies `retain`. */
 export async function recoverPipeline(app: App, pipeline: string): Promise<void> {
-  await attemptEach([recoverRuns, clearScratch, scoreBacklog], (mend) => mend(app, pipeline));
+  const { blobs } = app;
+  const stored = await blobs.readIfThere(layout.upkeep(pipeline));
+  const last = stored && parseNote<Upkeep>(layout.upkeep(pipeline), stored.bytes);
+  const hadChampion = (await readChampion(blobs, pipeline)).champion !== null;
+  const upkeep: Upkeep = { sweeps: {}, ...last, tickedAt: new Date().toISOString(), hadChampion };
+  const whole = !isWithin(DOWNTIME_MS, last?.tickedAt) || hadChampion !== last?.hadChampion;
+
+  // Until there is a version, files can only wait.
+  const canScore = hadChampion || (await blobs.page(layout.versions(pipeline), { size: 1 })).blobs.length > 0;
+  const kinds = ['runs' as const, ...(canScore ? dropFolders.map(({ kind }) => kind) : [])];
+  // A tick that cannot list the records leaves no note, so the next lists them all again.
+  const pending = await Promise.all(kinds.map((kind) => findPending(blobs, pipeline, kind, whole)));
+  const chores: (() => Promise<unknown>)[] = [
+    () => resumeJobs(app, pending.flat()),
+    ...kinds.map((kind) => () => clearScratch(app, pipeline, kind)),
+    ...(hadChampion ? dropFolders : []).map((folder) => () => {
+      const position = upkeep.sweeps[folder.kind] ?? { page: 0 };
+      upkeep.sweeps[folder.kind] = position;
+      return sweep(app, pipeline, folder, position, whole);
+    }),
+    () => announceChampionChanges(app, pipeline),
+    () => finishVersionRemovals(app, pipeline),
+    () => retain(app, pipeline, upkeep),
+  ];
+  try {
+    await attemptEach(chores, (chore) => chore());
+  } finally {
+    // Conditional, so that it does not bring back the folder of a pipeline that was deleted meanwhile.
+    await writeDocument(blobs, layout.upkeep(pipeline), upkeep, { over: stored?.etag ?? null });
+  }
 }

@@ -3,13 +3,17 @@ import { InputError } from '../core/errors.ts';
 import type { DataFile } from '../documents/data-file.ts';
 import type { Failure } from '../documents/job.ts';
 import type { Run, RunStatus, RunSummary } from '../documents/run.ts';
-import { createDocument, findDocument } from '../store/documents.ts';
+import { createDocument, findDocument, unlessDamaged } from '../store/documents.ts';
 import { type RunJob, readJob, runJob, updateJob } from '../store/jobs.ts';
 import { Artifacts, digest, jobId, layout } from '../store/layout.ts';
-import { readPipeline } from '../store/pipelines.ts';
+import { clearPending, markPending } from '../store/pending.ts';
+import { findPipeline, readPipeline } from '../store/pipelines.ts';
 import type { App } from './app.ts';
 import { type FileLists, findDataFiles } from './data-files.ts';
+import { announce } from './events/announce.ts';
+import { announceChampionChanges } from './events/champion.ts';
 import { progressOf } from './tasks.ts';
+import { retainVersions } from './upkeep/remove-version.ts';
 
 export const newRunId = (time: Date): string => jobId(time, randomBytes(3).toString('hex'));
 
@@ -17,7 +21,16 @@ export const newRunId = (time: Date): string => jobId(time, randomBytes(3).toStr
 export async function launchRun(app: App, job: RunJob, pinned: Pick<Run, 'trigger' | 'spec' | 'files'>): Promise<Run> {
   const startedAt = new Date().toISOString();
   const draft: Run = { pipeline: job.pipeline, run: job.id, state: 'running', startedAt, ...pinned };
+  await markPending(app.blobs, job);
   const run = await createDocument(app.blobs, layout.record(job), draft);
+  // A deletion that began meanwhile may have missed this record.
+  await readPipeline(app.blobs, job.pipeline).catch(async (error: unknown) => {
+    if (error instanceof InputError && error.kind === 'not-found') {
+      await app.blobs.remove(layout.record(job));
+      await clearPending(app.blobs, job);
+    }
+    throw error;
+  });
   if (run.state === 'running') await app.orchestrations.ensure(job);
   app.log(`run=${job.id} is ${run.state}`);
   return run;
@@ -36,6 +49,7 @@ export async function requestRun(app: App, pipeline: string, lists: FileLists, i
   const { spec } = await readPipeline(app.blobs, pipeline);
   const job = runJob(pipeline, await runIdFor(app, pipeline, lists, idempotencyKey));
   const earlier = await findDocument<Run>(app.blobs, layout.record(job));
+  if (earlier && earlier.state !== 'running') return earlier;
   const files: DataFile[] = earlier?.files ?? (await findDataFiles(app.blobs, spec, lists));
   return launchRun(app, job, { trigger: 'request', spec, files });
 }
@@ -84,9 +98,25 @@ export async function clearRun({ blobs }: App, job: RunJob): Promise<void> {
   await blobs.removeAll(layout.scratch(job));
 }
 
+async function announceRun(app: App, { pipeline, run, startedAt, finishedAt, error, summary }: Run): Promise<void> {
+  const fact = { pipeline, key: run, time: finishedAt ?? startedAt };
+  await announceChampionChanges(app, pipeline).catch(unlessDamaged);
+  if (error) await announce(app, { ...fact, type: 'run.failed', data: { run, kind: error.kind } });
+  if (!summary || summary.promoted) return;
+  const data = { version: summary.version, champion: summary.gate.champion, run };
+  await announce(app, { ...fact, type: 'promotion.held', data });
+}
+
+/** A run's last step. Its marker goes last, so `recover` repeats this if it breaks off. */
 export async function closeRun(app: App, { job, failure }: { job: RunJob; failure?: Failure }): Promise<null> {
+  // The deletion of its pipeline waits for this orchestration, and then clears up.
+  if (!(await app.blobs.info(layout.record(job)))) return null;
   const run = failure ? await endRun(app, job, { error: failure }) : await readJob(app.blobs, job);
-  app.log(`The run ${run.state}${run.error ? `: ${run.error.message}` : '.'}`);
+  app.log(`The run ${run.state}.`);
+  await announceRun(app, run);
   await clearRun(app, job);
+  await clearPending(app.blobs, job);
+  const pipeline = run.summary && (await findPipeline(app.blobs, job.pipeline).catch(unlessDamaged));
+  if (pipeline) await retainVersions(app, pipeline.spec);
   return null;
 }

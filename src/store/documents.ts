@@ -40,6 +40,14 @@ export async function findDocument<T>(blobs: Blobs, path: string): Promise<T | u
 }
 
 /** For what the app notes for itself and can do without: a damaged one counts as missing. */
+export function parseNote<T>(path: string, bytes: Buffer): T | undefined {
+  try {
+    return parseDocument<T>(path, bytes);
+  } catch (error) {
+    return unlessDamaged(error);
+  }
+}
+
 export function findNote<T>(blobs: Blobs, path: string): Promise<T | undefined> {
   return findDocument<T>(blobs, path).catch(unlessDamaged);
 }
@@ -70,17 +78,10 @@ export async function updateDocument<T extends object>(
   change: (current: T | undefined) => T | Promise<T>,
   { replaceDamaged = false } = {},
 ): Promise<T> {
-  const open = (bytes: Buffer): T | undefined => {
-    try {
-      return parseDocument<T>(path, bytes);
-    } catch (error) {
-      if (replaceDamaged) return unlessDamaged(error);
-      throw error;
-    }
-  };
+  const parse = replaceDamaged ? parseNote : parseDocument;
   for (let attempt = 0; attempt < MOST_WRITE_ATTEMPTS; attempt++) {
     const found = await blobs.readIfThere(path);
-    const current = found && open(found.bytes);
+    const current = found && parse<T>(path, found.bytes);
     const next = await change(current);
     if (next === current || (await writeDocument(blobs, path, next, { over: found?.etag ?? null }))) return next;
   }

@@ -3,9 +3,9 @@ import type { Scoring } from '../documents/scoring.ts';
 
 export const containers = ['pipelines', 'datasets', 'incoming', 'labels', 'models', 'results', 'work'] as const;
 
-/** A training run or a scoring. */
+/** A training run, a scoring, or the matching of a file of late labels. */
 export interface Job {
-  kind: 'runs' | 'scorings';
+  kind: 'runs' | 'scorings' | 'labellings';
   pipeline: string;
   id: string;
 }
@@ -17,16 +17,26 @@ export const layout = {
   pipeline: (pipeline: string): string => `pipelines/${pipeline}/pipeline.json`,
   schedule: (pipeline: string): string => `pipelines/${pipeline}/schedule.json`,
   announced: (pipeline: string): string => `pipelines/${pipeline}/announced.json`,
-  idempotencyKey: (pipeline: string, key: string): string => `pipelines/${pipeline}/keys/${digest(key)}.json`,
+  upkeep: (pipeline: string): string => `pipelines/${pipeline}/upkeep.json`,
+  sweptPage: (pipeline: string, kind: Job['kind'], page: number | 'receipts'): string =>
+    `pipelines/${pipeline}/swept/${kind}-${page}.json`,
+  idempotencyKeys: (pipeline: string): string => `pipelines/${pipeline}/keys/`,
+  idempotencyKey: (pipeline: string, key: string): string => `${layout.idempotencyKeys(pipeline)}${digest(key)}.json`,
   records: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/${kind}/`,
   record: ({ pipeline, kind, id }: Job): string => `${layout.records(pipeline, kind)}${id}.json`,
-  pending: (pipeline: string, kind: Job['kind'] | 'versions'): string => `pipelines/${pipeline}/pending/${kind}/`,
+  allPending: (pipeline: string): string => `pipelines/${pipeline}/pending/`,
+  pending: (pipeline: string, kind: Job['kind'] | 'versions'): string => `${layout.allPending(pipeline)}${kind}/`,
+  removal: (pipeline: string, version: number): string => layout.pending(pipeline, 'versions') + version,
   pendingJob: ({ pipeline, kind, id }: Job, attempt: number): string =>
     `${layout.pending(pipeline, kind)}${id}.${attempt}`,
   receipts: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/receipts/${kind}/`,
   receipt: ({ pipeline, kind, id }: Job): string => layout.receipts(pipeline, kind) + id,
 
   // No pipeline's name starts with "_".
+  deletions: 'pipelines/_deleting/',
+  deletion: (pipeline: string): string => layout.deletions + pipeline,
+  retiredNumbers: (pipeline: string): string => `pipelines/_retired/${pipeline}.json`,
+  historyPurged: 'pipelines/_history-purged',
   outbox: 'pipelines/_outbox/',
   event: ({ time, id }: { time: string; id: string }): string =>
     `${layout.outbox}${time.replace(/\D/g, '')}-${id}.json`,
@@ -39,6 +49,7 @@ export const layout = {
   champion: (pipeline: string): string => `models/${pipeline}/champion.json`,
   versions: (pipeline: string): string => `models/${pipeline}/versions/`,
   version: (pipeline: string, version: number): string => `${layout.versions(pipeline)}${padded(version)}.json`,
+  allArtifacts: (pipeline: string): string => `models/${pipeline}/artifacts/`,
 
   runResults: (pipeline: string, run: string): string => `results/${pipeline}/_runs/${run}/`,
   labellingResults: (pipeline: string, id: string): string => `results/${pipeline}/_labels/${id}/`,
@@ -46,6 +57,7 @@ export const layout = {
   scoringResults: ({ pipeline, file, id }: Scoring): string =>
     `results/${pipeline}/${[...(file.name || file.container)].slice(0, 400).join('').replace(/\/$/, '')}/${id}/`,
 
+  uploads: (pipeline: string): string => `work/${pipeline}/uploads/`,
   allScratch: (pipeline: string, kind: Job['kind']): string => `work/${pipeline}/${kind}/`,
   scratch: ({ pipeline, kind, id }: Job): string => `${layout.allScratch(pipeline, kind)}${id}/`,
 };
@@ -55,7 +67,7 @@ export class Artifacts {
   readonly folder: string;
 
   constructor({ pipeline, run }: { pipeline: string; run: string }) {
-    this.folder = `models/${pipeline}/artifacts/${run}/`;
+    this.folder = `${layout.allArtifacts(pipeline)}${run}/`;
   }
 
   model(target: string, model: string): string {
@@ -88,11 +100,4 @@ export function digest(...values: unknown[]): string {
 /** Storage lists only in ascending order, so an id counts time down to put the newest job first. */
 export function jobId(time: Date, distinction: string): string {
   return `${(36 ** 9 - 1 - time.getTime()).toString(36)}-${distinction}`;
-}
-
-/** Spark's markers and checksums, and the files that desktops leave behind. */
-export function isClutter(name: string): boolean {
-  return /(^|\/)(\.|~\$|_temporary\/|_(SUCCESS|metadata|common_metadata)$|_(committed|started)_|Thumbs\.db$)|\/$/.test(
-    name,
-  );
 }

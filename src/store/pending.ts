@@ -12,9 +12,9 @@ export interface Pending<J extends Job = Job> {
   since: Date;
 }
 
-/** Call it before the record is written or reopened. */
-export async function markPending(blobs: Blobs, job: Job, attempt = 1): Promise<void> {
-  await blobs.write(layout.pendingJob(job, attempt), '', { over: null });
+/** Call it before the record is written or reopened. False if the marker was there already. */
+export function markPending(blobs: Blobs, job: Job, attempt = 1): Promise<boolean> {
+  return blobs.write(layout.pendingJob(job, attempt), '', { over: null });
 }
 
 /** Call it last, when the attempt has ended and has been announced. */

@@ -1,29 +1,55 @@
-import pMap from 'p-map';
 import { InputError } from '../core/errors.ts';
-import type { DriftReferences, Version, VersionBrief } from '../documents/version.ts';
+import { type DriftReferences, INTERVAL_MODEL, type Version, type VersionBrief } from '../documents/version.ts';
 import type { Model } from '../model/model.ts';
-import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
-import { createDocument, findDocument, parseDocument } from './documents.ts';
-import type { Page, PageRequest } from './jobs.ts';
+import type { Blobs } from './blobs.ts';
+import { createDocument, DamagedError, findDocument, parseDocument, updateDocument } from './documents.ts';
+import { type Page, type PageRequest, readPage } from './jobs.ts';
 import { Artifacts, layout } from './layout.ts';
 
 /** Newest first. */
-async function versionNumbers(blobs: Blobs, pipeline: string): Promise<number[]> {
+export async function versionNumbers(blobs: Blobs, pipeline: string): Promise<number[]> {
   const folder = layout.versions(pipeline);
-  const found = await blobs.list(folder);
-  return found.map(({ path }) => Number.parseInt(path.slice(folder.length), 10)).sort((a, b) => b - a);
+  const names = (await blobs.list(folder)).map(({ path }) => path.slice(folder.length));
+  return names
+    .filter((name) => /^\d+\.json$/.test(name))
+    .map((name) => Number.parseInt(name, 10))
+    .sort((a, b) => b - a);
+}
+
+/** No number up to `highest` is given out again. It outlives its pipeline. */
+interface Retired {
+  highest: number;
+}
+
+async function highestRetired(blobs: Blobs, pipeline: string): Promise<number> {
+  return (await findDocument<Retired>(blobs, layout.retiredNumbers(pipeline)))?.highest ?? 0;
+}
+
+/** Call it before a version's document is removed. */
+export async function retireNumbers(blobs: Blobs, pipeline: string, highest: number): Promise<void> {
+  const raise = (retired?: Retired): Retired => (retired && retired.highest >= highest ? retired : { highest });
+  await updateDocument(blobs, layout.retiredNumbers(pipeline), raise, { replaceDamaged: true });
 }
 
 export async function nextVersionNumber(blobs: Blobs, pipeline: string): Promise<number> {
-  return ((await versionNumbers(blobs, pipeline))[0] ?? 0) + 1;
+  const [latest = 0] = await versionNumbers(blobs, pipeline);
+  return Math.max(latest, await highestRetired(blobs, pipeline)) + 1;
+}
+
+async function findVersion(blobs: Blobs, pipeline: string, number: number): Promise<Version | undefined> {
+  const path = layout.version(pipeline, number);
+  const version = await findDocument<Version>(blobs, path);
+  if (version && !(version.run && version.rows && version.targets)) throw new DamagedError(path);
+  return version;
 }
 
 export async function readVersion(blobs: Blobs, pipeline: string, number: number): Promise<Version> {
-  const version = await findDocument<Version>(blobs, layout.version(pipeline, number));
+  const version = await findVersion(blobs, pipeline, number);
   if (version) return version;
-  const [latest] = await versionNumbers(blobs, pipeline);
+  const [[latest], retired] = await Promise.all([versionNumbers(blobs, pipeline), highestRetired(blobs, pipeline)]);
   const hint = latest ? `Its latest is ${latest}.` : 'Train it first.';
-  throw new InputError(`Pipeline "${pipeline}" has no version ${number}. ${hint}`, 'not-found');
+  const gone = number <= retired ? ': it was deleted' : '';
+  throw new InputError(`Pipeline "${pipeline}" has no version ${number}${gone}. ${hint}`, 'not-found');
 }
 
 export async function readPart(blobs: Blobs, { version }: Version, path: string): Promise<Buffer> {
@@ -49,12 +75,20 @@ export function readReferences(blobs: Blobs, version: Version): Promise<DriftRef
   return readPartDocument(blobs, version, new Artifacts(version).part('references.json'));
 }
 
-/** Throws unless everything that scoring needs can be opened. */
-export async function checkWhole(blobs: Blobs, version: Version): Promise<void> {
-  for (const [target, { models }] of Object.entries(version.targets)) {
+async function checkParts(blobs: Blobs, version: Version): Promise<void> {
+  for (const [target, { models, interval }] of Object.entries(version.targets)) {
+    if (interval) await readPartDocument(blobs, version, new Artifacts(version).model(target, INTERVAL_MODEL));
     for (const name of Object.keys(models)) await readModel(blobs, version, target, name);
   }
   await readReferences(blobs, version);
+}
+
+/** Throws unless everything that scoring needs can be opened, and is there to stay. */
+export async function checkWhole(blobs: Blobs, version: Version): Promise<void> {
+  if (await blobs.info(layout.removal(version.pipeline, version.version))) {
+    throw new InputError(`Version ${version.version} is being deleted. Use another version.`, 'conflict');
+  }
+  await checkParts(blobs, version);
 }
 
 /**
@@ -62,9 +96,12 @@ export async function checkWhole(blobs: Blobs, version: Version): Promise<void> 
  * A repeat that starts from the same number meets its own run on the way, and adds nothing.
  */
 export async function registerVersion(blobs: Blobs, draft: Version): Promise<Version> {
-  await checkWhole(blobs, draft);
+  await checkParts(blobs, draft);
   for (let version = draft.version; ; version++) {
-    const holder = await createDocument(blobs, layout.version(draft.pipeline, version), { ...draft, version });
+    const path = layout.version(draft.pipeline, version);
+    // Another run may have taken the number since this one began, and its version may be gone again.
+    if (!(await blobs.info(path)) && version <= (await highestRetired(blobs, draft.pipeline))) continue;
+    const holder = await createDocument(blobs, path, { ...draft, version });
     if (holder.run === draft.run) return holder;
   }
 }
@@ -79,7 +116,8 @@ function briefOf({ version, run, createdAt, rows, targets }: Version): VersionBr
 
 export async function listVersions(blobs: Blobs, pipeline: string, page: PageRequest): Promise<Page<VersionBrief>> {
   const older = (await versionNumbers(blobs, pipeline)).filter((number) => !page.after || number < Number(page.after));
-  const read = async (number: number): Promise<VersionBrief> => briefOf(await readVersion(blobs, pipeline, number));
-  const items = await pMap(older.slice(0, page.limit), read, { concurrency: PARALLEL_REQUESTS });
-  return { items, next: older.length > page.limit ? String(older[page.limit - 1]) : null };
+  return readPage(older, page.limit, async (number) => {
+    const version = await findVersion(blobs, pipeline, number);
+    return version && briefOf(version);
+  });
 }

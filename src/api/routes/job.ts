@@ -1,8 +1,12 @@
 import { z } from 'zod';
+import { runStates, scoringStates } from '../../documents/job.ts';
 import { fileList } from '../../spec/names.ts';
 import { page, paging, type Route, started } from '../route.ts';
 
 const polled = { 202: 'Under way, with `stage` and `progress`.', 200: 'Succeeded.' };
+
+const pagingBy = <States extends readonly [string, ...string[]]>(states: States) =>
+  paging.extend({ state: z.enum(states).optional().describe('Only those in this state.') });
 
 export const jobRoutes = {
   startRun: {
@@ -18,7 +22,13 @@ export const jobRoutes = {
     }),
     answers: started,
   },
-  listRuns: { method: 'GET', path: 'pipelines/{pipeline}/runs', summary: 'List runs', query: paging, answers: page },
+  listRuns: {
+    method: 'GET',
+    path: 'pipelines/{pipeline}/runs',
+    summary: 'List runs',
+    query: pagingBy(runStates),
+    answers: page,
+  },
   getRun: { method: 'GET', path: 'pipelines/{pipeline}/runs/{id}', summary: 'Follow a run', answers: polled },
   cancelRun: {
     method: 'DELETE',
@@ -30,7 +40,7 @@ export const jobRoutes = {
     method: 'GET',
     path: 'pipelines/{pipeline}/scorings',
     summary: 'List scorings',
-    query: paging,
+    query: pagingBy(scoringStates),
     answers: page,
   },
   getScoring: {
@@ -38,6 +48,19 @@ export const jobRoutes = {
     path: 'pipelines/{pipeline}/scorings/{id}',
     summary: 'Follow a scoring',
     answers: polled,
+  },
+  retryScoring: {
+    method: 'POST',
+    path: 'pipelines/{pipeline}/scorings/{id}/retry',
+    summary: 'Try a failed scoring again',
+    answers: { 202: started[202] },
+  },
+  retryScorings: {
+    method: 'POST',
+    path: 'pipelines/{pipeline}/retry',
+    summary: 'Try the failed scorings again',
+    query: paging,
+    answers: { 200: 'A page of the `scorings` that were started and those `skipped`, and the `next` to ask for.' },
   },
   scoringPage: {
     method: 'GET',

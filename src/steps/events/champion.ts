@@ -1,5 +1,5 @@
 import type { ChampionChange } from '../../documents/champion.ts';
-import { readReign } from '../../store/champion.ts';
+import { readChampion } from '../../store/champion.ts';
 import { findNote, writeDocument } from '../../store/documents.ts';
 import { layout } from '../../store/layout.ts';
 import type { App } from '../app.ts';
@@ -20,7 +20,7 @@ function announceChange(app: App, pipeline: string, change: ChampionChange): Pro
 export async function announceChampionChanges(app: App, pipeline: string): Promise<void> {
   const path = layout.announced(pipeline);
   const note = await findNote<{ change: string }>(app.blobs, path);
-  const { history } = await readReign(app.blobs, pipeline);
+  const { history } = await readChampion(app.blobs, pipeline);
   const latest = history.at(-1);
   if (!latest || latest.id === note?.change) return;
   const known = history.findIndex(({ id }) => id === note?.change);

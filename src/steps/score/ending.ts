@@ -3,8 +3,9 @@ import { counted } from '../../core/text.ts';
 import type { Failure } from '../../documents/job.ts';
 import type { Scoring } from '../../documents/scoring.ts';
 import { writeDocument } from '../../store/documents.ts';
-import { isUnfinished, readJob, type ScoringJob, scoringJob, updateJob } from '../../store/jobs.ts';
+import { findJob, isUnfinished, type ScoringJob, scoringJob, updateJob } from '../../store/jobs.ts';
 import { layout } from '../../store/layout.ts';
+import { clearPending } from '../../store/pending.ts';
 import type { App } from '../app.ts';
 import { recordScoring } from '../history.ts';
 import type { KeptPiece } from '../labels/keep.ts';
@@ -31,6 +32,13 @@ export async function endScoring(
     await recordScoring(app, announced, kept);
     await writeDocument(blobs, outputs.summary, announced);
     return announced;
+  }).catch(async (error: unknown) => {
+    // Its pipeline was deleted meanwhile, and the deletion waits for the marker.
+    if (!(await blobs.info(layout.record(jobOf(scoring))))) {
+      await blobs.removeAll(layout.scoringResults(scoring));
+      await clearPending(blobs, jobOf(scoring), scoring.attempts);
+    }
+    throw error;
   });
   // A repeat of this step ended it first, and the summary must say what the record does.
   if (announced && ended !== announced) await writeDocument(blobs, outputs.summary, ended);
@@ -41,7 +49,7 @@ export async function endScoring(
 }
 
 /** A table's pinned version stays readable whatever is added to it. */
-async function hasChanged({ blobs }: App, scoring: Scoring): Promise<boolean> {
+export async function hasChanged({ blobs }: App, scoring: Scoring): Promise<boolean> {
   const { name, etag, version } = scoring.file;
   if (version !== undefined) return false;
   try {
@@ -61,9 +69,9 @@ export async function failScoring(app: App, scoring: Scoring, failure: Failure):
 }
 
 export async function closeScoring(app: App, { job, failure }: { job: ScoringJob; failure?: Failure }): Promise<null> {
-  const scoring = await readJob(app.blobs, job);
-  const ended = failure && isUnfinished(scoring.state) ? await failScoring(app, scoring, failure) : scoring;
+  const scoring = await findJob(app.blobs, job);
+  const ended = scoring && failure && isUnfinished(scoring.state) ? await failScoring(app, scoring, failure) : scoring;
   await app.blobs.removeAll(layout.scratch(job));
-  if (!isUnfinished(ended.state)) await settleJob(app, job, ended);
+  if (ended && !isUnfinished(ended.state)) await settleJob(app, job, ended);
   return null;
 }

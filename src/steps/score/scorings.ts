@@ -1,5 +1,5 @@
-// How scorings begin: from a dropped file, on request, or out of a backlog.
-import { attemptEach, InputError } from '../../core/errors.ts';
+// How scorings begin: from a dropped file, on request, or anew after a failure.
+import { InputError } from '../../core/errors.ts';
 import type { Failure } from '../../documents/job.ts';
 import type { Scoring, ScoringOptions } from '../../documents/scoring.ts';
 import { isClutter, isEmptyPart } from '../../lake/clutter.ts';
@@ -8,19 +8,17 @@ import { pipelineName } from '../../spec/names.ts';
 import { type BlobInfo, isFolder } from '../../store/blobs.ts';
 import { noChampion, readChampion, resolveVersion } from '../../store/champion.ts';
 import { createDocument, writeDocument } from '../../store/documents.ts';
-import { allJobs, isUnfinished, readJob, scoringJob, updateJob } from '../../store/jobs.ts';
+import { isUnfinished, updateJob, willBeRetried } from '../../store/jobs.ts';
 import { digest, type Job, jobId, layout } from '../../store/layout.ts';
-import { markPending, wasHandled } from '../../store/pending.ts';
+import { clearPending, markPending, wasHandled } from '../../store/pending.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
 import { pinPath } from '../lake/places.ts';
-import { settleJob } from '../upkeep/settle.ts';
 import { scoreAtOnce } from './at-once.ts';
 import { jobOf, summaryPath } from './ending.ts';
 import { isSmall, placeOf } from './place.ts';
 
-/** A dropped file that fails through no fault of its own is tried this often. */
-const MOST_ATTEMPTS = 3;
+const mendable: (Failure['kind'] | undefined)[] = ['fault', 'conflict', 'not-found'];
 /** Some writers commit an empty blob first, and its content only when they have it all. */
 const EMPTY_WHILE_WRITTEN_MS = 60 * 60_000;
 
@@ -71,24 +69,41 @@ export async function resumeScoring(app: App, scoring: Scoring): Promise<void> {
   if (waiting.state === 'waiting') await writeDocument(app.blobs, summaryPath(waiting), waiting, { over: null });
 }
 
+/** Gives an ended scoring its next attempt, unless someone else has. `pins` are the version and options to keep. */
+async function reopen({ blobs }: App, ended: Scoring, pins: Pick<Scoring, 'version' | 'options'>): Promise<Scoring> {
+  const { pipeline, id, trigger, file } = ended;
+  const [job, attempts, startedAt] = [jobOf(ended), ended.attempts + 1, new Date().toISOString()];
+  const { version, options } = pins;
+  const next: Scoring = { pipeline, id, state: 'running', trigger, file, startedAt, attempts, version, options };
+  await markPending(blobs, job, attempts);
+  const scoring = await updateJob(blobs, job, (record) => (record.attempts === ended.attempts ? next : record));
+  if (scoring === next) await blobs.remove(summaryPath(ended));
+  await clearPending(blobs, job, ended.attempts);
+  return scoring;
+}
+
+/** A fault changes nothing about a scoring. After any other failure, a dropped file gets the champion of today. */
+export async function retryScoring(app: App, ended: Scoring): Promise<Scoring> {
+  const scoring = await reopen(app, ended, ended.trigger === 'request' || willBeRetried(ended) ? ended : {});
+  await resumeScoring(app, scoring);
+  return scoring;
+}
+
 /** Claims a scoring. The claim is a record that recovery can see, so a crash right after it loses nothing. */
-async function claim(app: App, draft: Scoring, mostAttempts: number): Promise<Scoring> {
-  await markPending(app.blobs, jobOf(draft));
+async function claim(app: App, draft: Scoring): Promise<Scoring> {
+  const marked = await markPending(app.blobs, jobOf(draft));
   const scoring = await createDocument(app.blobs, layout.record(jobOf(draft)), draft);
-  const retriable = ({ error, attempts }: Scoring): boolean => error?.kind === 'fault' && attempts < mostAttempts;
-  if (!retriable(scoring)) return scoring;
-  await markPending(app.blobs, jobOf(draft), scoring.attempts + 1);
-  return updateJob(app.blobs, jobOf(draft), (record) =>
-    retriable(record)
-      ? { ...draft, version: record.version, options: record.options, attempts: record.attempts + 1 }
-      : record,
-  );
+  if (isUnfinished(scoring.state)) return scoring;
+  if (marked) await clearPending(app.blobs, jobOf(draft));
+  // The same input would be refused again, but what was missing or at fault may have been mended.
+  const askedAgain =
+    draft.trigger === 'request' && scoring.state === 'failed' && mendable.includes(scoring.error?.kind);
+  return askedAgain ? reopen(app, scoring, scoring) : scoring;
 }
 
 /** Whoever first claims a small file scores it, so that it never waits in Durable's one queue behind a sweep. */
-async function start(app: App, draft: Scoring, mostAttempts: number): Promise<Scoring> {
-  const scoring = await claim(app, draft, mostAttempts);
-  if (!isUnfinished(scoring.state)) await settleJob(app, jobOf(scoring), scoring);
+async function start(app: App, draft: Scoring): Promise<Scoring> {
+  const scoring = await claim(app, draft);
   const mayScore = scoring === draft && scoring.version !== undefined && isSmall(scoring);
   if (!(await scoreAtOnce(app, scoring, mayScore))) await resumeScoring(app, scoring);
   return scoring;
@@ -105,32 +120,16 @@ export async function scoreDroppedFile(app: App, path: string): Promise<void> {
   const draft = droppedDraft(blob);
   if (await wasHandled(app.blobs, jobOf(draft), blob.modified)) return;
   const { champion } = await readChampion(app.blobs, pipeline);
-  await start(app, { ...draft, version: champion ?? undefined }, MOST_ATTEMPTS);
+  await start(app, { ...draft, version: champion ?? undefined });
 }
 
-/** Starts what no event will: files that came before a champion or while the app was down, and broken-off scorings. */
-export async function scoreBacklog(app: App, pipeline: string): Promise<void> {
-  const { blobs } = app;
-  if ((await readChampion(blobs, pipeline)).champion === null) return;
-  const jobs = await allJobs(blobs, pipeline, 'scorings');
-  const settled = new Set(jobs.filter(({ failure }) => failure !== 'fault').map(({ id }) => id));
-  async function* chores(): AsyncIterable<() => Promise<unknown>> {
-    for (const { id } of jobs.filter(({ state }) => isUnfinished(state))) {
-      yield async () => resumeScoring(app, await readJob(blobs, scoringJob(pipeline, id)));
-    }
-    for await (const blob of blobs.scan(layout.incoming(pipeline))) {
-      const draft = droppedDraft(blob);
-      if (isData(blob) && !settled.has(draft.id))
-        yield async () => resumeScoring(app, await claim(app, draft, MOST_ATTEMPTS));
-    }
-  }
-  await attemptEach(chores(), (chore) => chore());
+/** Starts the scoring of a dropped file whose event never came. */
+export async function adoptDroppedFile(app: App, blob: BlobInfo): Promise<void> {
+  await resumeScoring(app, await claim(app, droppedDraft(blob)));
 }
 
-export async function scoreWaitingFiles(app: App, { job }: { job: Job }): Promise<null> {
-  await scoreBacklog(app, job.pipeline);
-  return null;
-}
+export const scoreWaitingFiles = async (app: App, input: { job: Job }): Promise<null> =>
+  (await import('../recover.ts')).scoreWaitingFiles(app, input);
 
 /**
  * Asking again for the same file, version, options and spec gives the same scoring. It answers with the record as it
@@ -145,5 +144,5 @@ export async function requestScoring(app: App, pipeline: string, request: Scorin
   const { modified, ...pin } = await pinPath(app.blobs, placeOf({ pipeline, file: where }), blob);
   const options: ScoringOptions = { ...spec.scoring, explain: false, ...chosen };
   const draft = draftFor({ pipeline, file: { ...where, ...pin }, modified }, 'request', version, options, spec);
-  return start(app, { ...draft, version, options }, Number.POSITIVE_INFINITY);
+  return start(app, { ...draft, version, options });
 }

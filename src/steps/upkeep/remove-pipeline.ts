@@ -1,0 +1,136 @@
+// Deleting a pipeline starts with a marker, which stays until nothing is left and no job can write any more.
+// While it is there, `recover` goes on with the deletion, and the name cannot be used again.
+import { setTimeout as sleep } from 'node:timers/promises';
+import pMap from 'p-map';
+import { InputError } from '../../core/errors.ts';
+import { type BlobInfo, type Blobs, isFolder, PARALLEL_REQUESTS } from '../../store/blobs.ts';
+import { allJobs, isUnfinished } from '../../store/jobs.ts';
+import { containers, layout } from '../../store/layout.ts';
+import { clearPending, listPending, markPending } from '../../store/pending.ts';
+import { retireNumbers, versionNumbers } from '../../store/versions.ts';
+import type { App } from '../app.ts';
+import { kindsOfJob } from './kinds.ts';
+
+const BLOBS_AT_A_TIME = 1000;
+const LOOK_EVERY_MS = 300;
+/** A task notices within a second or so that its record has gone. */
+const WAIT_FOR_JOBS_MS = 5000;
+/** A small file is scored without an orchestration, within this time. */
+const IN_TRIGGER_MS = 60_000;
+/** What users upload after the deletion began is for the next pipeline of this name. */
+const uploaded = /^(datasets|incoming|labels)\//;
+
+interface Deletion {
+  blobs: Blobs;
+  marker: BlobInfo;
+  deadline: number;
+}
+
+/** Whatever was listed while the marker stood is the old pipeline's, even if another process ends the deletion now. */
+async function removeListed(
+  { blobs, marker }: Deletion,
+  listed: BlobInfo[],
+  concurrency = PARALLEL_REQUESTS,
+): Promise<boolean> {
+  if (listed.length === 0) return true;
+  if ((await blobs.info(marker.path))?.etag !== marker.etag) return false;
+  await pMap(listed, (blob) => blobs.removeIfUnchanged(blob), { concurrency });
+  return true;
+}
+
+/** False if it stopped before the end. */
+async function removeFolder(deletion: Deletion, folder: string, spared?: string): Promise<boolean> {
+  const { blobs, marker, deadline } = deletion;
+  const isOld = ({ path, modified }: BlobInfo): boolean =>
+    !(spared && path.startsWith(spared)) && !(uploaded.test(path) && modified > marker.modified);
+  const own = await blobs.info(folder.slice(0, -1));
+  const folders = own && isFolder(own) ? [own] : [];
+  let cursor: string | undefined;
+  do {
+    const page = await blobs.page(folder, { size: BLOBS_AT_A_TIME, cursor });
+    folders.push(...page.blobs.filter(isFolder));
+    if (
+      !(await removeListed(
+        deletion,
+        page.blobs.filter((blob) => !isFolder(blob) && isOld(blob)),
+      ))
+    )
+      return false;
+    cursor = page.next;
+    if (cursor && performance.now() > deadline) return false;
+  } while (cursor);
+  // With a hierarchical namespace a folder is a blob, which can go only after those inside it.
+  return removeListed(deletion, folders.reverse(), 1);
+}
+
+/** Takes away what new work starts from, and the records of the jobs under way, which stops their tasks. */
+async function stopWork(deletion: Deletion, pipeline: string): Promise<boolean> {
+  const { blobs } = deletion;
+  const paths = [layout.pipeline(pipeline), layout.champion(pipeline)];
+  for (const kind of kindsOfJob) {
+    const unfinished = (await allJobs(blobs, pipeline, kind)).filter(({ state }) => isUnfinished(state));
+    // The marker is how a job is still known once its record has gone.
+    for (const { job, state } of unfinished) await (state === 'running' ? markPending : clearPending)(blobs, job);
+    paths.push(...unfinished.map(({ job }) => layout.record(job)));
+  }
+  const found = await pMap(paths, (path) => blobs.info(path), { concurrency: PARALLEL_REQUESTS });
+  return removeListed(
+    deletion,
+    found.filter((blob) => blob !== undefined),
+  );
+}
+
+async function isQuiet({ blobs, orchestrations }: App, pipeline: string): Promise<boolean> {
+  for (const kind of kindsOfJob) {
+    for (const { job, since } of await listPending(blobs, pipeline, kind)) {
+      const { state } = await orchestrations.inspect(job);
+      const mayBeInItsTrigger =
+        kind === 'scorings' && state === 'missing' && Date.now() - since.getTime() < IN_TRIGGER_MS;
+      if (state === 'active' || mayBeInItsTrigger) return false;
+    }
+  }
+  return true;
+}
+
+/** Goes on with a pipeline's deletion for about `seconds`. True if none is under way any more. */
+export async function finishDeletion(app: App, pipeline: string, seconds: number): Promise<boolean> {
+  const { blobs } = app;
+  const marker = await blobs.info(layout.deletion(pipeline));
+  if (!marker) return true;
+  const deletion = { blobs, marker, deadline: performance.now() + 1000 * seconds };
+  const endedElsewhere = async (): Promise<boolean> => !(await blobs.info(marker.path));
+  if (!(await stopWork(deletion, pipeline))) return endedElsewhere();
+  let quiet = await isQuiet(app, pipeline);
+  for (const until = performance.now() + WAIT_FOR_JOBS_MS; !quiet && performance.now() < until; ) {
+    await sleep(LOOK_EVERY_MS);
+    quiet = await isQuiet(app, pipeline);
+  }
+  const [highest] = await versionNumbers(blobs, pipeline);
+  if (highest) await retireNumbers(blobs, pipeline, highest);
+  const spared = quiet ? undefined : layout.allPending(pipeline);
+  for (const container of containers) {
+    if (!(await removeFolder(deletion, `${container}/${pipeline}/`, spared))) return endedElsewhere();
+  }
+  if (!quiet) return false;
+  await app.orchestrations.purge({ before: new Date(), pipeline });
+  await blobs.removeIfUnchanged(marker);
+  app.log('The pipeline was deleted.');
+  return true;
+}
+
+async function holdsAnything(blobs: Blobs, pipeline: string): Promise<boolean> {
+  const pages = await Promise.all(containers.map((name) => blobs.page(`${name}/${pipeline}/`, { size: 1 })));
+  return (
+    pages.some((page) => page.blobs.length > 0 || page.next) ||
+    (await blobs.info(layout.deletion(pipeline))) !== undefined
+  );
+}
+
+/** Deletes everything under the pipeline's name in Fanfold's containers. False if some of it is left for later. */
+export async function deletePipeline(app: App, pipeline: string, seconds: number): Promise<boolean> {
+  if (!(await holdsAnything(app.blobs, pipeline))) {
+    throw new InputError(`There is no pipeline "${pipeline}", so nothing was deleted.`, 'not-found');
+  }
+  await app.blobs.write(layout.deletion(pipeline), '', { over: null });
+  return finishDeletion(app, pipeline, seconds);
+}
