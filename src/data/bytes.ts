@@ -11,6 +11,13 @@ export const POINT = 46;
 export const ZERO = 48;
 export const BACKSLASH = 92;
 
+/** A table with 1 for each of these bytes. */
+export function byteSet(characters: string): Uint8Array {
+  const set = new Uint8Array(256);
+  for (const byte of Buffer.from(characters, 'latin1')) set[byte] = 1;
+  return set;
+}
+
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -14,6 +14,7 @@ import type { ReadingPlan, TargetPlan } from './plan.ts';
 import { evaluate, expressionFault, type Inputs, type Request, whereClause } from './sql/evaluate.ts';
 import type { Expression } from './sql/expression.ts';
 import type { Converted } from './values/cells.ts';
+import { seenIn } from './values/seen.ts';
 
 /** Each row's outcome. The first verdict on a row stands. */
 interface Verdicts {
@@ -116,7 +117,12 @@ function targetRequests(
   return requests;
 }
 
-function batchOf(rows: TypedRows, columns: Map<string, Column>, verdicts: Verdicts, failedByRule: number[]): Batch {
+function batchOf(
+  rows: TypedRows,
+  columns: Map<string, Column>,
+  verdicts: Verdicts,
+  failedByRule: number[],
+): Omit<Batch, 'seen'> {
   const { firstRow, length } = rows;
   const kept = rowsWhere(length, (row) => verdicts.dropped[row] === 0);
   const table = kept.length === length ? { length, columns } : takeRows({ length, columns }, kept);
@@ -160,5 +166,6 @@ export async function cleanRows(rows: TypedRows, plan: ReadingPlan, purpose: Pur
   const readTarget = purpose === 'train' ? trainingTarget : scoringTarget;
   for (const [name, request] of targets)
     columns.set(name, readTarget(cleaning, request, name.startsWith(weightColumn(''))));
-  return batchOf(rows, columns, verdicts, failedByRule);
+  const computed = [...answers].map(([{ name }, converted]): [string, Converted] => [name, converted]);
+  return { ...batchOf(rows, columns, verdicts, failedByRule), seen: seenIn([...rows.columns, ...computed]) };
 }

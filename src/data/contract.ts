@@ -1,5 +1,6 @@
 import type { Table } from '../core/table.ts';
 import type { Cells, Converted } from './values/cells.ts';
+import type { Seen } from './values/seen.ts';
 
 /** A file's bytes, which never change while they are read. */
 export interface ByteSource {
@@ -40,7 +41,7 @@ export interface Scratch {
   put(name: string, bytes: Uint8Array): Promise<void>;
   get(name: string): Promise<Uint8Array>;
   /** Undefined if nothing is there yet. */
-  find?(name: string): Promise<Uint8Array | undefined>;
+  find(name: string): Promise<Uint8Array | undefined>;
 }
 
 export interface InputFile {
@@ -83,6 +84,8 @@ export interface Batch {
   failedByRule: number[];
   /** All the rows, as they were before cleaning. */
   typed: TypedRows;
+  /** What the cells of each column showed, derived columns too. */
+  seen: [column: string, Seen][];
 }
 
 export type Purpose = 'train' | 'score';

@@ -3,11 +3,13 @@ import { mix, mixText } from '../core/random.ts';
 import type { Column } from '../core/table.ts';
 import { counted, keyOfLevels, listOf } from '../core/text.ts';
 import type { Fault, InputFile, TypedRows } from './contract.ts';
-import { type Findings, surveyFindings } from './findings.ts';
+import { type Findings, findingsOf } from './findings.ts';
+import { DELETED } from './forms/view.ts';
 import type { ReadingPlan } from './plan.ts';
 import { type Located, locateColumns } from './survey.ts';
 import { readColumns } from './typed-rows.ts';
 import { type Converted, rowFault } from './values/cells.ts';
+import { seenIn } from './values/seen.ts';
 
 /** One of the files under `data.join`. The hashes of its keys are in its scratch space. Plain JSON. */
 export type JoinPart = Located & { findings: Findings };
@@ -49,16 +51,19 @@ export async function prepareJoinFile(
 ): Promise<JoinPart> {
   const sought = { required: plan.joinKey, optional: [...plan.declared.keys()], lenient: false };
   const part = await locateColumns(file, plan, sought, options.pieceBytes);
-  const key = part.sources.filter(({ name }) => plan.joinKey.includes(name));
+  const seen: Findings['seen'] = [];
   let keyless = 0;
-  for (const [index, piece] of part.pieces.entries()) {
-    const hashes = hashKeys(await readColumns(file, part, index, plan, key), plan.joinKey);
-    for (let row = 0; row < piece.rows; row++) if (!hasKey(hashes, row)) keyless++;
+  for (const index of part.pieces.keys()) {
+    const rows = await readColumns(file, part, index, plan);
+    const hashes = hashKeys(rows, plan.joinKey);
+    for (let row = 0; row < rows.length; row++) if (!hasKey(hashes, row) && rows.faults.get(row) !== DELETED) keyless++;
+    seen.push(...seenIn(rows.columns));
+    part.warnings.push(...(rows.raw.warnings ?? []));
     await file.scratch.put(keysName(index), new Uint8Array(hashes.buffer));
   }
   if (keyless > 0)
     part.warnings.push(`"${file.source.name}": ${counted(keyless, 'row')} with no readable key cannot be joined.`);
-  return { ...part, findings: surveyFindings(file.source.name, part, plan) };
+  return { ...part, findings: findingsOf(file.source.name, part, plan, seen) };
 }
 
 /** The declared columns that the joined files supply. A file that lacks one of them is an error. */
@@ -144,10 +149,10 @@ export async function addJoinedColumns(rows: TypedRows, plan: ReadingPlan, joine
   const firsts = Int32Array.from({ length: rows.length }, (_, row) => firstWith(own, row));
   const matches = new Uint32Array(rows.length);
   for (const { file, part } of joined) {
-    for (const [index, piece] of part.pieces.entries()) {
+    for (const index of part.pieces.keys()) {
       const theirs = new Uint32Array(new Uint8Array(await file.scratch.get(keysName(index))).buffer);
       let partners: Int32Array | undefined;
-      for (let other = 0; other < piece.rows; other++) {
+      for (let other = 0; other < theirs.length / 2; other++) {
         const first = firstWith(theirs, other);
         if (first < 0 || matches[first]++ > 0) continue;
         partners ??= new Int32Array(rows.length).fill(-1);

@@ -21,6 +21,8 @@ export const limits = {
   workbookTextBytes: 256 * MB,
   /** An expression with the derived columns that it reads written out. */
   expandedSqlLength: 200_000,
+  /** The items or characters of a value that `range`, `repeat` and the like build for one row. */
+  builtValueSize: 1_000_000,
   queryRows: 10_000,
   queryResultBytes: 8 * MB,
   querySeconds: 30,
@@ -45,4 +47,14 @@ export function tooLarge(file: string, what: string, remedy: string): InputError
 export function checkColumnCount(file: string, count: number): void {
   if (count <= limits.columns) return;
   throw tooLarge(file, `has more than ${formatCount(limits.columns)} columns`, 'Leave out those that are not needed.');
+}
+
+export function overlongLine(file: string, where: string): InputError {
+  const what = `has a line longer than ${formatBytes(limits.lineBytes)} ${where}`;
+  return tooLarge(file, what, 'Check that it is a table with one row on each line.');
+}
+
+export function checkRowCount(file: string, count: number): void {
+  if (count > limits.rows)
+    throw tooLarge(file, `has more than ${formatCount(limits.rows)} rows`, 'Split it into several files.');
 }

@@ -1,7 +1,7 @@
 import type { Column } from '../core/table.ts';
 import { cleanRows } from './clean.ts';
 import type { Batch, InputFile } from './contract.ts';
-import { type Findings, surveyFindings } from './findings.ts';
+import { type Findings, findingsOf } from './findings.ts';
 import { addJoinedColumns, type Joined } from './join.ts';
 import { type RejectsOptions, rejectsOf, type ScoresOptions, scoresOf } from './output/rows.ts';
 import type { ReadingPlan } from './plan.ts';
@@ -27,13 +27,14 @@ export async function openPiece(
   plan: ReadingPlan,
   joined?: Joined,
 ): Promise<OpenPiece> {
-  const { raw: rows, ...typed } = await readColumns(file, survey, index, plan);
+  const { raw: rows, sources, ...typed } = await readColumns(file, survey, index, plan);
   if (joined && survey.purpose === 'train') await addJoinedColumns(typed, plan, joined);
   const batch = await cleanRows(typed, plan, survey.purpose);
+  const warnings = [...survey.warnings, ...(rows.warnings ?? [])];
   const origin = { file: file.source.name, survey, rows, firstRow: typed.firstRow };
   return {
     batch,
-    findings: surveyFindings(file.source.name, survey, plan),
+    findings: findingsOf(file.source.name, { ...survey, sources, warnings }, plan, batch.seen),
     scores: (added, options) => scoresOf(origin, batch.rowNumbers, added, options),
     rejects: (options) => rejectsOf(origin, batch.rejects, options),
   };

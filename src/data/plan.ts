@@ -1,13 +1,13 @@
 import type { Connection } from '@duckdb/node-bindings';
 import { createCache } from '../core/cache.ts';
 import type { Column, Feature } from '../core/table.ts';
-import { listOf, nameKey, suggest } from '../core/text.ts';
+import { listOf } from '../core/text.ts';
 import type { ValueType } from '../spec/column.ts';
 import type { Spec } from '../spec/schema.ts';
 import { leakingFeatures } from './leakage.ts';
+import { checkNames, nameFinder, unknownColumn } from './plan-names.ts';
 import { withSealedEngine } from './sql/engine.ts';
 import { columnId, compile, declareColumns, type Expression, refuse, type Scope } from './sql/expression.ts';
-import { isChanging } from './sql/syntax.ts';
 
 export interface TargetPlan {
   name: string;
@@ -39,44 +39,14 @@ type Columns = Map<string, Expression>;
 
 const kindOf = (type: ValueType): Column['kind'] => (type === 'boolean' ? 'category' : type);
 
-function checkNames(spec: Spec): void {
-  const owners = new Map<string, string>();
-  const claim = (name: string, key: string): void => {
-    const owner = owners.get(nameKey(name)) ?? key;
-    if (owner !== key) {
-      throw refuse(key, `"${name}" is also a name of ${owner}, since names match ignoring case, spaces, "_" and "-".`);
-    }
-    owners.set(nameKey(name), key);
-  };
-  for (const [name, { aliases }] of Object.entries(spec.columns)) {
-    for (const spelling of [name, ...aliases]) claim(spelling, `columns.${name}`);
-  }
-  if (owners.size === 0) throw refuse('columns', 'declare at least one column.');
-  for (const name of Object.keys(spec.derive)) claim(name, `derive.${name}`);
-}
-
-/** Finds a column's own name by any spelling of it or of an alias. */
-function nameFinder(spec: Spec): (name: string) => string | undefined {
-  const aliases = Object.entries(spec.columns).flatMap(([name, column]) =>
-    column.aliases.map((alias) => [alias, name]),
-  );
-  const names = [...Object.keys(spec.columns), ...Object.keys(spec.derive)].map((name) => [name, name]);
-  const byKey = new Map([...aliases, ...names].map(([spelling, name]) => [nameKey(spelling), name]));
-  return (name) => byKey.get(nameKey(name));
-}
-
-function unknownColumn(spec: Spec, key: string, name: string): Error {
-  if (isChanging(name))
-    return refuse(key, `${name} does not depend on the row alone, so results could not be repeated.`);
-  const known = [...Object.keys(spec.columns), ...Object.keys(spec.derive)];
-  return refuse(key, `"${name}" is not under "columns" or "derive". ${suggest(name, known)}`);
-}
-
 function declaredColumns(spec: Spec): Columns {
   const columns = Object.entries(spec.columns).map(([name, column], position): [string, Expression] => {
     const type = column.type === 'text' ? 'category' : column.type;
     const term = { id: columnId(position), source: name, operation: 'column', operands: [] };
-    return [name, { key: `columns.${name}`, sql: columnId(position), type, reads: [], sources: [name], term }];
+    return [
+      name,
+      { key: `columns.${name}`, sql: columnId(position), type, exact: column.exact, reads: [], sources: [name], term },
+    ];
   });
   return new Map(columns);
 }
@@ -214,7 +184,7 @@ async function makePlan(connection: Connection, spec: Spec, trained: boolean): P
   const derivedKey = joinKey.find((name) => derived.has(name));
   if (derivedKey) throw refuse('data.join.on', `"${derivedKey}" is derived. Join on columns that the files hold.`);
 
-  const scoringKey = ((spec.scoring as { key?: string[] }).key ?? []).map((name) => find(name) ?? name);
+  const scoringKey = (spec.scoring.key ?? []).map((name) => find(name) ?? name);
   const derivedId = scoringKey.find((name) => derived.has(name));
   if (derivedId) throw refuse('scoring.key', `"${derivedId}" is derived. Name columns that the files hold.`);
 

@@ -6,8 +6,9 @@ import { columnFinder, conversionOf, needsOf } from './needs.ts';
 import { openPiece } from './piece.ts';
 import type { ReadingPlan } from './plan.ts';
 import { type Located, locateColumns, type Sought } from './survey.ts';
-import { type Converted, cellsOf } from './values/cells.ts';
+import { type Converted, cellFault, cellsOf } from './values/cells.ts';
 import { convert } from './values/convert.ts';
+import { isPastSafe } from './values/seen.ts';
 
 export type { Purpose } from './contract.ts';
 
@@ -27,7 +28,8 @@ export interface SurveyOptions {
 
 function soughtIn(plan: ReadingPlan, purpose: Purpose, joined: Joined | undefined): Sought {
   const { required, optional } = needsOf(plan, purpose);
-  if (purpose === 'score') return { required, optional: [...optional, ...plan.scoringKey], lenient: true };
+  if (purpose === 'score')
+    return { required, optional: [...optional, ...plan.scoringKey], lenient: true, isTrained: true };
   if (!joined) return { required, optional, lenient: true };
   const supplied = joinedColumns(plan, joined);
   return {
@@ -67,6 +69,8 @@ export async function readPiece(
   return (await openPiece(file, survey, index, plan, joined)).batch;
 }
 
+const tooLong = { problem: 'has too many digits for a number to keep: send it as a string' };
+
 /** Reads JSON rows as a file is read for scoring, but each by itself: no row settles a format for another. */
 export async function readRecords(
   records: Record<string, unknown>[],
@@ -83,8 +87,15 @@ export async function readRecords(
     const matches = matchesByShape.get(shape) ?? required.map(columnFinder(plan.spec, keys));
     matchesByShape.set(shape, matches);
     matches.forEach((found, position) => {
-      if (found.length === 1) values[position][row] = record[keys[found[0]]];
-      else if (!faults.has(row)) {
+      const value = found.length === 1 ? record[keys[found[0]]] : undefined;
+      values[position][row] = value;
+      if (
+        typeof value === 'number' &&
+        isPastSafe(value) &&
+        plan.declared.get(required[position])?.type === 'category'
+      ) {
+        faults.set(row, cellFault(required[position], String(value), tooLong));
+      } else if (found.length !== 1 && !faults.has(row)) {
         const column = required[position];
         const cause = found.length === 0 ? `${column} is absent` : `${column} is given more than once`;
         const detail = found.length === 0 ? 'send null for a missing value' : listOf(found.map((index) => keys[index]));
@@ -94,7 +105,11 @@ export async function readRecords(
   });
   const read = (name: string, position: number): [string, Converted] => [
     name,
-    convert(cellsOf(values[position]), { ...conversionOf(plan.spec, name), pointMayGroup: expectDecimalCommas }),
+    convert(cellsOf(values[position]), {
+      ...conversionOf(plan.spec, name),
+      pointMayGroup: expectDecimalCommas,
+      needsUnit: true,
+    }),
   ];
   return cleanRows(
     { firstRow: 1, length: records.length, columns: new Map(required.map(read)), faults },

@@ -1,112 +1,134 @@
-import type { ColumnType } from '../spec/column.ts';
-import type { ByteSource, Faults, Scratch } from './contract.ts';
+// The first rows of a file that no pipeline describes yet.
+import { sum } from '../core/numbers.ts';
+import { nameKey } from '../core/text.ts';
+import { memoryScratch } from './bytes.ts';
+import type { ByteSource } from './contract.ts';
 import { cutFile } from './forms/open.ts';
-import { allCells, type Cut, type Outline } from './forms/outline.ts';
+import { allCells, type Cut, type FileSettings, type Outline } from './forms/outline.ts';
+import { readFooter } from './forms/parquet-footer.ts';
 import { isNestedType } from './forms/stored-types.ts';
 import { markTotals } from './forms/totals.ts';
 import { pieceSize } from './limits.ts';
-import { hasSemicolons } from './survey.ts';
-import { cellsOf, isLiteral, isNested, type TextCells, textAt, trimmed } from './values/cells.ts';
-import { addVotes, newVotes, type Surroundings, settle, sharedDecimalMark, type Votes } from './values/conventions.ts';
-import { convert, missingTest } from './values/convert.ts';
+import { partitionsOf } from './partitions.ts';
+import { isLiteral, isNested, type TextCells, textAt, trimmed } from './values/cells.ts';
+import { hasSemicolons } from './votes.ts';
 
 export interface SampledColumn {
   name: string;
-  type: ColumnType | 'nested';
-  /** What the values show of their format, where a file with fewer rows might leave it open. */
-  format?: string;
-  /** Trimmed text, with null for a missing value. */
-  values: (string | null)[];
+  /** Trimmed, and empty for an empty cell. */
+  texts: string[];
+  /** As in `TextCells`. */
+  literal: number[];
+  nested: boolean;
 }
 
-export interface Sample {
+export interface FileSample {
   /** The rows in the sample. Broken rows are left out. */
   rows: number;
+  /** Whether they are all that the file holds. */
+  whole: boolean;
+  /** Estimated, unless the sample is whole. */
+  totalRows: number;
+  /** With those that the file's folders give it. */
   columns: SampledColumn[];
+  hasSemicolons: boolean;
+  /** Whether its names come from a line of the file, which might be a row instead. */
+  hasHeaderLine: boolean;
+  sheet?: string;
+  warnings: string[];
 }
 
-const DEFAULT_ROWS = 10_000;
-const none: Faults = new Map();
-
-/** The first pieces are read as they are cut, so none has to be kept. */
-const nowhere: Scratch = {
-  put: async () => {},
-  get: (name) => Promise.reject(new Error(`A sample keeps no ${name}.`)),
-};
-
-interface Gathered {
-  texts: string[];
-  literal: number[];
+export interface SampleOptions extends FileSettings {
+  rows: number;
+  /** Bounds the rows of a wide table. */
+  cells?: number;
+  /** Columns that the file must have. They choose the sheet, and with `findsHeader` the header too. */
+  names?: string[];
+  findsHeader?: boolean;
 }
 
-async function gather(cuts: AsyncIterable<Cut>, most: number): Promise<{ outline: Outline; columns: Gathered[] }> {
-  const columns: Gathered[] = [];
-  let outline!: Outline;
-  let count = 0;
+const soundRows = (cuts: Cut[]): number => sum(cuts, ({ rows }) => rows.length - rows.faults.size);
+
+const mostRows = ({ rows, cells = Infinity }: SampleOptions, { names }: Outline): number =>
+  Math.min(rows, Math.ceil(cells / Math.max(1, names.length)));
+
+/** Cuts until they hold more rows than are wanted, or the file ends. */
+async function firstCuts(cuts: AsyncIterable<Cut>, options: SampleOptions): Promise<Cut[]> {
+  const taken: Cut[] = [];
   for await (const cut of cuts) {
-    const { piece, rows } = cut;
-    outline = cut.outline;
-    await markTotals(rows, piece, outline);
-    const cells = await allCells(rows, outline);
-    while (columns.length < cells.length) columns.push({ texts: Array(count).fill(''), literal: Array(count).fill(1) });
-    for (let row = 0; row < rows.length && count < most; row++) {
-      if (rows.faults.has(row)) continue;
-      columns.forEach(({ texts, literal }, index) => {
-        texts.push(trimmed(textAt(cells[index], row)));
-        literal.push(isLiteral(cells[index], row) ? 1 : 0);
-      });
-      count++;
-    }
-    if (count === most) break;
+    taken.push(cut);
+    if (soundRows(taken) > mostRows(options, cut.outline)) return taken;
   }
-  return { outline, columns };
-}
-
-function votesOn(type: Votes['type'], cells: TextCells): Votes {
-  const votes = newVotes(type);
-  addVotes(votes, cells, 1, none);
-  return votes;
-}
-
-const usual = { name: '', missing: [], usualMissing: true };
-/** Leading zeros, or more digits than a double holds, mark a code. */
-const code = /^(?:0\d+|\d{16,})$/;
-
-function guessType(texts: string[], cells: TextCells, around: Surroundings): Pick<SampledColumn, 'type' | 'format'> {
-  const isMissing = missingTest({ ...usual, type: 'number' });
-  const present = texts.filter((text) => !isMissing(text));
-  if (present.length === 0 || present.some((text) => code.test(text))) return { type: 'category' };
-  const isBoolean = convert(cells, { ...usual, type: 'boolean' }).faults.size === 0;
-  // A column of only "F", or of 0 and 1, says too little.
-  if (isBoolean && present.some((text) => /^(?:\p{L}{2,}|y|t)$/iu.test(text))) return { type: 'boolean' };
-  for (const type of ['number', 'timestamp'] as const) {
-    const { format, doubt } = settle(votesOn(type, cells), around);
-    // Values in doubt still have the type. Reading them will ask for the format.
-    const tried = doubt ? (type === 'number' ? 'decimal-point' : 'day-first') : format;
-    if (convert(cells, { ...usual, type, format: tried }).faults.size > 0) continue;
-    return format && format !== 'decimal-point' ? { type, format } : { type };
+  const last = taken[taken.length - 1];
+  async function* before(): AsyncGenerator<Cut['rows']> {
+    yield* taken.slice(0, -1).map(({ rows }) => rows);
   }
-  return { type: 'category' };
+  await markTotals(last, last.outline, { isSmall: true, before, rowsAfter: async () => 0 });
+  return taken;
 }
 
-/** The header and first rows of a file that no pipeline describes yet. */
-export async function sampleFile(source: ByteSource, { rows = DEFAULT_ROWS }: { rows?: number } = {}): Promise<Sample> {
-  const options = {
-    known: [],
-    pieceBytes: pieceSize.bytes,
-    pieceRows: Math.min(rows, pieceSize.rows),
-    firstOnly: true,
-  };
-  const { outline, columns } = await cutFile({ source, scratch: nowhere }, options, (cuts) => gather(cuts, rows));
-  const cells = columns.map(({ texts, literal }) => ({ ...cellsOf(texts), literal: Uint8Array.from(literal) }));
-  const decimalMark = sharedDecimalMark(cells.map((column) => votesOn('number', column)));
-  const around = { decimalMark, pointMayGroup: hasSemicolons(outline.syntax) };
-  const sampled = columns.map(({ texts, literal }, index): SampledColumn => {
-    const nested =
-      isNestedType(outline.types?.[index] ?? '') || texts.some((text, row) => isNested(text, literal[row] === 1));
-    const guess = nested ? { type: 'nested' as const } : guessType(texts, cells[index], around);
-    const isMissing = missingTest({ ...usual, type: guess.type === 'nested' ? 'category' : guess.type });
-    return { name: outline.names[index], ...guess, values: texts.map((text) => (isMissing(text) ? null : text)) };
+/** A stored duration is shown in seconds, as it will be read. */
+function textOf(cells: TextCells, row: number, ticks?: number | null): string {
+  const text = trimmed(textAt(cells, row));
+  return ticks && text ? String(Number(text) / ticks) : text;
+}
+
+async function columnsIn(cuts: Cut[], outline: Outline, most: number): Promise<SampledColumn[]> {
+  const columns = outline.names.map((name, index): SampledColumn => {
+    return { name, texts: [], literal: [], nested: isNestedType(outline.types?.[index] ?? '') };
   });
-  return { rows: columns[0]?.texts.length ?? 0, columns: sampled };
+  for (const { rows } of cuts) {
+    const picks = [...Array(rows.length).keys()]
+      .filter((row) => !rows.faults.has(row))
+      .slice(0, most - (columns[0]?.texts.length ?? 0));
+    for (const [index, cells] of (await allCells(rows, outline)).entries()) {
+      const column = columns[index];
+      for (const row of picks) {
+        const [text, literal] = [textOf(cells, row, outline.ticks?.[index]), isLiteral(cells, row)];
+        column.texts.push(text);
+        column.literal.push(literal ? 1 : 0);
+        column.nested ||= isNested(text, literal);
+      }
+    }
+  }
+  return columns;
+}
+
+/** About how much smaller a table is when it is compressed. */
+const PACKING = 4;
+
+async function estimateRows(
+  source: ByteSource,
+  { syntax, pieces, rows, names }: Outline,
+  [{ rows: first }]: Cut[],
+): Promise<number> {
+  if (syntax.form === 'parquet') return sum((await readFooter(source)).groups, (group) => group.rows);
+  const rowBytes = first.lines ? first.lines.ends[first.length - 1] / first.length : 8 * names.length;
+  const isPacked = syntax.form !== 'arrow' && 'stored' in pieces[0];
+  return Math.max(rows, Math.round((source.size * (isPacked ? PACKING : 1)) / rowBytes) || 0);
+}
+
+export async function sampleFile(source: ByteSource, options: SampleOptions): Promise<FileSample> {
+  const { header, encoding, sheet, names = [], findsHeader } = options;
+  const required = names.map((name) => [nameKey(name)]);
+  const known = header ? header.map((name) => [nameKey(name)]) : findsHeader ? required : [];
+  const sizes = { pieceBytes: pieceSize.bytes, pieceRows: Math.min(options.rows + 1, pieceSize.rows) };
+  const cutting = { header, encoding, sheet, known, required, ...sizes, passing: true };
+  const cuts = await cutFile({ source, scratch: memoryScratch() }, cutting, (all) => firstCuts(all, options));
+  const { outline } = cuts[0];
+  const rows = Math.min(soundRows(cuts), mostRows(options, outline));
+  const whole = rows === soundRows(cuts);
+  const constants = partitionsOf(source, outline.names).map(({ name, value }) => {
+    return { name, texts: Array(rows).fill(value), literal: Array(rows).fill(0), nested: false };
+  });
+  return {
+    rows,
+    whole,
+    totalRows: whole ? rows : await estimateRows(source, outline, cuts),
+    columns: [...(await columnsIn(cuts, outline, rows)), ...constants],
+    hasSemicolons: hasSemicolons(outline.syntax),
+    hasHeaderLine: outline.syntax.form === 'csv' && !header,
+    sheet: outline.sheet,
+    warnings: outline.warnings,
+  };
 }

@@ -2,16 +2,18 @@ import { InputError } from '../core/errors.ts';
 import { listOf, nameKey } from '../core/text.ts';
 import type { Format } from '../spec/column.ts';
 import type { ByteSource, InputFile } from './contract.ts';
+import { handOver } from './forms/load.ts';
 import { cutFile } from './forms/open.ts';
-import type { Cut, Outline, Syntax } from './forms/outline.ts';
-import { INSTANTS, isNestedType, isTextType } from './forms/stored-types.ts';
+import type { Cut, CutOptions, Outline } from './forms/outline.ts';
+import { INSTANTS, isNestedType } from './forms/stored-types.ts';
 import { pieceSize } from './limits.ts';
 import { absentColumns, columnFinder, conversionOf, spellingsOf } from './needs.ts';
 import { type Partition, partitionsOf, partitionValue } from './partitions.ts';
 import type { ReadingPlan } from './plan.ts';
-import type { TextCells } from './values/cells.ts';
-import { addVotes, isSettled, newVotes, settle, sharedDecimalMark, type Votes } from './values/conventions.ts';
+import { oncePerFile } from './scratch.ts';
+import { isFirm, settle } from './values/conventions.ts';
 import { offsetsOf } from './values/zones.ts';
+import { type Ballot, collectVotes, newBallot, surroundingsOf } from './votes.ts';
 
 /** Where a file has one of the pipeline's columns, and the format that its values showed. */
 export interface Source {
@@ -21,9 +23,12 @@ export interface Source {
   format?: Format;
   /** The value of every row, from the name of a folder. */
   constant?: string;
+  /** Whether the start of a large file showed too little for a format. Each cell is then read by itself, if it can be. */
+  unsettled?: boolean;
 }
 
 export interface Located extends Outline {
+  sought: Sought;
   sources: Source[];
   /** The columns that only the names of the file's folders hold. */
   partitions: Partition[];
@@ -36,10 +41,9 @@ export interface Sought {
   /** Whether doubt about an optional column only leaves it out, with a warning. */
   lenient: boolean;
   expectDecimalCommas?: boolean;
+  /** Whether the rows are for a model that has been trained, so that they must be in the units that it knows. */
+  isTrained?: boolean;
 }
-
-export const hasSemicolons = (syntax: Syntax): boolean =>
-  syntax.form === 'csv' && syntax.separator === ';'.charCodeAt(0);
 
 /** Why the columns that match a name cannot be used, if they cannot. */
 function objection({ names, types }: Outline, matches: number[]): string | undefined {
@@ -59,99 +63,123 @@ function checkRequired(source: ByteSource, plan: ReadingPlan, outline: Outline, 
   if (absent.length > 0) throw absentColumns(plan.spec, source.name, absent, outline);
 }
 
-/** Every declared number votes, needed or not, so that training and scoring settle a file alike. */
-async function collectVotes(
+function warnOfInstants(
+  file: string,
+  { types, zones, warnings }: Outline,
   plan: ReadingPlan,
-  { outline, piece, rows }: Cut,
-  votes: Map<string, Votes>,
-): Promise<void> {
-  const find = columnFinder(plan.spec, outline.names);
-  const open = [...votes].flatMap(([name, tally]) => {
-    const [index] = find(name);
-    const isText = outline.syntax.form !== 'parquet' || isTextType(outline.types?.[index] ?? '');
-    return index !== undefined && isText && !isSettled(tally) ? [{ index, tally }] : [];
-  });
-  const columns = await rows.cells(open);
-  for (const [position, { tally }] of open.entries())
-    addVotes(tally, columns[position] as TextCells, piece.firstRow, rows.faults);
+  { name, index }: Source,
+): void {
+  const { type, zone } = conversionOf(plan.spec, name);
+  if (type !== 'timestamp' || zone || types?.[index] !== INSTANTS || offsetsOf(zones?.[index] ?? '')) return;
+  warnings.push(
+    `"${file}": the column "${name}" holds instants with no known time zone, and was read in UTC. Set its "zone" to choose one.`,
+  );
 }
 
+/** `partial` says that the votes are only those of the file's first rows. */
 function locate(
   file: string,
   plan: ReadingPlan,
   outline: Omit<Located, 'sources'>,
-  sought: Sought,
-  votes: Map<string, Votes>,
+  ballot: Ballot,
+  partial: boolean,
 ): Source[] {
+  const { sought } = outline;
   const find = columnFinder(plan.spec, outline.names);
-  const around = {
-    decimalMark: sharedDecimalMark([...votes.values()]),
-    pointMayGroup: Boolean(sought.expectDecimalCommas) || hasSemicolons(outline.syntax),
-  };
+  const around = surroundingsOf(ballot, outline, sought.expectDecimalCommas);
   return [...new Set([...sought.required, ...sought.optional])].flatMap((name): Source[] => {
     const matches = find(name);
     if (matches.length === 0) {
       const constant = partitionValue(plan.spec, outline.partitions, name);
       return constant === undefined ? [] : [{ name, index: -1, constant }];
     }
-    const { type, format: stated } = conversionOf(plan.spec, name);
-    const tally = votes.get(name);
-    const { format, doubt } =
-      tally && !stated ? settle(tally, around) : { format: around.decimalMark, doubt: undefined };
-    const problem = objection(outline, matches) ?? doubt;
+    const votes = conversionOf(plan.spec, name).format ? undefined : ballot.get(name);
+    const unsettled = partial && votes !== undefined && !isFirm(votes);
+    const { format, doubt } = votes ? settle(votes, around) : { format: around.decimalMark, doubt: undefined };
+    const problem = objection(outline, matches) ?? (unsettled ? undefined : doubt);
     if (problem) {
       const message = `"${file}": the column "${name}" ${problem}`;
       if (!sought.lenient || sought.required.includes(name)) throw new InputError(message);
       outline.warnings.push(message);
       return [];
     }
-    if (
-      type === 'timestamp' &&
-      outline.types?.[matches[0]] === INSTANTS &&
-      !offsetsOf(outline.zones?.[matches[0]] ?? '')
-    ) {
-      outline.warnings.push(
-        `"${file}": the column "${name}" holds instants with no known time zone, and was read in UTC.`,
-      );
-    }
-    return [{ name, index: matches[0], ...(format && { format }) }];
+    const source = { name, index: matches[0], ...(format && { format }), ...(unsettled && { unsettled }) };
+    warnOfInstants(file, outline, plan, source);
+    return [source];
   });
 }
 
-/** Reads through a file once: cuts it into pieces, finds the columns and settles how their values are written. */
+function cutOptionsOf(
+  { spec, declared, joinKey, scoringKey }: ReadingPlan,
+  sought: Sought,
+  pieceBytes: number,
+): CutOptions {
+  const keysOf = (column: string): string[] => spellingsOf(spec, column).map(nameKey);
+  const { header, encoding, sheet } = spec.data;
+  const known = [...new Set([...declared.keys(), ...joinKey, ...scoringKey])].map(keysOf);
+  const required = sought.required.map(keysOf);
+  return {
+    known,
+    required,
+    header,
+    encoding,
+    sheet,
+    anyLoneSheet: sought.isTrained,
+    pieceBytes,
+    pieceRows: pieceSize.rows,
+  };
+}
+
+/** Whether a cell that could be read in two ways is still waiting for others to decide. */
+function hasOpenDoubt(ballot: Ballot, { spec }: ReadingPlan, { required, optional }: Sought): boolean {
+  return [...required, ...optional].some((name) => {
+    const votes = ballot.get(name);
+    return votes?.doubtful && !isFirm(votes) && !spec.columns[name].format;
+  });
+}
+
+function locateBy(file: InputFile, plan: ReadingPlan, sought: Sought, options: CutOptions): Promise<Located> {
+  const { source } = file;
+  return cutFile(file, options, async (cuts) => {
+    const ballot = newBallot(plan);
+    let last!: Cut;
+    for await (const cut of cuts) {
+      // Only in JSON Lines can a column first appear further down.
+      if (!last && cut.outline.syntax.form !== 'jsonl') checkRequired(source, plan, cut.outline, sought.required);
+      last = cut;
+      await collectVotes(ballot, plan, cut);
+      if (cut.canStop && !hasOpenDoubt(ballot, plan, sought)) break;
+    }
+    const { outline, canStop = false } = last;
+    checkRequired(source, plan, outline, sought.required);
+    if (outline.pieces.length === 1 && last.rows.length === outline.rows && 'rows' in outline.pieces[0])
+      handOver(outline.pieces[0], last);
+    const whole = { ...outline, sought, partitions: partitionsOf(source, outline.names) };
+    return { ...whole, sources: locate(source.name, plan, whole, ballot, canStop) };
+  });
+}
+
+/** Cuts a file into pieces, finds the columns and settles how their values are written. Of a large CSV file, it reads only the start. */
 export function locateColumns(
   file: InputFile,
   plan: ReadingPlan,
   sought: Sought,
   pieceBytes = pieceSize.bytes,
 ): Promise<Located> {
-  const { spec } = plan;
-  const { name } = file.source;
-  const known = [...new Set([...plan.declared.keys(), ...plan.joinKey, ...plan.scoringKey])].map((column) =>
-    spellingsOf(spec, column).map(nameKey),
-  );
-  const options = {
-    known,
-    header: spec.data.header,
-    encoding: spec.data.encoding,
-    pieceBytes,
-    pieceRows: pieceSize.rows,
-  };
-  return cutFile(file, options, async (cuts) => {
-    const votes = new Map<string, Votes>();
-    for (const [column, { type }] of plan.declared) {
-      if (type === 'number' || type === 'timestamp') votes.set(column, newVotes(type));
-    }
-    let outline!: Outline;
-    for await (const cut of cuts) {
-      // Only in JSON Lines can a column first appear further down.
-      if (!outline && cut.outline.syntax.form !== 'jsonl')
-        checkRequired(file.source, plan, cut.outline, sought.required);
-      outline = cut.outline;
-      await collectVotes(plan, cut, votes);
-    }
-    checkRequired(file.source, plan, outline, sought.required);
-    const whole = { ...outline, partitions: partitionsOf(file.source, outline.names) };
-    return { ...whole, sources: locate(name, plan, whole, sought, votes) };
+  return locateBy(file, plan, sought, cutOptionsOf(plan, sought, pieceBytes));
+}
+
+/** The sources as the whole file settles them, for a piece that finds a cell in doubt in an unsettled column. */
+export function settledSources(
+  file: InputFile,
+  plan: ReadingPlan,
+  { sought }: Located,
+): Promise<Pick<Located, 'sources' | 'warnings'>> {
+  return oncePerFile(file, 'sources', async () => {
+    const { sources, warnings } = await locateBy(file, plan, sought, {
+      ...cutOptionsOf(plan, sought, pieceSize.bytes),
+      passing: true,
+    });
+    return { sources, warnings };
   });
 }

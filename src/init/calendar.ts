@@ -20,6 +20,8 @@ const parts = [
   { suffix: 'year', sql: 'year', of: (date: Date): number => date.getUTCFullYear(), expected: false },
 ];
 
+const DAY = 86_400_000;
+
 /** The share of rows in which one timestamp must follow another for the two to be a start and an end. */
 const IN_ORDER = 0.95;
 
@@ -28,11 +30,14 @@ export function calendarFeatures(timestamps: Timestamp[], whole: boolean): Deriv
   return timestamps.flatMap((timestamp, index) => {
     const { candidate, name, sql } = timestamp;
     const dates = Array.from(presentNumbers(candidate), (time) => new Date(time));
-    // The first rows of a file in date order may cover a single day, and dates in doubt are not in the sample.
-    const seenAll = whole && dates.length === candidate.texts.length;
+    // The first rows of a file in date order may cover a single day, and dates in doubt may yet be read the other way.
+    const seenAll = whole && !candidate.inDoubt;
     const derivations = parts
       .filter((part) => (part.expected && !seenAll) || dates.some((date) => part.of(date) !== part.of(dates[0])))
       .map((part) => ({ name: `${name}_${part.suffix}`, sql: `${part.sql}(${sql})`, reads: [timestamp] }));
+    // Trends and single days are lost in the parts.
+    const isSpread = !seenAll || dates.some((date) => Math.abs(Number(date) - Number(dates[0])) >= 2 * DAY);
+    if (isSpread) derivations.push({ name: `${name}_days`, sql: `epoch(${sql}) / 86400`, reads: [timestamp] });
     const start = timestamps[index - 1];
     if (!start || !follows(candidate, start.candidate)) return derivations;
     const elapsed = `date_diff('second', ${start.sql}, ${sql})`;

@@ -6,6 +6,11 @@ export function baseName(path: string): string {
   return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }
 
+/** The words of a name in any style, in lower case: `pu`, `location` and `id` for PULocationID. */
+export function nameWords(name: string): string[] {
+  return (name.match(/\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+/gu) ?? []).map((word) => word.toLowerCase());
+}
+
 export function pipelineNameOf(file: string): string {
   const stem = file.replace(/(?:\.(?:[a-z]\w*))+$/i, '');
   const words = stem
@@ -34,7 +39,7 @@ export function namer(fileNames: string[]): (wanted: string) => string {
 }
 
 /** A name to declare in place of one that a pipeline file cannot have as a key; the file's becomes its alias. */
-export function standInFor(name: string): string | undefined {
+export function declarableName(name: string): string | undefined {
   if (name === '__proto__') return 'proto_column';
   return /^[$\s]/.test(name) ? name.replace(/^[$\s]+/, '') || 'amount' : undefined;
 }

@@ -40,19 +40,17 @@ export function targetOf(label: Candidate, asked: Task | undefined, whole: boole
   return { label, task, positive: classes[1].level, note: 'The rarer class is the positive one.' };
 }
 
-function faultOf({ type, distinct, texts }: Candidate, task: Task, whole: boolean): string | undefined {
+function faultOf({ type, distinct, texts, note }: Candidate, task: Task, whole: boolean): string | undefined {
   if (type === 'timestamp') return 'holds dates. Choose a column of numbers or of classes.';
   if (distinct === 0) return `is empty${whole ? '' : ' in the first rows'}. Use a file whose rows have labels.`;
   if (distinct === 1 && whole) return `is "${texts[0]}" in every row, so there is nothing to learn.`;
   const examples = listOf([...new Set(texts.slice(0, 100))].slice(0, 3));
   if (task === 'regression' && type === 'category') {
-    return `holds text, such as ${examples}, but regression needs numbers. Use --task classification.`;
+    return `holds text, such as ${examples}, but regression needs numbers. Use --task classification, or --missing for words that stand for no value.`;
   }
   if (task === 'classification' && distinct > limits.classes) {
     const remedy =
-      type === 'number'
-        ? 'Use --task regression.'
-        : 'Choose another column, group its values, or save them as plain numbers.';
+      type === 'number' ? 'Use --task regression.' : (note ?? 'Choose another column, or group its values.');
     return `has ${formatCount(distinct)} values, such as ${examples}; the limit is ${limits.classes} classes. ${remedy}`;
   }
   return undefined;

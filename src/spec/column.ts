@@ -32,6 +32,14 @@ function formatAdvice(type: ColumnType): string {
   return 'only a number or a timestamp takes a format';
 }
 
+function isZone(zone: string): boolean {
+  try {
+    return /^[+-]\d\d:\d\d$/.test(zone) || Boolean(new Intl.DateTimeFormat('en', { timeZone: zone }));
+  } catch {
+    return false;
+  }
+}
+
 const columnDetails = z.strictObject({
   type: columnType,
   aliases: z.array(z.string().min(1)).default([]).describe('Other names that files give this column.'),
@@ -41,9 +49,30 @@ const columnDetails = z.strictObject({
     .boolean()
     .optional()
     .describe('For a category: whether letter case and zeros after a point tell levels apart.'),
+  unit: z
+    .enum(['percent', 'seconds', 'stored'])
+    .optional()
+    .describe('For a number: "12%" is read as 0.12; or "0:10:00" as 600; or a stored duration in its own unit.'),
+  zone: z
+    .string()
+    .refine(isZone, 'use a time zone such as "UTC", "Europe/Oslo" or "+05:30"')
+    .optional()
+    .describe('For a timestamp: the time zone to which times with an offset are converted.'),
+  latestYear: z
+    .int()
+    .min(100)
+    .max(9999)
+    .optional()
+    .describe('For a timestamp: the last year that two digits can stand for; by default 2068.'),
+  distinctFrom: z.array(z.string()).optional().describe('Names of other columns, never to be taken for this one.'),
 });
 
-const keysOfOneType = [['exact', 'category']] as const;
+const keysOfOneType = [
+  ['exact', 'category'],
+  ['unit', 'number'],
+  ['zone', 'timestamp'],
+  ['latestYear', 'timestamp'],
+] as const;
 
 export const columnSchema = z
   .union([columnType, columnDetails])

@@ -68,7 +68,7 @@ test.each([
   [{ targets: classification(`'kind'`) }, /^targets.t.label: it reads no column/],
   [{ targets: regression('tip', { weight: 'kind' }) }, /^targets.t.weight/],
   [{ derive: { FARE: '1' } }, /^derive.FARE: "FARE" is also a name of columns.fare/],
-  [{ columns: { a: 'number', b: { type: 'number', aliases: ['A'] } } }, /^columns.b: /],
+  [{ columns: { a: 'number', b: { type: 'number', aliases: ['a'] } } }, /^columns.b: /],
   [{ features: ['fare', 'Fare'] }, /^features: "fare" is listed twice/],
   [{ features: ['pickup'] }, /^features: "pickup" is a timestamp/],
   [{ features: ['constructor'] }, /^features: "constructor" is not under/],

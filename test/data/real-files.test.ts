@@ -39,7 +39,7 @@ describeWithSharedData('real files', () => {
     expect(paths.length).toBeGreaterThan(35);
     for (const path of paths) {
       const file = dataFile(path);
-      const [usable] = (await sampleFile(file.source, { rows: 50 })).columns.filter(({ type }) => type !== 'nested');
+      const [usable] = (await sampleFile(file.source, { rows: 50 })).columns.filter(({ nested }) => !nested);
       if (!usable) continue;
       const count = async (connection) =>
         (await connection.runAndReadAll(`SELECT count(*)::INT FROM '${shared(`data/${path}`)}'`)).getRows()[0][0];

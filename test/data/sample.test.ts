@@ -3,31 +3,23 @@ import { expect, test } from 'vitest';
 import { sampleFile } from '../../src/data/sample.ts';
 import { fileOf, parquetOf } from './support.ts';
 
-const sample = (content, options) => sampleFile(fileOf(content).source, options);
+const sample = (content, options) => sampleFile(fileOf(content).source, { rows: 100, ...options });
 
-test('finds the header with no names to go by, and types that the reader accepts', async () => {
-  const lines = [
-    'Sales;;;;;;',
-    'Exported;today;;;;;',
-    'price;zip;day;paid;sex;flag;note',
-    '1,5;01234;31.01.2024;yes;F;0;',
-    'NA;1234;01.02.2024;No;F;1;',
-  ];
-  const { rows, columns } = await sample([...lines, 'broken', 'Total;3;;;;;'].join('\r\n'));
-  expect(rows).toBe(2);
-  expect(columns).toEqual([
-    { name: 'price', type: 'number', format: 'decimal-comma', values: ['1,5', null] },
-    { name: 'zip', type: 'category', values: ['01234', '1234'] },
-    { name: 'day', type: 'timestamp', format: 'day-first', values: ['31.01.2024', '01.02.2024'] },
-    { name: 'paid', type: 'boolean', values: ['yes', 'No'] },
-    { name: 'sex', type: 'category', values: ['F', 'F'] },
-    { name: 'flag', type: 'number', values: ['0', '1'] },
-    { name: 'note', type: 'category', values: [null, null] },
+test('finds the header with no names to go by, and leaves out what is no row', async () => {
+  const lines = ['Sales;;', 'Exported;today;', 'price;zip;note', '1,5;01234;', 'NA; 1234;', 'broken', 'Total;3;'];
+  const { rows, whole, columns } = await sample(lines.join('\r\n'));
+  expect([rows, whole]).toEqual([2, true]);
+  expect(columns).toMatchObject([
+    { name: 'price', texts: ['1,5', 'NA'] },
+    { name: 'zip', texts: ['01234', '1234'] },
+    { name: 'note', texts: ['', ''] },
   ]);
 });
 
 test.each([
   ['an index column', ',a,b\n0,x,y\n1,x,y', ['', 'a', 'b']],
+  ['row names', 'a\tb\nr1\t1\t2\nr2\t3\t4\nr3\t5\t6', ['', 'a', 'b']],
+  ['spaces', '"a b" "c"\n"1" "x y" 2\n"2" "z" 4', ['', 'a b', 'c']],
   ['a gap', 'a,,b\n1,2,3\n4,5,6', ['a', '', 'b']],
   ['decimal commas', 'a;b\n1,5;2,5\n3,5;4,5', ['a', 'b']],
   ['commas in tab-separated text', 'a\tb\nx, y\tz\nv, w\tz', ['a', 'b']],
@@ -45,9 +37,9 @@ test('takes only the first rows, in any form', async () => {
   const json = gzipSync(Array.from({ length: 9000 }, (_, n) => JSON.stringify({ n, list: [1] })).join('\n'));
   for (const content of [parquet, json]) {
     const columns = [
-      { name: 'n', type: 'number', values: ['0', '1'] },
-      { name: 'list', type: 'nested', values: ['[1]', '[1]'] },
+      { name: 'n', nested: false, texts: ['0', '1'] },
+      { name: 'list', nested: true, texts: ['[1]', '[1]'] },
     ];
-    expect(await sample(content, { rows: 2 })).toEqual({ rows: 2, columns });
+    expect(await sample(content, { rows: 2 })).toMatchObject({ rows: 2, whole: false, columns });
   }
 });

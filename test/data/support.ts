@@ -2,8 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { InputError } from '../../src/core/errors.ts';
+import { conclude } from '../../src/data/findings.ts';
+import { openPiece } from '../../src/data/piece.ts';
 import { planReading } from '../../src/data/plan.ts';
-import { readPiece, surveyFile } from '../../src/data/read.ts';
+import { surveyFile } from '../../src/data/read.ts';
 import { withFolder } from '../../src/data/sql/engine.ts';
 import { timestampText } from '../../src/data/values/timestamps.ts';
 import { specSchema } from '../../src/spec/schema.ts';
@@ -16,7 +18,9 @@ export function fileOf(content, name = 'input', chunkBytes = 4099) {
     name,
     size: bytes.length,
     fetched: 0,
+    requests: 0,
     async *stream(start, end) {
+      source.requests++;
       source.fetched += end - start;
       for (let at = start; at < end; at += chunkBytes) yield bytes.subarray(at, Math.min(end, at + chunkBytes));
     },
@@ -24,6 +28,7 @@ export function fileOf(content, name = 'input', chunkBytes = 4099) {
   const scratch = {
     put: async (key, value) => void stored.set(key, Buffer.from(value)),
     get: async (key) => stored.get(key),
+    find: async (key) => stored.get(key),
   };
   return { source, scratch, stored };
 }
@@ -63,9 +68,14 @@ export async function open(content, spec, { purpose = 'train', ...options } = {}
   const file = content.source ? content : fileOf(content);
   const plan = await planOf(spec);
   const survey = JSON.parse(JSON.stringify(await surveyFile(file, plan, purpose, options)));
-  const batches = [];
-  for (const index of survey.pieces.keys()) batches.push(await readPiece(file, survey, index, plan, options.joined));
-  return { file, survey, batches };
+  const pieces = [];
+  for (const index of survey.pieces.keys()) pieces.push(await openPiece(file, survey, index, plan, options.joined));
+  const conclusion = conclude(
+    plan,
+    JSON.parse(JSON.stringify(pieces.map(({ findings }) => findings))),
+    options.learned,
+  );
+  return { file, plan, survey, pieces, batches: pieces.map(({ batch }) => batch), ...conclusion };
 }
 
 export const read = async (content, spec, options) => plain((await open(content, spec, options)).batches);

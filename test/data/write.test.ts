@@ -2,15 +2,17 @@ import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { collect } from '../../src/data/bytes.ts';
+import { mergeParquet } from '../../src/data/output/parquet.ts';
 import { csvLine } from '../../src/data/output/text.ts';
-import { mergeParquet, tableToParquet, writeRejects, writeScores } from '../../src/data/write.ts';
+import { inputColumns } from '../../src/data/piece.ts';
+import { tableToParquet } from '../../src/data/write.ts';
 import { numbers, tableOf } from '../support/tables.ts';
 import { fileOf, open, parquetContent, parquetOf, read } from './support.ts';
 
 const spec = { columns: { n: 'number' } };
 
 async function scores(content, format, pieceBytes) {
-  const { file, survey, batches } = await open(content, spec, { purpose: 'score', pieceBytes });
+  const { pieces: opened, batches } = await open(content, spec, { purpose: 'score', pieceBytes });
   async function* pieces() {
     for (const [index, { rowNumbers }] of batches.entries()) {
       const prediction = {
@@ -22,7 +24,7 @@ async function scores(content, format, pieceBytes) {
         ['t_prediction', prediction],
         ['t_probability', numbers(Array.from(rowNumbers, (row) => row / 3))],
       ]);
-      yield writeScores(file, survey, index, { rowNumbers, table: { length: rowNumbers.length, columns } }, format);
+      yield opened[index].scores(columns, { format, header: index === 0 });
     }
   }
   return format === 'parquet' ? parquetContent(await collect(mergeParquet(pieces()))) : String(await collect(pieces()));
@@ -99,6 +101,55 @@ describe.each([undefined, 1])('scores in pieces of %s bytes', (pieceBytes) => {
   });
 });
 
+describe('several files in one output', () => {
+  async function together(format) {
+    const files = [
+      fileOf('n,a\n1,x\n', 'd/city=Oslo/1.csv'),
+      fileOf(await parquetOf(`SELECT 7 AS b, 2 AS n, 'y' AS a`), 'd/city=__HIVE_DEFAULT_PARTITION__/2.parquet'),
+      fileOf(await parquetOf('SELECT 3 AS n, 0.5::DOUBLE AS b'), 'd/3.parquet'),
+    ];
+    const opened = await Promise.all(files.map((file) => open(file, spec, { purpose: 'score' })));
+    const columns = inputColumns(opened.map(({ survey }) => survey));
+    const added = new Map([['t_prediction', numbers([9])]]);
+    async function* parts() {
+      for (const [index, { pieces }] of opened.entries())
+        yield pieces[0].scores(added, { format, header: index === 0, withFileName: true, columns });
+    }
+    return format === 'parquet' ? parquetContent(await collect(mergeParquet(parts()))) : String(await collect(parts()));
+  }
+
+  test('line up by name, with their partition columns', async () => {
+    expect((await together('csv')).split('\n')).toEqual([
+      'file,row,n,a,city,b,t_prediction',
+      'd/city=Oslo/1.csv,1,1,x,Oslo,,9',
+      'd/city=__HIVE_DEFAULT_PARTITION__/2.parquet,1,2,y,,7,9',
+      'd/3.parquet,1,3,,,0.5,9',
+      '',
+    ]);
+  });
+
+  test('share one Parquet schema', async () => {
+    const { types, rows } = await together('parquet');
+    expect(types).toEqual(['VARCHAR', 'BIGINT', 'VARCHAR', 'VARCHAR', 'VARCHAR', 'DOUBLE', 'DOUBLE']);
+    expect(rows.map((row) => row.slice(2, 6))).toEqual([
+      ['1', 'x', 'Oslo', null],
+      ['2', 'y', null, 7],
+      ['3', null, null, 0.5],
+    ]);
+  });
+});
+
+test.each([
+  ['CSV', () => 'n,a\n1,x\nbad,y\n'],
+  ['Parquet', () => parquetOf(`SELECT unnest(['1', 'bad']) AS n`)],
+  ['Arrow', () => arrow.tableToIPC(arrow.tableFromArrays({ n: ['1', 'bad'] }), 'file')],
+])('a small %s file is surveyed, read and written with one request', async (_, content) => {
+  const { file, pieces } = await open(await content(), spec, { purpose: 'score' });
+  expect(String(await pieces[0].scores(new Map(), { format: 'csv', header: false }))).toMatch(/^1,1/);
+  expect(String(await pieces[0].rejects({ header: false }))).toMatch(/^2,.*bad/);
+  expect(file.source.requests).toBe(1);
+});
+
 test('a file with no rows gives a header, or a schema', async () => {
   expect(await scores('n', 'csv')).toBe('row,n,t_prediction,t_probability\n');
   expect(await scores('n', 'parquet')).toMatchObject({ types: ['BIGINT', 'VARCHAR', 'BOOLEAN', 'DOUBLE'], rows: [] });
@@ -130,9 +181,9 @@ test('copying bytes gives what writing each field as text gives', async () => {
 
 describe('rejects', () => {
   async function rejectsOf(content, options) {
-    const { file, survey, batches } = await open(fileOf(content, '=my, file'), spec);
+    const { file, pieces } = await open(fileOf(content, '=my, file'), spec);
     const before = file.source.fetched;
-    const text = String(await writeRejects(file, survey, 0, batches[0].rejects, options));
+    const text = String(await pieces[0].rejects(options));
     return { text, fetched: file.source.fetched - before };
   }
   const content = 'n;reason\n1;a\nx;b\n1;c;d\n1';
@@ -169,6 +220,11 @@ test('a table as Parquet', async () => {
       [null, 'more than twelve bytes', false, '1969-12-31 23:59:59.999'],
     ],
   });
+});
+
+test('names that differ only in case come back from Parquet', async () => {
+  const bytes = await tableToParquet(tableOf({ q: [1], Q: [2] }));
+  expect((await read(bytes, { columns: { Q: 'number', q: 'number' } })).columns).toEqual({ q: [1], Q: [2] });
 });
 
 test('a long table keeps its order through several parts', async () => {

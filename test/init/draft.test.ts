@@ -1,47 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/core/errors.ts';
-import { seededRandom } from '../../src/core/random.ts';
-import { planReading } from '../../src/data/plan.ts';
-import { readPiece, surveyFile } from '../../src/data/read.ts';
+import { sourceOf } from '../../src/data/bytes.ts';
 import { draftPipeline } from '../../src/init/draft.ts';
-import { parseSpec } from '../../src/spec/parse.ts';
 import { describeWithSharedData, shared } from '../support/shared.ts';
-
-const sourceOf = (name, bytes) => ({
-  name,
-  size: bytes.length,
-  async *stream(start, end) {
-    yield bytes.subarray(start, end);
-  },
-});
-
-const random = seededRandom(1);
-const amount = () => Math.round(random() * 1e5) / 100;
-const oneOf =
-  (...values) =>
-  (row) =>
-    values[row % values.length];
-
-/** A synthetic CSV file from pairs of a name and a function of the row. */
-function csv(columns, { rows = 200, name = 'table.csv', separator = ',' } = {}) {
-  const pairs = Array.isArray(columns) ? columns : Object.entries(columns);
-  const line = (cells) => `${cells.map((cell) => `"${String(cell).replaceAll('"', '""')}"`).join(separator)}\n`;
-  const lines = Array.from({ length: rows }, (_, row) => line(pairs.map(([, cellAt]) => cellAt(row))));
-  return sourceOf(name, Buffer.from(line(pairs.map(([column]) => column)) + lines.join('')));
-}
-
-/** Drafts a pipeline, passes it through JSON, and reads the file with it as training would. */
-async function draftAndRead(source, options) {
-  const draft = JSON.parse(JSON.stringify(await draftPipeline(source, options)));
-  const plan = await planReading(parseSpec(draft));
-  const kept = new Map();
-  const scratch = { put: async (name, bytes) => void kept.set(name, bytes), get: async (name) => kept.get(name) };
-  const file = { source, scratch };
-  const { table, rejects } = await readPiece(file, await surveyFile(file, plan, 'train'), 0, plan);
-  const [target] = Object.values(draft.targets);
-  return { draft, target, table, rejects, features: plan.features.map(({ name }) => name) };
-}
+import { amount, csv, draftAndRead, oneOf } from './support.ts';
 
 it('declares what a model can learn from, and says why it leaves out the rest', async () => {
   const columns = {
@@ -86,15 +49,6 @@ it('declares what a model can learn from, and says why it leaves out the rest', 
   expect(rejects).toEqual([]);
 });
 
-it('says why a column of nearly numbers is left out', async () => {
-  const columns = { dose: (row) => (row % 10 ? amount() : '<0.1'), rate: () => `${amount()}%`, x: amount, y: amount };
-  const { notes } = await draftPipeline(csv(columns), { label: 'y' });
-  expect(notes).toMatchObject({
-    'columns.dose': expect.stringContaining('"<0.1"'),
-    'columns.rate': expect.stringContaining('percentages'),
-  });
-});
-
 it('reads numbers through marks for a missing value and rare slips', async () => {
   const columns = {
     age: (row) => (row % 5 ? amount() : '?'),
@@ -120,8 +74,10 @@ it('derives the parts of a timestamp that vary, and the time from a start to its
     'start_hour',
     'start_hour_2',
     'start_weekday',
+    'start_days',
     'end_hour',
     'end_weekday',
+    'end_days',
     'seconds_to_end',
   ]);
   expect([...table.columns.get('seconds_to_end').values.subarray(0, 2)]).toEqual([300, 360]);
@@ -166,13 +122,13 @@ it.each([
     ]),
     { label: 'y' },
   );
-  expect([asTime.features.length, asTime.table.length]).toEqual([1, 200]);
+  expect([asTime.features.length, asTime.table.length]).toEqual([2, 200]);
 });
 
-it('leaves out columns that their names cannot tell apart', async () => {
+it('leaves out only columns of the very same name', async () => {
   const names = ['twin', 'twin', 'a_b', 'A B', 'y'];
   const { features, rejects } = await draftAndRead(csv(names.map((name) => [name, amount])), { label: 'y' });
-  expect([features, rejects]).toEqual([['a_b'], []]);
+  expect([features, rejects]).toEqual([['a_b', 'A B'], []]);
 });
 
 it('warns when other columns add up to the label', async () => {
@@ -240,7 +196,7 @@ describeWithSharedData('drafts for real tables', () => {
     ['other/titanic.csv', 'Survived', 'classification', 7, 891],
     ['other/housing.csv', 'median_house_value', 'regression', 9, 20_640],
     ['other/winequality-white.csv', 'quality', 'regression', 11, 4898],
-    ['taxi-yellow/2016-01-open-datasets.csv', 'tip_amount', 'regression', 21, 5000],
+    ['taxi-yellow/2016-01-open-datasets.csv', 'tip_amount', 'regression', 23, 5000],
   ])('read every row of %s', async (path, label, task, featureCount, rows) => {
     const { target, features, table } = await draftAndRead(sourceOf(path, readFileSync(shared(`data/${path}`))), {
       label,

@@ -1,7 +1,12 @@
 import { Option } from 'commander';
 import { command } from './command.ts';
 
-command('init <file>', 'print a pipeline file for a table', 'init houses.csv --label price > houses.json')
+command(
+  'init <path>',
+  'print a pipeline file for a file, a folder or a Delta table',
+  'init houses.csv --label price > houses.json',
+  'init bare.csv --label price --header city,area,price --missing -999 > houses.json',
+)
   .requiredOption('--label <column>', 'the column to predict')
   .option('--name <name>', "the pipeline's name (default: from the file's)")
   .addOption(
@@ -12,4 +17,10 @@ command('init <file>', 'print a pipeline file for a table', 'init houses.csv --l
       .choices(['quick', 'normal', 'best'])
       .default('normal'),
   )
-  .action(async (file, flags) => (await import('../init.ts')).init(file, flags));
+  .option('--sheet <name>', "a workbook's sheet (default: the first that has the label)")
+  .option('--encoding <name>', 'the code page of text that is not Unicode, such as windows-1250 or gbk')
+  .option('--header <a,b,...>', 'column names, for a file that has no header', (names) =>
+    names.split(',').map((name) => name.trim()),
+  )
+  .option('--missing <values...>', 'further spellings of a missing value')
+  .action(async (path, flags) => (await import('../init.ts')).init(path, flags));

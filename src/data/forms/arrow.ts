@@ -1,108 +1,36 @@
 import type { FileHandle } from 'node:fs/promises';
+import { deserialize, serialize } from 'node:v8';
 import {
   CompressionType,
   compressionRegistry,
-  DataType,
+  type Data,
   type Field,
-  Precision,
   type RecordBatch,
   RecordBatchReader,
-  util,
-  type Vector,
 } from 'apache-arrow';
 import { decompress as unpackZstd } from 'fzstd';
 import lz4 from 'lz4js';
 import { messageOf } from '../../core/errors.ts';
+import { sum } from '../../core/numbers.ts';
 import { collect, readRange, streamRange } from '../bytes.ts';
-import type { ByteSource } from '../contract.ts';
-import { formatBytes, limits, tooLarge } from '../limits.ts';
-import { timestampText } from '../values/timestamps.ts';
-import { typedText } from './csv-record.ts';
+import type { ByteSource, InputFile } from '../contract.ts';
+import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../limits.ts';
+import { type ArrowColumn, arrowCells, arrowColumn } from './arrow-columns.ts';
+import { sqlTypeOf, timesOf } from './arrow-types.ts';
+import {
+  addPiece,
+  type CountedPiece,
+  type Cut,
+  type CutOptions,
+  type Outline,
+  type RawRows,
+  storedName,
+} from './outline.ts';
 import { damaged } from './recognise.ts';
-import { INSTANTS, NESTED_TEXT } from './stored-types.ts';
-import type { TextStream } from './text.ts';
 
 // Feather files are compressed by default. A copy starts at offset 0, which typed arrays need.
 compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: (bytes) => Uint8Array.from(lz4.decompress(bytes)) });
 compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => unpackZstd(bytes).slice() });
-
-const valueType = (type: DataType): DataType => (DataType.isDictionary(type) ? type.dictionary : type);
-
-function sqlTypeOf(field: Field): string {
-  const type = valueType(field.type);
-  if (DataType.isInt(type)) return type.isSigned || type.bitWidth < 64 ? 'BIGINT' : 'UBIGINT';
-  if (DataType.isFloat(type)) return 'DOUBLE';
-  if (DataType.isBool(type)) return 'BOOLEAN';
-  if (DataType.isTimestamp(type)) return type.timezone ? INSTANTS : 'TIMESTAMP';
-  if (DataType.isDate(type)) return 'DATE';
-  return type.children?.length ? NESTED_TEXT : 'VARCHAR';
-}
-
-const zoneOf = ({ type }: Field): string | null => (DataType.isTimestamp(type) && type.timezone) || null;
-
-/** Parquet has no zones, but a file written through Arrow carries Arrow's schema. One we cannot read gives none. */
-export function zonesInSchema(schema: Uint8Array): (string | null)[] {
-  try {
-    return RecordBatchReader.from(schema).open().schema.fields.map(zoneOf);
-  } catch {
-    return [];
-  }
-}
-
-/** The shortest decimal that is this 32-bit float. */
-function floatText(value: number): string {
-  for (let digits = 6; digits < 10; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
-  }
-  return String(value);
-}
-
-function decimalText(words: Uint32Array, scale: number): string {
-  const unscaled = util.BN.new(words, true).toString();
-  if (scale <= 0) return unscaled + '0'.repeat(-scale);
-  const digits = unscaled.replace('-', '').padStart(scale + 1, '0');
-  return `${unscaled.startsWith('-') ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
-}
-
-const plainInteger = (value: bigint): number | string =>
-  Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-
-function writerFor(field: Field): (value: unknown) => string {
-  const type = valueType(field.type);
-  if (DataType.isFloat(type) && type.precision === Precision.SINGLE) return (value) => floatText(value as number);
-  if (DataType.isDecimal(type)) return (value) => decimalText(value as Uint32Array, type.scale);
-  if (DataType.isTimestamp(type) || DataType.isDate(type))
-    return (value) => typedText(timestampText(Math.floor(Number(value))));
-  if (DataType.isTime(type))
-    return (value) => typedText(timestampText(Number(value) / 1000 ** (type.unit - 1)).slice(11));
-  return (value) => {
-    if (typeof value === 'string') return typedText(value);
-    if (value instanceof Uint8Array) return typedText(Buffer.from(value).toString());
-    if (typeof value !== 'object') return String(value);
-    return typedText(JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? plainInteger(inner) : inner)));
-  };
-}
-
-const ROWS_AT_ONCE = 4096;
-
-function* csvOf(batch: RecordBatch, fields: Field[]): Generator<Buffer> {
-  const length = batch.numRows;
-  const columns = fields.map((_, index) => batch.getChildAt(index) as Vector);
-  const writers = fields.map(writerFor);
-  for (let from = 0; from < length; from += ROWS_AT_ONCE) {
-    let text = '';
-    for (let row = from; row < Math.min(length, from + ROWS_AT_ONCE); row++) {
-      for (let index = 0; index < columns.length; index++) {
-        const value = columns[index].get(row);
-        text += `${value === null ? '' : writers[index](value)},`;
-      }
-      // A mark past the last column keeps a row of nulls from being a blank line.
-      text += '.\n';
-    }
-    yield Buffer.from(text);
-  }
-}
 
 const FILE_SIGNATURE = 'ARROW1';
 
@@ -122,7 +50,7 @@ function handleFor(source: ByteSource, read: (start: number, end: number) => Asy
   return handle as unknown as FileHandle;
 }
 
-export async function arrowAsText(source: ByteSource): Promise<TextStream> {
+async function openBatches(source: ByteSource): Promise<{ fields: Field[]; batches: AsyncIterable<RecordBatch> }> {
   const { name, size } = source;
   const signatureAt = async (start: number): Promise<boolean> =>
     String(await readRange(source, start, Math.min(size, start + FILE_SIGNATURE.length))) === FILE_SIGNATURE;
@@ -156,17 +84,85 @@ export async function arrowAsText(source: ByteSource): Promise<TextStream> {
   const reader = await open().catch((error) => Promise.reject(blame(error)));
   if (!reader.schema) throw blame('it has no schema');
   const { fields } = reader.schema;
-  async function* chunks(): AsyncGenerator<Uint8Array> {
+  async function* batches(): AsyncGenerator<RecordBatch> {
     try {
       for await (const batch of reader) {
         batchBytes = 0;
-        yield* csvOf(batch, fields);
+        yield batch;
       }
     } catch (error) {
       throw blame(error);
     }
     if (ownFault) throw ownFault;
   }
-  const typed = { names: fields.map((field) => field.name), types: fields.map(sqlTypeOf), zones: fields.map(zoneOf) };
-  return { chunks: chunks(), verbatim: false, typed, warnings: [] };
+  return { fields, batches: batches() };
+}
+
+/** The batches, cut and joined into runs of a piece's size. There is always at least one. */
+async function* runsOf(
+  batches: AsyncIterable<RecordBatch>,
+  mostRows: number,
+  mostBytes: number,
+): AsyncGenerator<Data[]> {
+  let run: Data[] = [];
+  let filled = 0;
+  for await (const { data } of batches) {
+    const share = Math.max(1 / mostRows, data.byteLength / data.length / mostBytes);
+    for (let from = 0; from < data.length; ) {
+      if (filled >= 1) {
+        yield run;
+        [run, filled] = [[], 0];
+      }
+      const count = Math.min(data.length - from, Math.ceil((1 - filled) / share));
+      run.push(data.slice(from, count));
+      filled += count * share;
+      from += count;
+    }
+  }
+  yield run;
+}
+
+const rowsOf = (columns: ArrowColumn[], length: number): RawRows => ({
+  length,
+  faults: new Map(),
+  cells: async (wanted) => wanted.map(({ index, type }) => arrowCells(columns[index], type)),
+});
+
+/** A stream has no index, so its pieces are kept in the scratch space. */
+export async function* cutArrow({ source, scratch }: InputFile, options: CutOptions): AsyncGenerator<Cut> {
+  const { fields, batches } = await openBatches(source);
+  checkColumnCount(source.name, fields.length);
+  const [names, types] = [fields.map(({ name }) => name), fields.map(sqlTypeOf)];
+  const outline: Outline = {
+    syntax: { form: 'arrow' },
+    names,
+    types,
+    ...timesOf(fields),
+    rows: 0,
+    pieces: [],
+    warnings: [],
+  };
+  const mostRows = Math.min(options.pieceRows, pieceSize.cells / fields.length);
+  for await (const run of runsOf(batches, mostRows, options.pieceBytes)) {
+    const length = sum(run, (data) => data.length);
+    let columns: ArrowColumn[];
+    try {
+      columns = fields.map(({ type }, index) =>
+        arrowColumn(
+          run.map(({ children }) => children[index]),
+          length,
+          type,
+        ),
+      );
+    } catch (error) {
+      throw damaged(source.name, 'Arrow', messageOf(error));
+    }
+    const stored = storedName(outline);
+    if (!options.passing) await scratch.put(stored, serialize(columns));
+    yield { outline, firstRow: addPiece(outline, length, { stored }).firstRow, rows: rowsOf(columns, length) };
+  }
+}
+
+export async function loadArrow({ scratch }: InputFile, piece: CountedPiece): Promise<RawRows> {
+  return rowsOf(deserialize(await scratch.get((piece as { stored: string }).stored)), piece.rows);
 }

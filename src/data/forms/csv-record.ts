@@ -77,6 +77,7 @@ export class RecordScanner {
           continue;
         }
         let after = at + 1;
+        if (separator === SPACE && bytes[after] === SPACE) return after;
         while (after < bytes.length && bytes[after] === SPACE) after++;
         if (after === bytes.length) return final ? after : NEEDS_MORE;
         if (bytes[after] === separator || bytes[after] === LF || bytes[after] === CR) return after;
@@ -118,5 +119,5 @@ export function fieldsOf(scanner: RecordScanner, starts: Int32Array, base: numbe
   });
 }
 
-/** Forms with types are read by way of CSV in which only text is quoted. */
+/** A sheet is read by way of CSV in which only text is quoted. */
 export const typedText = (text: string): string => `"${text.replaceAll('"', '""')}"`;

@@ -1,9 +1,9 @@
 import { InputError } from '../../core/errors.ts';
 import { counted, nameKey } from '../../core/text.ts';
-import { BACKSLASH, ByteWriter, LF, QUOTE, SPACE } from '../bytes.ts';
+import { BACKSLASH, ByteWriter, byteSet, LF, QUOTE, SPACE } from '../bytes.ts';
 import type { Fault, Faults } from '../contract.ts';
 import { limits } from '../limits.ts';
-import { rowFault, type TextCells, trimmed } from '../values/cells.ts';
+import { rowFault, type Spans, type TextCells, textAt, trimmed } from '../values/cells.ts';
 import { fieldsOf, RecordScanner, unquote } from './csv-record.ts';
 import type { CsvSyntax, RawRows } from './outline.ts';
 
@@ -119,12 +119,20 @@ function headerTest(
   };
 }
 
-const remark = /^\s*(?:#|\/\/|```|\(?\d+ (?:rows?|records?)\b|[-=+|\s]+$)/;
+const remark = /^\s*(?:#|\/\/|```|\(?[\d,]+ (?:rows?|records?)\b|only showing top \d|Completion time:|[-=+:|\s]+$)/;
+
+const decoration = rowFault('not-data', 'the line is a comment, not a row');
+
+const inRuler = byteSet('-=+:|,; \t');
+
+/** A line such as ---,--- or |:--|--:|, which SQL clients and Markdown draw under a header. */
+function isRuler(bytes: Buffer, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (inRuler[bytes[at]] === 0) return false;
+  return /---|===|:--|--:/.test(bytes.toString('latin1', start, end));
+}
 
 function shapeFault(scanner: RecordScanner, start: number, width: number): Fault {
-  if (remark.test(scanner.bytes.toString('utf8', start, Math.min(scanner.end, start + 200)))) {
-    return rowFault('not-data', 'the line is a comment, not a row');
-  }
+  if (remark.test(scanner.bytes.toString('utf8', start, Math.min(scanner.end, start + 200)))) return decoration;
   if (scanner.unclosed) return rowFault('unreadable', 'the row opens a quote that is never closed');
   const cause = `the row has too ${scanner.fields < width ? 'few' : 'many'} fields`;
   return rowFault(
@@ -134,20 +142,42 @@ function shapeFault(scanner: RecordScanner, start: number, width: number): Fault
   );
 }
 
+/** Sound rows have no more cells than bytes. Only a piece of mostly broken lines comes to this many. */
+const MOST_CELLS = 100_000_000;
+
+/** How many rows to make room for, when `rows` have taken up the share `done` of the text. */
+function roomFor(file: string, rows: number, stride: number, done: number): number {
+  if (rows * stride >= MOST_CELLS)
+    throw new InputError(`"${file}" has a long run of lines with too few fields. Remove them.`);
+  const likely = rows === 0 ? 0 : Math.max((1.1 * rows) / done, 1.25 * rows);
+  return Math.ceil(Math.min(likely + 256, MOST_CELLS / stride));
+}
+
+function grown(values: Int32Array, length: number): Int32Array {
+  const larger = new Int32Array(length);
+  larger.set(values);
+  return larger;
+}
+
 /** Reads the rows at the front of `bytes`. Blank lines and repeated headers are not rows. */
 export function scanCsv(file: string, bytes: Buffer, syntax: CsvSyntax, names: string[], reach: Reach): Scanned {
   const width = names.length;
   const stride = width + 1;
-  const most = Math.min(reach.rows, (Math.min(bytes.length, reach.bytes) >> 1) + 2);
-  const edges = new Int32Array(most * stride);
-  const lines = { bytes, starts: new Int32Array(most), ends: new Int32Array(most) };
+  let edges: Int32Array = new Int32Array(0);
+  const lines: Spans = { bytes, starts: edges, ends: edges };
   const scanner = new RecordScanner(bytes, syntax, reach.final);
   const isHeader = headerTest(file, names);
   const faults: Faults = new Map();
   let length = 0;
   let repeatedHeaders = 0;
   let overlong = false;
-  while (length < most && scanner.next < reach.bytes) {
+  while (length < reach.rows && scanner.next < reach.bytes) {
+    if (length === lines.starts.length) {
+      const room = roomFor(file, length, stride, scanner.next / Math.min(bytes.length, reach.bytes));
+      edges = grown(edges, room * stride);
+      lines.starts = grown(lines.starts, room);
+      lines.ends = grown(lines.ends, room);
+    }
     const start = scanner.next;
     const base = length * stride;
     if (start < bytes.length && bytes[start] === LF) {
@@ -168,21 +198,24 @@ export function scanCsv(file: string, bytes: Buffer, syntax: CsvSyntax, names: s
       syntax.typed ||
       (fields > width && fields <= syntax.fields && scanner.isBlank(edges[base + width], end));
     if (!fits || scanner.unclosed) faults.set(length, shapeFault(scanner, start, width));
+    else if (isRuler(bytes, start, end)) faults.set(length, decoration);
     // In a row that is too wide, the last column keeps the surplus for the rejects file.
     if (fields <= width || !fits)
       for (let field = Math.min(fields, width); field <= width; field++) edges[base + field] = end + 1;
     lines.starts[length] = start;
     lines.ends[length++] = end;
   }
-  const grid = { bytes, syntax, edges, stride, length };
+  const column = (index: number, from = 0, to = length): TextCells =>
+    columnOf({ bytes, syntax, edges: edges.subarray(from * stride), stride, length: to - from }, index);
   return {
     length,
     faults,
     size: scanner.next,
     overlong,
     repeatedHeaders,
-    column: (index) => columnOf(grid, index),
-    cells: async (wanted) => wanted.map(({ index }) => columnOf(grid, index)),
+    column,
+    row: (row) => names.map((_, index) => textAt(column(index, row, row + 1), 0)),
+    cells: async (wanted) => wanted.map(({ index }) => column(index)),
     lines,
   };
 }

@@ -69,6 +69,7 @@ export async function findCodePage(
   chunks: AsyncIterable<Uint8Array>,
   stated?: string,
 ): Promise<CodePage> {
+  if (stated) await checkEncoding(stated);
   const others: string[] = [];
   let sequences = 0;
   for await (const block of lineBlocks(chunks)) {
@@ -87,7 +88,12 @@ export async function findCodePage(
   return { name, mixed: mostlyUnicode || (name === WESTERN && sequences > 0) };
 }
 
-export async function checkEncoding(name: string): Promise<void> {
+export function codePageWarnings(file: string, { name, mixed }: CodePage): string[] {
+  const what = mixed ? 'has bytes that are not UTF-8, which were' : 'is not UTF-8, and was';
+  return [`"${file}" ${what} read as ${name}. If letters look wrong, set "data.encoding".`];
+}
+
+async function checkEncoding(name: string): Promise<void> {
   const { default: iconv } = await import('iconv-lite');
   if (iconv.encodingExists(name as string)) return;
   throw new InputError(`data.encoding: "${name}" is not known. Use a name such as windows-1252, cp850 or shift_jis.`);

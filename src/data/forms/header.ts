@@ -1,5 +1,5 @@
 import { counted, nameKey } from '../../core/text.ts';
-import { COMMA } from '../bytes.ts';
+import { COMMA, SPACE } from '../bytes.ts';
 import { limits } from '../limits.ts';
 import { shown, trimmed } from '../values/cells.ts';
 import { fieldsOf, RecordScanner } from './csv-record.ts';
@@ -61,14 +61,22 @@ function best<T>(items: T[], score: (item: T) => number[]): T | undefined {
 function readingsOf(head: Buffer, final: boolean, typed: boolean): Reading[] {
   if (typed) return [read(head, 0, final, { separator: COMMA, backslash: false, typed })];
   const stated = /^"?sep=([^\w"\r\n])"?[,;\t]*[\r\n]/i.exec(head.toString('latin1', 0, 4096));
-  return (stated ? [stated[1].charCodeAt(0)] : separators).map((separator) => {
+  const readingOf = (separator: number): Reading => {
     const under = (backslash: boolean): Reading =>
       read(head, stated?.[0].length ?? 0, final, { separator, backslash, typed });
     const usual = under(false);
     const other = usual.strays > 0 && head.includes('\\"') ? under(true) : usual;
     return other.strays < usual.strays ? other : usual;
-  });
+  };
+  if (stated) return [readingOf(stated[1].charCodeAt(0))];
+  const readings = separators.map(readingOf);
+  // R's write.table and NumPy separate by spaces. A column of plain words seldom has as many in every line.
+  if (readings.some(({ width }) => width > 1)) return readings;
+  const spaced = readingOf(SPACE);
+  return spaced.width > 1 && spaced.agreeing >= 0.9 * (spaced.lines.length - 3) ? [...readings, spaced] : readings;
 }
+
+const isText = (cells: string[]): boolean => !cells.some((cell) => /^[-\d.,]+$/.test(cell));
 
 /** NumPy and others write the header as a comment. */
 const namesIn = ({ cells }: Line): string[] =>
@@ -99,6 +107,15 @@ function knownHeader(readings: Reading[], { known, header }: CutOptions): [Readi
   return found.named > needed ? [found.reading, found.line] : undefined;
 }
 
+/** R writes each row's name before its values, and nothing above those in the header. */
+function hasRowNames({ lines, dialect }: Reading, header: Line): boolean {
+  const below = lines.slice(lines.indexOf(header) + 1);
+  const wider = below.filter(({ cells }) => cells.length === header.cells.length + 1);
+  if (dialect.typed || header.cells.includes('') || wider.length <= below.length / 2) return false;
+  const rowNames = new Set(wider.map(({ cells }) => cells[0]));
+  return rowNames.size === wider.length && wider.filter(({ cells }) => cells.at(-1) !== '').length > wider.length / 2;
+}
+
 /** With no names to go by: the first line that fills the table's width. An index column may have no name. */
 function likelyHeader(readings: Reading[]): [Reading, Line] {
   const tabular = ({ width, agreeing, lines }: Reading): number => (width > 1 && agreeing > lines.length / 4 ? 1 : 0);
@@ -109,14 +126,15 @@ function likelyHeader(readings: Reading[]): [Reading, Line] {
   );
   const extent = Math.max(...fitting.map(({ cells }) => extentOf(cells)));
   const isFull = ({ cells }: Line): boolean => extentOf(cells) === extent && !cells.slice(1, extent).includes('');
-  const isText = ({ cells }: Line): boolean => !cells.some((cell) => /^[-\d.,]+$/.test(cell));
   const firstFull = fitting.findIndex(isFull);
   // If the first full line holds numbers, it is a row, and the header above it has a gap.
   const above = fitting
     .slice(0, Math.max(firstFull, 0))
-    .findLast((line) => isText(line) && line.cells.filter(Boolean).length > extent / 2);
+    .findLast((line) => isText(line.cells) && line.cells.filter(Boolean).length > extent / 2);
   const full = fitting[firstFull];
-  return [reading, (full && !isText(full) && above) || full || fitting[0] || lines[0]];
+  const short = lines[lines.indexOf(fitting[0]) - 1];
+  if (short && isText(short.cells) && !isText(fitting[0].cells) && hasRowNames(reading, short)) return [reading, short];
+  return [reading, (full && !isText(full.cells) && above) || full || fitting[0] || lines[0]];
 }
 
 function skipped(head: Buffer, { lines }: Reading, first: Line): string[] {
@@ -150,11 +168,15 @@ export function findHeading(head: Buffer, final: boolean, typed: boolean, option
   const [reading, header] = known ?? likelyHeader(readings);
   const below = reading.lines.slice(reading.lines.indexOf(header));
   const used = Math.max(...below.map(({ cells }) => extentOf(cells)));
-  const written = namesIn(header);
+  const rowNames = hasRowNames(reading, header);
+  const written = rowNames ? ['', ...namesIn(header)] : namesIn(header);
   const names = Array.from(
     { length: typed ? used : Math.min(used, written.length) },
     (_, field) => written[field] ?? '',
   );
   const syntax: CsvSyntax = { form: 'csv', ...reading.dialect, fields: Math.max(reading.width, written.length) };
-  return { syntax, names, start: header.next, warnings: skipped(head, reading, header) };
+  const warnings = skipped(head, reading, header);
+  if (rowNames)
+    warnings.push("the header is one name short, so each row's first field was taken for its name, as R writes it");
+  return { syntax, names, start: header.next, warnings };
 }

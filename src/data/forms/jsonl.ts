@@ -2,18 +2,18 @@ import { CR, LF } from '../bytes.ts';
 import type { Faults } from '../contract.ts';
 import { limits } from '../limits.ts';
 import { cellsOf, rowFault, textAt, trimmed } from '../values/cells.ts';
+import { parseExactJson } from '../values/json.ts';
 import type { Reach, Scanned } from './csv.ts';
 
 type JsonRow = Record<string, unknown>;
 
-const stringOrLongInteger = /"(?:[^"\\]|\\.)*"|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
 const stringOrNotFinite = /"(?:[^"\\]|\\.)*"|NaN|-?Infinity/g;
 
 const quoteBare = (token: string): string => (token[0] === '"' ? token : `"${token}"`);
 
 function tryParse(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch {
     return undefined;
   }
@@ -25,16 +25,7 @@ function parseRow(line: string): JsonRow | undefined {
     ? line.replace(stringOrNotFinite, (token) => (token === 'NaN' ? 'null' : quoteBare(token)))
     : line;
   const value = tryParse(text);
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
-  const row = value as JsonRow;
-  for (const key in row) {
-    const number = row[key];
-    if (typeof number !== 'number' || Math.abs(number) <= Number.MAX_SAFE_INTEGER) continue;
-    // A double would change the last digits of a long identifier.
-    const digits = (JSON.parse(text.replace(stringOrLongInteger, quoteBare)) as JsonRow)[key];
-    if (typeof digits === 'string') row[key] = BigInt(digits);
-  }
-  return row;
+  return typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as JsonRow) : undefined;
 }
 
 function typeOf(value: unknown): string {
@@ -89,6 +80,6 @@ export function scanJsonl(bytes: Buffer, names: string[], types: string[], reach
   // The first column keeps a broken line for the rejects file.
   if (columns.length > 0) for (const row of faults.keys()) columns[0][row] = textAt(lines, row);
   for (const column of columns) column.length = length;
-  const cells: Scanned['cells'] = async (wanted) => wanted.map(({ index }) => cellsOf(columns[index]));
+  const cells: Scanned['cells'] = async (wanted) => wanted.map(({ index }) => cellsOf(columns[index] ?? Array(length)));
   return { length, faults, size, overlong, repeatedHeaders: 0, cells, lines };
 }

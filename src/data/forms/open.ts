@@ -1,15 +1,15 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { messageOf } from '../../core/errors.ts';
-import { formatCount } from '../../core/text.ts';
 import { Lookahead, readRange, sourceOf, streamRange } from '../bytes.ts';
 import type { ByteSource, InputFile } from '../contract.ts';
-import { formatBytes, limits, SMALL_FILE_BYTES, tooLarge } from '../limits.ts';
-import { type CodePage, checkEncoding, findCodePage, NotUtf8, toUtf8, wideEncoding } from './encoding.ts';
-import type { Cut, CutOptions, Outline, Piece, RawRows } from './outline.ts';
+import { checkRowCount, formatBytes, limits, SMALL_FILE_BYTES, tooLarge } from '../limits.ts';
+import { type CodePage, codePageWarnings, findCodePage, NotUtf8, toUtf8, wideEncoding } from './encoding.ts';
+import { arrayAsLines } from './json-array.ts';
+import type { CountedPiece, Cut, CutOptions, Outline, Piece, RawRows } from './outline.ts';
 import { cutParquet, loadParquet } from './parquet.ts';
-import { damaged, type Form, recognise, refuseForm, SIGNATURE_BYTES } from './recognise.ts';
-import { cutText, emptyFile, loadText, type TextStream } from './text.ts';
+import { damaged, type Form, isJsonArray, recognise, refuseForm, SIGNATURE_BYTES } from './recognise.ts';
+import { cutText, emptyFile, type TextStream } from './text.ts';
 
 async function* gunzip(source: ByteSource): AsyncGenerator<Uint8Array> {
   const unpacked = pipeline(
@@ -37,12 +37,18 @@ async function* gunzip(source: ByteSource): AsyncGenerator<Uint8Array> {
   }
 }
 
-const bytesOf = (source: ByteSource, form: Form): AsyncIterable<Uint8Array> =>
-  form === 'gzip' ? gunzip(source) : streamRange(source, 0, source.size);
+/** Enough for the survey of a large CSV file, which as a rule asks for no more. */
+const FIRST_REQUEST_BYTES = 4 * 2 ** 20;
 
-async function decode(source: ByteSource, form: Form, codePage: CodePage | undefined): Promise<TextStream> {
-  if (form === 'arrow') return (await import('./arrow.ts')).arrowAsText(source);
-  if (form === 'zip') return (await import('./xlsx.ts')).xlsxAsText(source);
+async function* bytesOf(source: ByteSource, form: Form): AsyncGenerator<Uint8Array> {
+  if (form === 'gzip') return yield* gunzip(source);
+  const edge = Math.min(source.size, FIRST_REQUEST_BYTES);
+  yield* streamRange(source, 0, edge);
+  yield* streamRange(source, edge, source.size);
+}
+
+async function decode(source: ByteSource, form: Form, options: CutOptions, codePage?: CodePage): Promise<TextStream> {
+  if (form === 'zip') return (await import('./xlsx.ts')).xlsxAsText(source, options);
   const ahead = new Lookahead(bytesOf(source, form));
   try {
     await ahead.fill(SIGNATURE_BYTES);
@@ -54,14 +60,15 @@ async function decode(source: ByteSource, form: Form, codePage: CodePage | undef
   }
   const wide = wideEncoding(ahead.bytes);
   const encoding = wide ? { name: wide, mixed: false } : codePage;
-  const chunks = encoding ? toUtf8(ahead.rest(), encoding) : ahead.rest();
-  return { chunks, verbatim: form === 'text' && !encoding, warnings: [] };
+  const text = new Lookahead(encoding ? toUtf8(ahead.rest(), encoding) : ahead.rest());
+  await text.fill(SIGNATURE_BYTES);
+  if (isJsonArray(text.bytes)) return { chunks: arrayAsLines(source.name, text.rest()), verbatim: false, warnings: [] };
+  return { chunks: text.rest(), verbatim: form === 'text' && !encoding, warnings: [] };
 }
 
 async function* withinRowLimit(file: string, cuts: AsyncIterable<Cut>): AsyncGenerator<Cut> {
   for await (const cut of cuts) {
-    if (cut.outline.rows > limits.rows)
-      throw tooLarge(file, `has more than ${formatCount(limits.rows)} rows`, 'Split it into several files.');
+    checkRowCount(file, cut.firstRow - 1 + cut.rows.length);
     yield cut;
   }
 }
@@ -69,7 +76,7 @@ async function* withinRowLimit(file: string, cuts: AsyncIterable<Cut>): AsyncGen
 const held = new WeakMap<ByteSource, ByteSource>();
 
 /** A small file is fetched once, and stays in memory for as long as the caller keeps its source. */
-async function heldIfSmall(file: InputFile): Promise<InputFile> {
+export async function heldIfSmall(file: InputFile): Promise<InputFile> {
   const { source } = file;
   if (source.size > SMALL_FILE_BYTES) return file;
   const copy = held.get(source) ?? {
@@ -86,7 +93,7 @@ async function heldIfSmall(file: InputFile): Promise<InputFile> {
  */
 export async function cutFile<T>(
   original: InputFile,
-  options: CutOptions & { encoding?: string },
+  options: CutOptions,
   visit: (cuts: AsyncIterable<Cut>) => Promise<T>,
 ): Promise<T> {
   const { name, size } = original.source;
@@ -97,22 +104,18 @@ export async function cutFile<T>(
   const { source } = file;
   const form = recognise(name, await readRange(source, 0, Math.min(size, SIGNATURE_BYTES)));
   if (form === 'parquet') return visit(withinRowLimit(name, cutParquet(file, options)));
+  if (form === 'arrow') return visit(withinRowLimit(name, (await import('./arrow.ts')).cutArrow(file, options)));
   try {
-    return await visit(withinRowLimit(name, cutText(file, await decode(source, form, undefined), options)));
+    return await visit(withinRowLimit(name, cutText(file, await decode(source, form, options), options)));
   } catch (error) {
     if (!(error instanceof NotUtf8)) throw error;
   }
-  if (options.encoding) await checkEncoding(options.encoding);
   const codePage = await findCodePage(name, bytesOf(source, form), options.encoding);
-  const text = await decode(source, form, codePage);
-  if (!options.encoding) {
-    const what = codePage.mixed ? 'has bytes that are not UTF-8, which were' : 'is not UTF-8, and was';
-    text.warnings.push(`"${name}" ${what} read as ${codePage.name}. If letters look wrong, set "data.encoding".`);
-  }
+  const text = await decode(source, form, options, codePage);
+  if (!options.encoding) text.warnings.push(...codePageWarnings(name, codePage));
   return visit(withinRowLimit(name, cutText(file, text, options)));
 }
 
-export async function loadRows(original: InputFile, outline: Outline, piece: Piece): Promise<RawRows> {
-  const file = { ...original, source: held.get(original.source) ?? original.source };
-  return outline.syntax.form === 'parquet' ? loadParquet(file, outline, piece) : loadText(file, outline, piece);
-}
+/** The rows of a piece of a Parquet file. */
+export const loadRows = (file: InputFile, outline: Outline, piece: Piece): Promise<RawRows> =>
+  loadParquet(file, outline, piece as CountedPiece);

@@ -30,7 +30,15 @@ export type Syntax = CsvSyntax | ParquetSyntax | { form: 'jsonl' } | { form: 'ar
 export type Place =
   { stored: string } | { start: number; end: number } | { firstGroup: number; endGroup: number; skip: number };
 
-export type Piece = { firstRow: number; rows: number } & Place;
+export type CountedPiece = { firstRow: number; rows: number } & Place;
+
+/** The rows of a large CSV file that start in these bytes. Their numbers are found when the piece is read. */
+export interface Stretch {
+  from: number;
+  to: number;
+}
+
+export type Piece = CountedPiece | Stretch;
 
 /** What a file holds, whatever pipeline reads it. */
 export interface Outline {
@@ -40,6 +48,11 @@ export interface Outline {
   types?: string[];
   /** For each column of instants, the time zone that the file gives it. */
   zones?: (string | null)[];
+  /** The sheet that was read, if it is not the first of its workbook. */
+  sheet?: string;
+  /** For each column of durations, how many of its units make a second. */
+  ticks?: (number | null)[];
+  /** An estimate, if the pieces are stretches. It does not depend on their size. */
   rows: number;
   pieces: Piece[];
   warnings: string[];
@@ -59,31 +72,50 @@ export interface RawRows {
   cells(wanted: Wanted[]): Promise<Cells[]>;
   /** Each row's own text, in files of text. */
   lines?: Spans;
-  /** A column at once, in CSV. */
-  column?(index: number): TextCells;
+  /** In CSV: a column at once, or some rows of it. */
+  column?(index: number, from?: number, to?: number): TextCells;
+  /** In CSV: the cells of one row. */
+  row?(row: number): string[];
+  /** What only these rows showed about the file. */
+  warnings?: string[];
   /** In Parquet: runs `work` with SQL for the rows, whose columns are c0, c1 and so on. */
   withSql?<T>(work: (connection: Connection, rows: string, folder: string) => Promise<T>): Promise<T>;
 }
 
-/** One step through a file. The outline grows with each, and is whole after the last. */
-export interface Cut {
-  outline: Outline;
-  piece: Piece;
+export interface NumberedRows {
   rows: RawRows;
+  firstRow: number;
 }
 
-export interface CutOptions {
-  /** For each column that is looked for, the keys of its names. */
-  known: string[][];
+/** One step through a file. The outline grows with each. */
+export interface Cut extends NumberedRows {
+  outline: Outline;
+  /** Whether the outline is whole although rows remain, so that going on only shows more values. */
+  canStop?: boolean;
+}
+
+/** How the pipeline says that its files are written. */
+export interface FileSettings {
   /** Names for a file that has no header. */
   header?: string[];
-  pieceBytes: number;
-  pieceRows: number;
-  /** Whether only the first pieces will be read, so that preparing the others is wasted. */
-  firstOnly?: boolean;
+  encoding?: string;
+  sheet?: string;
 }
 
-export function addPiece(outline: Outline, rows: number, place: Place): Piece {
+export interface CutOptions extends FileSettings {
+  /** For each column that is looked for, the keys of its names. */
+  known: string[][];
+  /** Those of them that the file must have, by which a workbook's sheet is chosen. */
+  required?: string[][];
+  /** Whether a workbook's only sheet will do, whatever its name. */
+  anyLoneSheet?: boolean;
+  pieceBytes: number;
+  pieceRows: number;
+  /** Whether the pieces are read only as they are cut, so that preparing them for other tasks is wasted. */
+  passing?: boolean;
+}
+
+export function addPiece(outline: Outline, rows: number, place: Place): CountedPiece {
   const piece = { firstRow: outline.rows + 1, rows, ...place };
   outline.pieces.push(piece);
   outline.rows += rows;

@@ -4,7 +4,16 @@ import { readRange } from '../bytes.ts';
 import type { ByteSource } from '../contract.ts';
 import { formatBytes, limits, tooLarge } from '../limits.ts';
 import { damaged } from './recognise.ts';
-import { decodeStruct, encodeStruct, numberAt, type Struct, setNumber, setStructs, structsAt } from './thrift.ts';
+import {
+  decodeStruct,
+  encodeStruct,
+  type List,
+  numberAt,
+  type Struct,
+  setNumber,
+  setStructs,
+  structsAt,
+} from './thrift.ts';
 
 // Row groups can be moved between files as they are, once the offsets in the footer are changed to match.
 
@@ -12,11 +21,11 @@ export const MAGIC = Buffer.from('PAR1');
 
 /** Field numbers in the format's parquet.thrift. */
 const FILE = { schema: 2, rows: 3, groups: 4, notes: 5 };
-const ELEMENT = { children: 5, id: 9 };
+const ELEMENT = { name: 4, children: 5, id: 9 };
 const NOTE = { key: 1, value: 2 };
 const GROUP = { chunks: 1, unpackedBytes: 2, rows: 3, offset: 5, ordinal: 7 };
 const CHUNK = { offset: 2, details: 3, pageIndexes: [4, 5, 6, 7] };
-const DETAILS = { bytes: 7, pageOffsets: [9, 10, 11], bloomFilter: [14, 15] };
+const DETAILS = { path: 3, bytes: 7, pageOffsets: [9, 10, 11], bloomFilter: [14, 15] };
 
 export interface RowGroup {
   struct: Struct;
@@ -111,26 +120,43 @@ export function footerBytes(footer: Footer, groups: RowGroup[]): Buffer {
   return Buffer.concat([body, length, MAGIC]);
 }
 
+/** Renames the columns of a schema that has no nested ones. */
+export function renameColumns({ struct }: Footer, groups: RowGroup[], names: string[]): void {
+  const encoded = names.map((name) => Buffer.from(name));
+  for (const [index, element] of structsAt(struct, FILE.schema).slice(1).entries()) {
+    Object.assign(element.get(ELEMENT.name) ?? {}, { value: encoded[index] });
+  }
+  for (const group of groups) {
+    for (const [index, chunk] of structsAt(group.struct, GROUP.chunks).entries()) {
+      Object.assign(detailsOf(chunk).get(DETAILS.path)?.value as List, { items: [encoded[index]] });
+    }
+  }
+}
+
 export function sameSchema(a: Footer, b: Footer): boolean {
   const schemaOf = ({ struct }: Footer): Buffer => Buffer.concat(structsAt(struct, FILE.schema).map(encodeStruct));
   return schemaOf(a).equals(schemaOf(b));
 }
 
+const textAt = (struct: Struct, id: number): string => String(Buffer.from((struct.get(id)?.value as Uint8Array) ?? []));
+
 /** The value that the writer stored under a key. */
 export function noteIn({ struct }: Footer, key: string): string | undefined {
-  const textAt = (note: Struct, id: number): string => String(Buffer.from((note.get(id)?.value as Uint8Array) ?? []));
   const note = structsAt(struct, FILE.notes).find((each) => textAt(each, NOTE.key) === key);
   return note && textAt(note, NOTE.value);
 }
 
-/** The field id of each top-level column, where it has one. The schema is a tree, listed depth first. */
-export function fieldIds({ struct }: Footer): (number | undefined)[] {
-  const ids: (number | undefined)[] = [];
+/** The name of each top-level column, and its field id if it has one. The schema is a tree, listed depth first. */
+export function topColumns({ struct }: Footer): { names: string[]; ids: (number | undefined)[] } {
+  const columns: Struct[] = [];
   let nestedLeft = 0;
   for (const element of structsAt(struct, FILE.schema).slice(1)) {
     if (nestedLeft > 0) nestedLeft--;
-    else ids.push(element.has(ELEMENT.id) ? numberAt(element, ELEMENT.id) : undefined);
+    else columns.push(element);
     nestedLeft += numberAt(element, ELEMENT.children);
   }
-  return ids;
+  return {
+    names: columns.map((column) => textAt(column, ELEMENT.name)),
+    ids: columns.map((column) => (column.has(ELEMENT.id) ? numberAt(column, ELEMENT.id) : undefined)),
+  };
 }

@@ -11,24 +11,24 @@ import { complaintOf, isEngineFault, quoteText, withFileEngine } from '../sql/en
 import type { Cells } from '../values/cells.ts';
 import {
   addPiece,
+  type CountedPiece,
   type Cut,
   type CutOptions,
   type Outline,
   type ParquetSyntax,
-  type Piece,
   type RawRows,
   storedName,
   type Wanted,
 } from './outline.ts';
 import {
   type Footer,
-  fieldIds,
   footerBytes,
   MAGIC,
   moveGroup,
   noteIn,
   type RowGroup,
   readFooter,
+  topColumns,
 } from './parquet-footer.ts';
 import { damaged } from './recognise.ts';
 import { INSTANTS, isNestedType, isNumericType, isTimeType, NESTED_TEXT } from './stored-types.ts';
@@ -72,7 +72,10 @@ export async function orDamaged<T>(file: string, reading: Promise<T>): Promise<T
 type Bytes = Uint8Array | AsyncIterable<Uint8Array>;
 
 /** A file that holds the piece, and the clause that picks its rows if it holds others too. */
-async function fetchPiece({ source, scratch }: InputFile, piece: Piece): Promise<{ bytes: Uint8Array; range: string }> {
+async function fetchPiece(
+  { source, scratch }: InputFile,
+  piece: CountedPiece,
+): Promise<{ bytes: Uint8Array; range: string }> {
   if ('stored' in piece) return { bytes: await scratch.get(piece.stored), range: '' };
   if ('start' in piece) return { bytes: await readRange(source, piece.start, piece.end), range: '' };
   const footer = await readFooter(source);
@@ -92,7 +95,7 @@ function selection({ index, type: wanted }: Wanted, stored: string): string {
 }
 
 /** The piece is fetched when its cells are first asked for, and then kept. */
-export async function loadParquet(file: InputFile, outline: Outline, piece: Piece): Promise<RawRows> {
+export async function loadParquet(file: InputFile, outline: Outline, piece: CountedPiece): Promise<RawRows> {
   const types = outline.types as string[];
   const { view } = outline.syntax as ParquetSyntax;
   let fetched: ReturnType<typeof fetchPiece> | undefined;
@@ -149,21 +152,31 @@ async function recut(
   });
 }
 
-async function describe(source: ByteSource, footer: Footer): Promise<Outline> {
-  const [names, types] = await withFileEngine(async (connection, folder) => {
-    const table = await place(folder, Buffer.concat([MAGIC, footerBytes(footer, [])]));
-    return orDamaged(
-      source.name,
-      downloadStrings(connection, `SELECT column_name, column_type FROM (DESCRIBE FROM ${table})`),
+/** Spark stores an interval as microseconds, and says so only in its own schema. */
+function sparkTicks(footer: Footer, names: string[]): (number | null)[] | undefined {
+  const schema = noteIn(footer, 'org.apache.spark.sql.parquet.row.metadata');
+  if (!schema?.includes('"interval ')) return undefined;
+  const isInterval = (name: string): boolean =>
+    ['day', 'hour', 'minute', 'second'].some((unit) =>
+      schema.includes(`"name":${JSON.stringify(name)},"type":"interval ${unit}`),
     );
-  });
+  return names.map((name) => (isInterval(name) ? 1e6 : null));
+}
+
+async function describe(source: ByteSource, footer: Footer): Promise<Outline> {
+  // DuckDB would rename columns whose names differ only in case.
+  const { names, ids } = topColumns(footer);
   checkColumnCount(source.name, names.length);
+  const [types] = await withFileEngine(async (connection, folder) => {
+    const table = await place(folder, Buffer.concat([MAGIC, footerBytes(footer, [])]));
+    return orDamaged(source.name, downloadStrings(connection, `SELECT column_type FROM (DESCRIBE FROM ${table})`));
+  });
+  if (types.length !== names.length) throw damaged(source.name, 'Parquet', 'its schema miscounts its columns');
   const blank = { rows: 0, pieces: [], warnings: [] };
-  if (source.view)
-    return { ...viewOutline(source.name, source.view, { names, types, ids: fieldIds(footer) }), ...blank };
-  const schema = types.includes(INSTANTS) && noteIn(footer, 'ARROW:schema');
-  const zones = schema ? (await import('./arrow.ts')).zonesInSchema(Buffer.from(schema, 'base64')) : undefined;
-  return { syntax: { form: 'parquet' }, names, types, zones, ...blank };
+  if (source.view) return { ...viewOutline(source.name, source.view, { names, types, ids }), ...blank };
+  const schema = (types.includes(INSTANTS) || types.includes('BIGINT')) && noteIn(footer, 'ARROW:schema');
+  const fromArrow = schema && (await import('./arrow-types.ts')).timesInSchema(Buffer.from(schema, 'base64'));
+  return { syntax: { form: 'parquet' }, names, types, ticks: sparkTicks(footer, names), ...fromArrow, ...blank };
 }
 
 /** Row groups that are read together, and how many pieces they fill. */
@@ -197,9 +210,9 @@ export async function* cutParquet(file: InputFile, options: CutOptions): AsyncGe
     throw tooLarge(source.name, what, 'Write it with smaller row groups.');
   }
   const outline = await describe(source, footer);
-  const cutOf = async (piece: Piece): Promise<Cut> => ({
+  const cutOf = async (piece: CountedPiece): Promise<Cut> => ({
     outline,
-    piece,
+    firstRow: piece.firstRow,
     rows: await loadParquet(file, outline, piece),
   });
   const runs = runsOf(groups, Math.min(options.pieceRows, pieceSize.cells / outline.names.length), options.pieceBytes);
@@ -207,12 +220,12 @@ export async function* cutParquet(file: InputFile, options: CutOptions): AsyncGe
   for (const { firstGroup, endGroup, rows, filled } of runs) {
     const before = outline.pieces.length;
     const step = Math.ceil(rows / Math.ceil(filled));
-    if (filled > MOST_SHARING && !options.firstOnly) await recut(file, footer, groups[firstGroup], outline, step);
+    if (filled > MOST_SHARING && !options.passing) await recut(file, footer, groups[firstGroup], outline, step);
     else if (runs.length === 1 && step === rows) addPiece(outline, rows, { start: 0, end: source.size });
     else {
       for (let skip = 0; skip < rows; skip += step)
         addPiece(outline, Math.min(step, rows - skip), { firstGroup, endGroup, skip });
     }
-    for (const piece of outline.pieces.slice(before)) yield cutOf(piece);
+    for (const piece of outline.pieces.slice(before) as CountedPiece[]) yield cutOf(piece);
   }
 }

@@ -63,16 +63,19 @@ export function recognise(file: string, first: Buffer): Form {
   return 'text';
 }
 
+export const isJsonArray = (head: Buffer): boolean =>
+  /^\s*\[\s*(?:\{|\]\s*$)/.test(head.toString('utf8', 0, SIGNATURE_BYTES));
+
 /** The form of decoded text. */
 export function recogniseText(file: string, head: Buffer): 'csv' | 'jsonl' {
   const start = head.toString('utf8', 0, 4096).trimStart();
-  const asLines = 'Write one object on each line (JSON Lines), as jq -c ".[]" does.';
   if (/^<(?:\?xml|!doctype|html|table)/i.test(start)) throw refuseForm(file, 'HTML or XML', exportIt);
-  if (/^\[\s*(?:[{[]|\]\s*$)/.test(start)) throw refuseForm(file, 'a JSON array', asLines);
-  if (/^\{\s*[\r\n]/.test(start)) throw refuseForm(file, 'JSON spread over several lines', asLines);
+  const asRows = 'Write a list of objects, one for each row, as to_json(orient="records") does.';
+  if (/^\[\s*\[/.test(start)) throw refuseForm(file, 'a JSON list of lists', asRows);
+  if (/^\{\s*[\r\n]/.test(start)) throw refuseForm(file, 'one JSON object', asRows);
   const controls = start.match(/[^\P{Cc}\s]/gu)?.length ?? 0;
   if (controls > 2 && controls > start.length / 50) {
-    const forms = 'Send CSV, TSV or JSON Lines (plain or gzip), Parquet, Arrow or xlsx.';
+    const forms = 'Send CSV, TSV or JSON (plain or gzip), Parquet, Arrow or xlsx.';
     throw refuseForm(file, 'binary data of an unknown form', forms);
   }
   return /^(?:(?:#|\/\/|```).*[\r\n]\s*)*\{\s*["}]/.test(start) ? 'jsonl' : 'csv';

@@ -1,24 +1,41 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../../core/errors.ts';
 import { counted, formatCount } from '../../core/text.ts';
-import { asBuffer, COMMA, Lookahead, readRange } from '../bytes.ts';
-import type { InputFile } from '../contract.ts';
-import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../limits.ts';
+import { asBuffer, Lookahead, readRange } from '../bytes.ts';
+import type { ByteSource, InputFile } from '../contract.ts';
+import {
+  checkColumnCount,
+  formatBytes,
+  limits,
+  overlongLine,
+  pieceSize,
+  SMALL_FILE_BYTES,
+  tooLarge,
+} from '../limits.ts';
 import { type Reach, type Scanned, scanCsv } from './csv.ts';
 import { NotUtf8 } from './encoding.ts';
 import { findHeading } from './header.ts';
 import { scanJsonl } from './jsonl.ts';
-import { addPiece, type Cut, type CutOptions, type Outline, type Piece, type RawRows, storedName } from './outline.ts';
+import {
+  addPiece,
+  type CountedPiece,
+  type Cut,
+  type CutOptions,
+  type Outline,
+  type RawRows,
+  storedName,
+} from './outline.ts';
 import { recogniseText } from './recognise.ts';
-import { markTotals } from './totals.ts';
+import { stretchesOf } from './stretches.ts';
 
 /** A file as UTF-8. */
 export interface TextStream {
   chunks: AsyncIterable<Uint8Array>;
   /** Whether these are the file's own bytes, so that a piece can be a range of it. */
   verbatim: boolean;
-  /** Set for CSV that we write from a form with types. */
-  typed?: Partial<Pick<Outline, 'names' | 'types' | 'zones'>>;
+  /** Set for CSV that we write from a sheet. */
+  typed?: boolean;
+  sheet?: string;
   warnings: string[];
 }
 
@@ -27,33 +44,18 @@ const HEAD_BYTES = 2 * limits.lineBytes + 1;
 export const emptyFile = (file: string): InputError =>
   new InputError(`"${file}" is empty: it has no header and no rows.`);
 
-function overlongLine(file: string, where: string): InputError {
-  const what = `has a line longer than ${formatBytes(limits.lineBytes)} ${where}`;
-  return tooLarge(file, what, 'Check that it is a table with one row on each line.');
-}
-
 async function openText(file: string, ahead: Lookahead, text: TextStream, options: CutOptions): Promise<Outline> {
   await ahead.fill(HEAD_BYTES + 4);
   if (ahead.bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf') ahead.drop(3);
   const head = ahead.bytes.subarray(0, HEAD_BYTES);
   const final = ahead.bytes.length <= HEAD_BYTES;
   const { typed, warnings } = text;
-  const blank = { rows: 0, pieces: [], warnings };
-  if (typed?.names) {
-    const syntax = {
-      form: 'csv',
-      separator: COMMA,
-      backslash: false,
-      typed: true,
-      fields: typed.names.length,
-    } as const;
-    return { syntax, ...typed, names: typed.names, ...blank };
-  }
+  const blank = { sheet: text.sheet, rows: 0, pieces: [], warnings };
   if (!typed && recogniseText(file, head) === 'jsonl')
     return { syntax: { form: 'jsonl' }, names: [], types: [], ...blank };
   // Names in another code page would match nothing. The last bytes may be half a character.
   if (!isUtf8(final ? head : head.subarray(0, head.findLastIndex((byte) => byte < 128) + 1))) throw new NotUtf8();
-  const heading = findHeading(head, final, typed !== undefined, options);
+  const heading = findHeading(head, final, typed === true, options);
   if (!heading) throw final ? emptyFile(file) : overlongLine(file, 'at its start');
   ahead.drop(heading.start);
   warnings.push(...heading.warnings.map((warning) => `"${file}": ${warning}.`));
@@ -78,51 +80,97 @@ async function scanNext(file: string, ahead: Lookahead, outline: Outline, option
   return scanned;
 }
 
-/** Cuts text into pieces that end with a row. There is always at least one. */
-export async function* cutText(
+/** Rows from the front of the stream, which are then dropped from it. */
+async function takeRows(
+  file: string,
+  ahead: Lookahead,
+  outline: Outline,
+  options: CutOptions,
+): Promise<Scanned & { bytes: Buffer }> {
+  const rows = await scanNext(file, ahead, outline, options);
+  const bytes = ahead.bytes.subarray(0, rows.size);
+  if (!isUtf8(bytes)) throw new NotUtf8();
+  ahead.drop(rows.size);
+  if (ahead.offset > limits.unpackedBytes) {
+    throw tooLarge(file, `unpacks to more than ${formatBytes(limits.unpackedBytes)}`, 'Split it into several files.');
+  }
+  return { ...rows, bytes };
+}
+
+const isSpent = ({ ended, bytes }: Lookahead): boolean => ended && bytes.length === 0;
+
+/** Goes through all the text, to cut it into pieces that end with a row. There is always at least one. */
+async function* cutAtRows(
   { source, scratch }: InputFile,
-  text: TextStream,
+  ahead: Lookahead,
+  outline: Outline,
+  verbatim: boolean,
   options: CutOptions,
 ): AsyncGenerator<Cut> {
+  let repeatedHeaders = 0;
+  do {
+    const start = ahead.offset;
+    const rows = await takeRows(source.name, ahead, outline, options);
+    repeatedHeaders += rows.repeatedHeaders;
+    if (rows.length === 0 && !(isSpent(ahead) && outline.pieces.length === 0)) continue;
+    const stored = storedName(outline);
+    if (!verbatim && !options.passing) await scratch.put(stored, rows.bytes);
+    const { firstRow } = addPiece(outline, rows.length, verbatim ? { start, end: ahead.offset } : { stored });
+    yield { outline, firstRow, rows };
+  } while (!isSpent(ahead));
+  if (repeatedHeaders > 0)
+    outline.warnings.push(`"${source.name}": skipped ${counted(repeatedHeaders, 'repeated header')}.`);
+}
+
+/** How much of a large file is looked at in one step. It is fixed, so that what it shows is the same for any piece size. */
+const PROBE_BYTES = 2 ** 20;
+
+/** Cuts a large CSV file by arithmetic, from the length of its first rows. The caller reads on only if it must. */
+async function* cutByProbe(
+  { name, size }: ByteSource,
+  ahead: Lookahead,
+  outline: Outline,
+  options: CutOptions,
+): AsyncGenerator<Cut> {
+  const start = ahead.offset;
+  const seen = { ...outline, rows: 0 };
+  do {
+    const rows = await takeRows(name, ahead, seen, { ...options, pieceBytes: PROBE_BYTES, pieceRows: pieceSize.rows });
+    if (outline.pieces.length === 0) {
+      const rowBytes = rows.size / Math.max(rows.length, 1);
+      const mostRows = Math.min(options.pieceRows, pieceSize.cells / outline.names.length);
+      outline.pieces = stretchesOf(start, size, Math.min(options.pieceBytes, mostRows * rowBytes));
+      outline.rows = Math.ceil((size - start) / rowBytes);
+    }
+    yield { outline, firstRow: seen.rows + 1, rows, canStop: !isSpent(ahead) };
+    seen.rows += rows.length;
+  } while (!isSpent(ahead));
+}
+
+export async function* cutText(file: InputFile, text: TextStream, options: CutOptions): AsyncGenerator<Cut> {
+  const { source } = file;
   const ahead = new Lookahead(text.chunks);
   try {
     const outline = await openText(source.name, ahead, text, options);
     checkColumnCount(source.name, outline.names.length);
-    let repeatedHeaders = 0;
-    for (let last = false; !last; ) {
-      const rows = await scanNext(source.name, ahead, outline, options);
-      const bytes = ahead.bytes.subarray(0, rows.size);
-      if (!isUtf8(bytes)) throw new NotUtf8();
-      const start = ahead.offset;
-      ahead.drop(rows.size);
-      if (ahead.offset > limits.unpackedBytes) {
-        throw tooLarge(
-          source.name,
-          `unpacks to more than ${formatBytes(limits.unpackedBytes)}`,
-          'Split it into several files.',
-        );
-      }
-      repeatedHeaders += rows.repeatedHeaders;
-      last = ahead.ended && ahead.bytes.length === 0;
-      if (rows.length === 0 && !(last && outline.pieces.length === 0)) continue;
-      const stored = storedName(outline);
-      if (!text.verbatim) await scratch.put(stored, bytes);
-      const piece = addPiece(outline, rows.length, text.verbatim ? { start, end: ahead.offset } : { stored });
-      yield { outline, piece, rows };
-    }
-    if (repeatedHeaders > 0)
-      outline.warnings.push(`"${source.name}": skipped ${counted(repeatedHeaders, 'repeated header')}.`);
+    // A key of JSON Lines may first appear anywhere, so all of it must be seen.
+    const canProbe = text.verbatim && outline.syntax.form === 'csv' && !options.passing;
+    if (canProbe && source.size > SMALL_FILE_BYTES) yield* cutByProbe(source, ahead, outline, options);
+    else yield* cutAtRows(file, ahead, outline, text.verbatim, options);
   } finally {
     await ahead.close();
   }
 }
 
-export async function loadText({ source, scratch }: InputFile, outline: Outline, piece: Piece): Promise<RawRows> {
+export async function loadText(
+  { source, scratch }: InputFile,
+  outline: Outline,
+  piece: CountedPiece,
+): Promise<RawRows> {
   const { start, end } = 'start' in piece ? piece : { start: 0, end: 0 };
   const bytes = 'stored' in piece ? asBuffer(await scratch.get(piece.stored)) : await readRange(source, start, end);
   const copy = { ...outline, names: [...outline.names], types: outline.types?.slice() };
   const rows = scan(source.name, bytes, copy, { final: true, bytes: bytes.length, rows: piece.rows + 1 });
   if (rows.length !== piece.rows) throw new Error(`"${source.name}" changed while it was being read.`);
-  await markTotals(rows, piece, outline);
   return rows;
 }

@@ -2,7 +2,7 @@
 import { InputError } from '../../core/errors.ts';
 import type { ByteSource, Fault, Faults, Nesting, TableColumn, TableView } from '../contract.ts';
 import { quoteText } from '../sql/engine.ts';
-import type { Outline, Piece } from './outline.ts';
+import type { CountedPiece, Outline } from './outline.ts';
 import { isNestedType, NESTED_TEXT } from './stored-types.ts';
 
 interface StoredColumns {
@@ -65,7 +65,7 @@ export const DELETED: Fault = { kind: 'not-data', cause: 'the row is deleted', r
 
 const deletions = new WeakMap<TableView, Uint32Array>();
 
-export async function markDeleted({ view }: ByteSource, { firstRow, rows }: Piece): Promise<Faults> {
+export async function markDeleted({ view }: ByteSource, { firstRow, rows }: CountedPiece): Promise<Faults> {
   const faults: Faults = new Map();
   if (!view?.deletedRows) return faults;
   const positions = deletions.get(view) ?? (await view.deletedRows());

@@ -12,6 +12,7 @@ import {
   moveGroup,
   type RowGroup,
   readFooter,
+  renameColumns,
   sameSchema,
 } from '../forms/parquet-footer.ts';
 import { isNestedType } from '../forms/stored-types.ts';
@@ -129,7 +130,7 @@ export async function scoresAsParquet(origin: Origin, scored: ScoredRows): Promi
 }
 
 /** Joins Parquet files of one schema. Their row groups are passed on undecoded, so only one part is held at a time. */
-export async function* mergeParquet(parts: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+export async function* mergeParquet(parts: AsyncIterable<Uint8Array>, names?: string[]): AsyncIterable<Uint8Array> {
   let first: Footer | undefined;
   const groups: RowGroup[] = [];
   let size = MAGIC.length;
@@ -146,5 +147,6 @@ export async function* mergeParquet(parts: AsyncIterable<Uint8Array>): AsyncIter
     }
   }
   if (!first) throw new Error('There are no Parquet parts to merge.');
+  if (names) renameColumns(first, groups, names);
   yield footerBytes(first, groups);
 }

@@ -1,5 +1,5 @@
 import type { Column } from '../../core/table.ts';
-import { BACKSLASH, ByteWriter, COMMA, MINUS, POINT, QUOTE, SPACE, ZERO } from '../bytes.ts';
+import { BACKSLASH, ByteWriter, byteSet, COMMA, MINUS, POINT, QUOTE, SPACE, ZERO } from '../bytes.ts';
 
 import { isBooleanColumn } from '../values/categories.ts';
 import { isLiteral, type Spans, type TextCells, textAt } from '../values/cells.ts';
@@ -26,12 +26,6 @@ export function csvField(text: string): string {
 }
 
 export const csvLine = (fields: string[]): string => `${fields.map(csvField).join(',')}\n`;
-
-function byteSet(characters: string): Uint8Array {
-  const set = new Uint8Array(256);
-  for (const byte of Buffer.from(characters, 'latin1')) set[byte] = 1;
-  return set;
-}
 
 const needsQuotes = byteSet('",;\t\r\n');
 // With the first bytes of the other spaces and of the full-width signs.

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import duckdb, { type Connection, type Database } from '@duckdb/node-bindings';
 import { messageOf } from '../../core/errors.ts';
+import { expressionDialect } from './dialect.ts';
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""').replaceAll('\0', ' ')}"`;
 export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
@@ -27,19 +28,6 @@ export function lockDown(folders: string[]): string {
     SET GLOBAL enable_external_access = false;
     SET GLOBAL lock_configuration = true;`;
 }
-
-const ignoringCase = (name: string): string =>
-  `CREATE MACRO ${name}(a VARCHAR, b VARCHAR) AS system.main.${name}(lower(a), lower(b)), (a, b) AS system.main.${name}(a, b);`;
-
-// One optimiser would lift a repeated expression out of its TRY, and the other make a row depend on its neighbours.
-// Every declared number is a DOUBLE, on which DuckDB's own "//" would keep the fraction.
-const expressionDialect = `
-  SET GLOBAL disabled_optimizers = 'common_subexpressions,statistics_propagation';
-  SET GLOBAL default_collation = 'nocase';
-  ${['contains', 'starts_with', 'ends_with'].map(ignoringCase).join('')}
-  CREATE MACRO "~~"(a, b) AS a ILIKE b;
-  CREATE MACRO "!~~"(a, b) AS a NOT ILIKE b;
-  CREATE MACRO "//"(a, b) AS CAST(trunc(a / nullif(b, 0)) AS BIGINT);`;
 
 async function connected<T>(database: Database, work: (connection: Connection) => Promise<T>): Promise<T> {
   const connection = await duckdb.connect(database);

@@ -5,7 +5,8 @@ import type { ValueType } from '../../spec/column.ts';
 import type { Fault, Faults } from '../contract.ts';
 import { booleanLevels, canonicalLevel, toCategories } from '../values/categories.ts';
 import { type Cells, type Converted, shown } from '../values/cells.ts';
-import { notFinite } from '../values/convert.ts';
+import { notFinite } from '../values/conversion.ts';
+import { isPastSafe } from '../values/seen.ts';
 import { timestampText } from '../values/timestamps.ts';
 import { download } from './download.ts';
 import { complaintOf, isEngineFault, withSealedEngine } from './engine.ts';
@@ -103,7 +104,8 @@ function finish(request: Request, inputs: Inputs, cells: Cells, check: Cells | u
   (check as NumberColumn | undefined)?.values.forEach((value, row) => {
     if (Number.isNaN(value)) fail(row, 'cannot be computed');
   });
-  return { column, faults };
+  const long = request.expression.whole && cells.kind !== 'text' && cells.values.find(isPastSafe);
+  return { column, faults, seen: long ? { longNumber: `about ${long}` } : {} };
 }
 
 function uploadsFor(requests: Request[], { length, declared, columns }: Inputs): Map<string, Upload> {

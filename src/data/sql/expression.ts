@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 import { InputError, messageOf } from '../../core/errors.ts';
 import type { ValueType } from '../../spec/column.ts';
-import { isNumericType, isTimeType } from '../forms/stored-types.ts';
+import { isIntegerType, isNumericType, isTimeType } from '../forms/stored-types.ts';
 import { limits } from '../limits.ts';
+import { isPastSafe } from '../values/seen.ts';
 import { downloadStrings } from './download.ts';
 import { complaintOf, isEngineFault } from './engine.ts';
 import { allNodes, isChanging, isSystemFunction, operandsOf, parseSql, type SqlNode } from './syntax.ts';
@@ -25,6 +26,10 @@ export interface Expression {
   /** SQL over the table `piece`, whose columns are named by `columnId`. */
   sql: string;
   type: ValueType;
+  /** For a category whose spellings are all levels of their own. */
+  exact?: boolean;
+  /** Whether SQL gives it as a whole number, whose digits a double may not hold. */
+  whole?: boolean;
   /** The declared and derived columns that it reads, directly or not. */
   reads: string[];
   /** The declared ones among them. */
@@ -97,13 +102,23 @@ function mentionsIn(node: SqlNode, parameters: string[], parent?: SqlNode): Ment
 const isNumberConstant = (node: SqlNode): boolean =>
   node.class === 'CONSTANT' && /INT|DECIMAL|DOUBLE/.test((node.value as { type: { id: string } }).type.id);
 
+/** The parser gives one of more than 64 bits in two halves. */
+function isLongConstant(node: SqlNode): boolean {
+  const { type, value } = node.value as { type: { id: string }; value: number };
+  return /HUGEINT/.test(type.id) || (/BIGINT/.test(type.id) && isPastSafe(value));
+}
+
+const LEAST_HUGEINT = -(2n ** 127n) + 1n;
+
 /** A category of codes may be compared with numbers. One that is no number equals none, and fails an ordering. */
-function operandSql({ sql, type }: Expression, parent: SqlNode | undefined): string {
+function operandSql({ sql, type, exact }: Expression, parent: SqlNode | undefined): string {
   const comparison = String(parent?.type);
   if (type !== 'category' || !parent || !comparison.startsWith('COMPARE_')) return sql;
-  if (!operandsOf(parent).some(isNumberConstant)) return sql;
-  if (/THAN|BETWEEN/.test(comparison)) return `CAST(${sql} AS DOUBLE)`;
-  return `(CASE WHEN ${sql} IS NOT NULL THEN coalesce(TRY_CAST(${sql} AS DOUBLE), 'NaN') END)`;
+  const numbers = operandsOf(parent).filter(isNumberConstant);
+  if (numbers.length === 0) return exact ? `(${sql} COLLATE "binary")` : sql;
+  const [as, none] = numbers.some(isLongConstant) ? ['HUGEINT', LEAST_HUGEINT] : ['DOUBLE', 'NaN'];
+  if (/THAN|BETWEEN/.test(comparison)) return `CAST(${sql} AS ${as})`;
+  return `(CASE WHEN ${sql} IS NOT NULL THEN coalesce(TRY_CAST(${sql} AS ${as}), '${none}') END)`;
 }
 
 /** The text with each column's name replaced by its SQL. The parser counts positions in bytes. */
@@ -150,15 +165,17 @@ function bindingAdvice(error: unknown): string {
   return `${complaint}. ${nearest ?? casts ?? ''}`.trim();
 }
 
-async function bindType(connection: Connection, key: string, sql: string): Promise<ValueType> {
-  let type: string;
+async function bindType(connection: Connection, key: string, sql: string): Promise<string> {
   try {
     // WHERE admits no aggregate, and TRY no function with side effects.
     const described = `DESCRIBE SELECT ${sql} FROM piece WHERE TRY(${sql} IS NULL)`;
-    [[type]] = await downloadStrings(connection, `SELECT column_type FROM (${described})`);
+    return (await downloadStrings(connection, `SELECT column_type FROM (${described})`))[0][0];
   } catch (error) {
     throw isEngineFault(error) ? error : refuse(key, bindingAdvice(error));
   }
+}
+
+function valueTypeOf(key: string, type: string): ValueType {
   if (isNumericType(type)) return 'number';
   if (isTimeType(type)) return 'timestamp';
   if (type === 'BOOLEAN') return 'boolean';
@@ -186,8 +203,17 @@ export async function compile({ connection, resolve }: Scope, key: string, text:
     for (const read of [name, ...expression.reads]) reads.add(read);
   }
   const sql = substitute(key, text, columns);
-  const type = await bindType(connection, key, sql);
+  const sqlType = await bindType(connection, key, sql);
+  const type = valueTypeOf(key, sqlType);
   const sources = [...new Set([...columns.values()].flatMap((expression) => expression.sources))];
   const term = termOf(root, new Map([...columns].map(([{ node }, expression]) => [node, expression.term])));
-  return { key, sql: `CAST(${sql} AS ${sqlTypes[type]})`, type, reads: [...reads], sources, term };
+  return {
+    key,
+    sql: `CAST(${sql} AS ${sqlTypes[type]})`,
+    type,
+    whole: isIntegerType(sqlType),
+    reads: [...reads],
+    sources,
+    term,
+  };
 }

@@ -36,7 +36,9 @@ async function answer(duckdb: typeof DuckDB, job: QueryJob): Promise<void> {
   setInterval(() => process.ppid !== parent && process.kill(process.pid, 'SIGKILL'), 100);
   const toJson: DuckDB.DuckDBValueConverter<DuckDB.Json> = (value, type, converter) => {
     if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
-    if (value instanceof duckdb.DuckDBDecimalValue) return value.toDouble();
+    if (value instanceof duckdb.DuckDBDecimalValue) {
+      return Math.abs(value.toDouble()) > Number.MAX_SAFE_INTEGER ? String(value) : value.toDouble();
+    }
     if (value instanceof duckdb.DuckDBIntervalValue) return String(value);
     return duckdb.JsonDuckDBValueConverter(value, type, converter);
   };

@@ -18,13 +18,40 @@ export function exactLevel(text: string): string {
 
 /** Trimmed text as a level. Numbers lose only the zeros after their point, so that "01234" is not "1234". */
 export function canonicalLevel(text: string, literal: boolean, decimalComma = false): string {
-  if (literal && /^-?\d.*[.e]/i.test(text) && Number.isFinite(Number(text))) return String(Number(text));
+  if (literal && /^-?\d.*[.e]/i.test(text) && !/^-?\d{16,}\.\d*$/.test(text) && Number.isFinite(Number(text)))
+    return String(Number(text));
   const decimal = /^(-?(?:0|[1-9]\d*))([.,])(\d{1,40})$/.exec(text);
   if (decimal && (decimal[2] === '.' || decimalComma || /^00?$/.test(decimal[3]))) {
     const fraction = decimal[3].replace(/0+$/, '');
     return fraction ? `${decimal[1]}.${fraction}` : decimal[1].replace(/^-0$/, '0');
   }
   return exactLevel(text).replace(/\s+/g, ' ');
+}
+
+/** The sets of spellings that are read as one level, though they differ by more than spaces or a ".0". */
+export function mergedSpellings(spellings: Iterable<string>): string[][] {
+  const firsts = new Map<string, string>();
+  const merged = new Map<string, Set<string>>();
+  const gist = (text: string): string =>
+    exactLevel(text)
+      .replace(/\s+/g, ' ')
+      .replace(/^(-?\d+)[.,]0$/, '$1');
+  for (const text of spellings) {
+    const key = canonicalLevel(text, false).toLowerCase();
+    const first = firsts.get(key);
+    if (first === undefined) firsts.set(key, text);
+    else if (gist(first) !== gist(text)) merged.set(key, (merged.get(key) ?? new Set([first])).add(text));
+  }
+  return [...merged.values()].map((set) => [...set]);
+}
+
+const FEW_SPELLINGS = 100;
+
+/** Few spellings are all kept, to be compared with those of other pieces. */
+export function spellingsToKeep(spellings: string[]): string[] {
+  const kept =
+    spellings.length <= FEW_SPELLINGS ? spellings : mergedSpellings(spellings).flat().slice(0, FEW_SPELLINGS);
+  return kept.filter(({ length }) => length <= 60);
 }
 
 const booleansByWord = new Map([

@@ -1,6 +1,8 @@
 import type { Column, NumberColumn } from '../../core/table.ts';
 import { ByteWriter } from '../bytes.ts';
 import type { Fault, Faults } from '../contract.ts';
+import { jsonText } from './json.ts';
+import type { Seen } from './seen.ts';
 
 /** Texts as spans of UTF-8, so that no string is made for one unless it is needed. */
 export interface Spans {
@@ -25,6 +27,7 @@ export type Cells = TextCells | NumberColumn;
 export interface Converted {
   column: Column;
   faults: Faults;
+  seen?: Seen;
 }
 
 /** Why a cell cannot be read, worded to follow the column's name or the cell's text. */
@@ -63,7 +66,7 @@ export function rowFault(kind: Fault['kind'], cause: string, reason = cause): Fa
 
 function literalText(value: unknown): string {
   if (value === null || value === undefined) return '';
-  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+  return typeof value === 'object' ? jsonText(value) : String(value);
 }
 
 /** Cells from JSON values. */

@@ -2,8 +2,9 @@ import type { Format } from '../../spec/column.ts';
 import { COMMA, POINT } from '../bytes.ts';
 import type { Faults } from '../contract.ts';
 import { isLiteral, shown, type TextCells, textAt, trimmed } from './cells.ts';
-import { parseNumber } from './numbers.ts';
-import { parseTimestamp, startsAsIso } from './timestamps.ts';
+import { parseNumber, quickNumber, withoutPercent } from './numbers.ts';
+import { startsAsIso } from './timestamps.ts';
+import { parseTimestamp } from './written-times.ts';
 
 /** Counting stops at this many telling cells, wherever the pieces are cut. */
 const ENOUGH = 500;
@@ -31,6 +32,23 @@ export const newVotes = (type: Votes['type']): Votes => ({ type, counts: [0, 0],
 
 export const isSettled = ({ counts }: Votes): boolean => counts[0] + counts[1] >= ENOUGH;
 
+/** So many telling cells at the start of a large file, with none against them, decide a column. */
+const FIRM = 20;
+
+export const isFirm = (votes: Votes): boolean =>
+  isSettled(votes) || (Math.min(...votes.counts) === 0 && Math.max(...votes.counts) >= FIRM);
+
+/** Most cells of most files: a plain decimal whose point cannot stand between thousands. */
+function plainlyHasPoint({ bytes, starts, ends }: TextCells, row: number): boolean {
+  const [start, end] = [starts[row], ends[row]];
+  return (
+    end - start > 2 &&
+    bytes[end - 4] !== POINT &&
+    bytes[end - 1] !== POINT &&
+    !Number.isNaN(quickNumber(bytes, start, end, POINT))
+  );
+}
+
 function mayTell(type: Votes['type'], { bytes, starts, ends }: TextCells, row: number): boolean {
   const start = starts[row];
   const end = ends[row];
@@ -40,13 +58,17 @@ function mayTell(type: Votes['type'], { bytes, starts, ends }: TextCells, row: n
 }
 
 function readings(type: Votes['type'], text: string): number[] {
-  if (type === 'number') return rivals.number.map((format) => parseNumber(text, format));
+  if (type === 'number') return rivals.number.map((format) => parseNumber(withoutPercent(text), format));
   return rivals.timestamp.map((format) => parseTimestamp(text, format));
 }
 
 export function addVotes(votes: Votes, cells: TextCells, firstRow: number, broken: Faults): void {
   for (let row = 0; row < cells.starts.length && !isSettled(votes); row++) {
     if (!mayTell(votes.type, cells, row) || isLiteral(cells, row) || broken.has(row)) continue;
+    if (votes.type === 'number' && votes.counts[0] > 0 && plainlyHasPoint(cells, row)) {
+      votes.counts[0]++;
+      continue;
+    }
     const text = trimmed(textAt(cells, row));
     const [first, second] = readings(votes.type, text);
     if (Number.isNaN(first) !== Number.isNaN(second)) {

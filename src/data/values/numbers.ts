@@ -67,3 +67,5 @@ export function parseNumber(text: string, format: NumberFormat): number {
   if (!digits || sign.length > 1) return Number.NaN;
   return Number(`${sign}${digits[1].replace(/\D/g, '')}.${digits[3] ?? ''}${exponent}`);
 }
+
+export const withoutPercent = (text: string): string => text.replace(/\s?[%％](?=\)?$)/, '');

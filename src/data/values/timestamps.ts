@@ -1,6 +1,5 @@
 import type { TimestampFormat } from '../../spec/column.ts';
 import { MINUS, POINT, SPACE, ZERO } from '../bytes.ts';
-import { asAscii } from './numbers.ts';
 
 const DAY = 86_400_000;
 const COLON = 58;
@@ -9,7 +8,7 @@ const monthLengths = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const daysBeforeMonth = monthLengths.map((_, month) => monthLengths.slice(0, month).reduce((a, b) => a + b, 0));
 
 /** Milliseconds from 1970 to the start of a day, or NaN if the calendar has no such day. */
-function dayStart(year: number, month: number, day: number): number {
+export function dayStart(year: number, month: number, day: number): number {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
   if (!(year >= 1 && month >= 1 && month <= 12 && day >= 1)) return Number.NaN;
   if (day > monthLengths[month - 1] + (month === 2 ? leap : 0)) return Number.NaN;
@@ -18,7 +17,7 @@ function dayStart(year: number, month: number, day: number): number {
   return (beforeYear + daysBeforeMonth[month - 1] + (month > 2 ? leap : 0) + day - 1) * DAY;
 }
 
-function timeOfDay(hour: number, minute: number, second: number): number {
+export function timeOfDay(hour: number, minute: number, second: number): number {
   const valid = (hour < 24 || (hour === 24 && minute + second === 0)) && minute < 60 && second < 60;
   return valid ? ((hour * 60 + minute) * 60 + second) * 1000 : Number.NaN;
 }
@@ -49,79 +48,6 @@ export function quickTimestamp(bytes: Uint8Array, at: number, end: number): numb
   if (end === at + 19) return time;
   if (end < at + 23 || bytes[at + 19] !== POINT || Number.isNaN(digitsAt(bytes, at + 23, end))) return Number.NaN;
   return time + digitsAt(bytes, at + 20, at + 23);
-}
-
-let monthsByName: Map<string, number> | undefined;
-
-function monthNamed(word: string): number {
-  if (!monthsByName) {
-    monthsByName = new Map([['sept', 9]]).set('mrz', 3);
-    for (const locale of ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl']) {
-      const names = new Intl.DateTimeFormat(locale, { month: 'long', timeZone: 'UTC' });
-      const short = new Intl.DateTimeFormat(locale, { month: 'short', timeZone: 'UTC' });
-      for (let month = 1; month <= 12; month++) {
-        for (const style of [names, short]) {
-          monthsByName.set(
-            style
-              .format(dayStart(2001, month, 1))
-              .toLowerCase()
-              .replace('.', ''),
-            month,
-          );
-        }
-      }
-    }
-  }
-  return monthsByName.get(word) ?? Number.NaN;
-}
-
-function yearOf(digits: string): number {
-  if (digits.length === 2) return Number(digits) + (Number(digits) < 69 ? 2000 : 1900);
-  return digits.length === 4 ? Number(digits) : Number.NaN;
-}
-
-const dayOf = (digits: string): number => (digits.length <= 2 ? Number(digits) : Number.NaN);
-const isWord = (part: string): boolean => part.charCodeAt(0) > ZERO + 9;
-const filler = /^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|st|nd|rd|th|of|at|de|[年月日])$/;
-
-function compactParts(digits: string, format: TimestampFormat): string[] {
-  const yearFirst = [digits.slice(0, 4), digits.slice(4, 6), digits.slice(6)];
-  const plausible = /^(19|20)\d\d(0\d|1[0-2])/.test(digits);
-  return plausible || format === 'year-first' ? yearFirst : [digits.slice(0, 2), digits.slice(2, 4), digits.slice(4)];
-}
-
-function parseDate(text: string, format: TimestampFormat): number {
-  if (/[^\p{L}\d ,./-]|^-/u.test(text)) return Number.NaN;
-  let parts: string[] = (text.match(/\d+|\p{L}+/gu) ?? []).filter((part) => !isWord(part) || !filler.test(part));
-  if (/^\d{8}$/.test(text)) parts = compactParts(text, format);
-  if (/^\d{4}-\d\d$/.test(text)) parts.push('1');
-  if (parts.length !== 3) return Number.NaN;
-  const [a, b, c] = parts;
-  if (isWord(a)) return dayStart(yearOf(c), monthNamed(a), dayOf(b));
-  const middle = isWord(b) ? monthNamed(b) : dayOf(b);
-  if (a.length === 4 || format === 'year-first') return dayStart(yearOf(a), middle, dayOf(c));
-  if (isWord(b) || format === 'day-first') return dayStart(yearOf(c), middle, dayOf(a));
-  return format === 'month-first' ? dayStart(yearOf(c), dayOf(a), middle) : Number.NaN;
-}
-
-// The offset or zone is matched and dropped: a timestamp is the wall time that the file shows.
-const zone = String.raw`(?: ?(?:z|utc|gmt|[a-z]{1,3}[sd]t|[cew]et)\b)?(?: ?[+-]\d\d?(?::?\d\d)?\b)?(?: ?[[(][\w/ +-]+[\])])?`;
-const clock = new RegExp(
-  String.raw`(?:^|[ t_])(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\b\.?)?${zone}`,
-);
-
-/** A date with or without a time, as people write it, or NaN. */
-export function parseTimestamp(text: string, format: TimestampFormat): number {
-  const spelled = asAscii(text)
-    .toLowerCase()
-    .replace(/^(\d{8})t?(\d\d)(\d\d)(\d\d)(?!\d)/, '$1 $2:$3:$4');
-  const time = clock.exec(spelled);
-  if (!time) return parseDate(spelled, format);
-  const [, hours, minutes = '0', seconds = '0', fraction = '', half] = time;
-  if (half && Number(hours) > 12) return Number.NaN;
-  const hour = half ? (Number(hours) % 12) + (half === 'p' ? 12 : 0) : Number(hours);
-  const date = parseDate(spelled.replace(clock, ' ').trim(), format);
-  return date + timeOfDay(hour, Number(minutes), Number(seconds)) + Number(fraction.padEnd(3, '0').slice(0, 3));
 }
 
 const FIRST = dayStart(1, 1, 1);

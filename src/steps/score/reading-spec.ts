@@ -7,21 +7,33 @@ import type { Spec } from '../../spec/schema.ts';
  * The spec by which a version reads new rows. What columns mean stays as it was trained; how files spell them, and
  * how to score, follow the pipeline as it is now, so that a new alias or date format needs no retraining.
  */
-export function readingSpec({ spec: trained, features }: Version, current: Spec): Spec {
+export function readingSpec({ spec: trained, features, learned }: Version, current: Spec): Spec {
   const spellings = Object.entries(trained.columns).flatMap(([name, { aliases }]) => [name, ...aliases]);
   const taken = new Set([...spellings, ...Object.keys(trained.derive)].map(nameKey));
+  const shown = new Map(learned?.columns.map((column) => [column.name, column]));
   const columns = Object.entries(trained.columns).map(([name, column]): [string, ColumnSpec] => {
-    const now = current.columns[name];
-    if (now?.type !== column.type) return [name, column];
-    const added = now.aliases.filter((alias) => !taken.has(nameKey(alias)));
-    return [name, { ...column, aliases: [...column.aliases, ...added], format: now.format }];
+    const now = current.columns[name]?.type === column.type ? current.columns[name] : column;
+    const { unit, distinctFrom = [] } = shown.get(name) ?? {};
+    const added = now.aliases.filter((alias) => !taken.has(nameKey(alias)) || distinctFrom.includes(alias));
+    // A version that learned nothing of its files is older than units, and was trained on durations as they were stored.
+    const unitByAge = learned || column.type !== 'number' ? undefined : 'stored';
+    return [
+      name,
+      {
+        ...column,
+        aliases: [...column.aliases, ...added],
+        format: now.format,
+        unit: column.unit ?? unit ?? now.unit ?? unitByAge,
+        distinctFrom: [...(column.distinctFrom ?? []), ...distinctFrom],
+      },
+    ];
   });
-  const { header, encoding, maxUnreadable } = current.data;
+  const { header, encoding, sheet, maxUnreadable } = current.data;
   return {
     ...trained,
     columns: Object.fromEntries(columns),
     features: features.map(({ name }) => name),
-    data: { ...trained.data, header: header ?? trained.data.header, encoding, maxUnreadable },
+    data: { ...trained.data, header: header ?? trained.data.header, encoding, sheet, maxUnreadable },
     scoring: current.scoring,
   };
 }

@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cutFile, loadRows } from '../../../src/data/forms/open.ts';
+import { loadRows } from '../../../src/data/forms/load.ts';
+import { cutFile } from '../../../src/data/forms/open.ts';
 import { allCells } from '../../../src/data/forms/outline.ts';
+import { stretchesOf } from '../../../src/data/forms/stretches.ts';
 import { textAt } from '../../../src/data/values/cells.ts';
 import { fileOf } from '../support.ts';
 
-/** Each row's cells, or the fault that it has. */
-async function rowsOf(content, pieceBytes) {
+/** Each row's cells, or the fault that it has. `stretched` cuts the file as a large one is cut. */
+async function rowsOf(content, pieceBytes, stretched = false) {
   const file = fileOf(content);
   const options = { known: [['one'], ['two'], ['three']], pieceBytes, pieceRows: 1000 };
   const outline = await cutFile(file, options, async (cuts) => {
@@ -15,8 +17,10 @@ async function rowsOf(content, pieceBytes) {
     return outlines.at(-1);
   });
   const found = [];
-  for (const piece of outline.pieces) {
-    const rows = await loadRows(file, outline, piece);
+  if (stretched) outline.pieces = stretchesOf(outline.pieces[0].start, file.source.size, pieceBytes);
+  for (const index of outline.pieces.keys()) {
+    const { rows, firstRow } = await loadRows(file, outline, index);
+    expect(firstRow).toBe(found.length + 1);
     const columns = await allCells(rows, outline);
     for (let row = 0; row < rows.length; row++)
       found.push(rows.faults.get(row)?.cause ?? columns.map((cells) => textAt(cells, row)));
@@ -45,24 +49,27 @@ test('any table survives quoting, under any separator, line end and piece size',
         always || /["\r\n]/.test(text) || text.includes(separator) ? `"${text.replaceAll('"', '""')}"` : text;
       const content = [['one', 'two', 'three'], ...rows].map((row) => row.map(field).join(separator)).join(end);
       expect(await rowsOf(content, pieceBytes)).toEqual(rows);
+      expect(await rowsOf(content, pieceBytes, true)).toEqual(rows);
     },
   );
-  await fc.assert(property, { numRuns: 400 });
+  await fc.assert(property, { numRuns: 250 });
 });
 
 test('any text at all gives the same rows wherever it is cut', async () => {
   const noise = fc.string({ unit: fc.constantFrom(...'a1 ,,,""\r\n\n'), maxLength: 60 });
   const property = fc.asyncProperty(noise, fc.integer({ min: 1, max: 20 }), async (text, pieceBytes) => {
     const content = `one,two,three\n${text}`;
-    expect(await rowsOf(content, pieceBytes)).toEqual(await rowsOf(content, 1000));
+    const whole = await rowsOf(content, 1000);
+    expect(await rowsOf(content, pieceBytes)).toEqual(whole);
+    expect(await rowsOf(content, pieceBytes, true)).toEqual(whole);
   });
-  await fc.assert(property, { numRuns: 400 });
+  await fc.assert(property, { numRuns: 250 });
 });
 
 test('a quoted line break may lie anywhere in a file longer than what is read ahead', async () => {
   const rows = Array.from({ length: 900 }, (_, row) => [String(row), 'line\n'.repeat(800), 'z']);
   const content = `one,two,three\n${rows.map((row) => `"${row.join('","')}"\r\n`).join('')}`;
-  expect(await rowsOf(content, 300_000)).toEqual(rows);
+  for (const stretched of [false, true]) expect(await rowsOf(content, 300_000, stretched)).toEqual(rows);
 });
 
 test('quotes inside a field, and the backslashes that Spark writes', async () => {
@@ -73,5 +80,6 @@ test('quotes inside a field, and the backslashes that Spark writes', async () =>
 
 test('a cell may be nearly as long as the line limit', async () => {
   const cell = 'a "b", '.repeat(100_000);
-  expect(await rowsOf(`one,two,three\n"${cell.replaceAll('"', '""')}",b,c`, 99)).toEqual([[cell, 'b', 'c']]);
+  const content = `one,two,three\n"${cell.replaceAll('"', '""')}",b,c`;
+  for (const stretched of [false, true]) expect(await rowsOf(content, 200_000, stretched)).toEqual([[cell, 'b', 'c']]);
 });

@@ -101,6 +101,20 @@ const forms = {
   gzip: () => gzipSync(clean),
   'gzip of UTF-16 in two members': () =>
     Buffer.concat([`\ufeff${header}\n`, lines.join('\n')].map((text) => gzipSync(Buffer.from(text, 'utf16le')))),
+  'row names, as R writes them': () => eachLine((line, index) => (index ? `"${index}",${line}` : line)),
+  'spaces and row names': () =>
+    eachLine((line, index) => `${index ? `"${index}" ` : ''}"${line.replaceAll(',', '" "')}"`),
+  'a JSON array': () => `[${jsonl.replaceAll('\n', ',')}]`,
+  'a JSON array on many lines, in UTF-16': () =>
+    iconv.encode(
+      JSON.stringify(
+        records.map((record) => ({ ...record, note: '"],\\' })),
+        null,
+        2,
+      ),
+      'utf16le',
+      { addBOM: true },
+    ),
   'JSON Lines': () => jsonl,
   'JSON Lines with comments': () => `// trips\r\n\r\n${jsonl}\n# end`,
   'JSON Lines from Python, gzipped': () => gzipSync(jsonl.replace('"Oslo"', '"Oslo", "fare_amount": NaN')),
@@ -123,6 +137,50 @@ test.each(Object.keys(forms))('reads %s as it reads the clean file, in pieces of
     const { columns, rows, rejects } = await read(fileOf(content, 'input', 7), spec, { pieceBytes });
     expect({ columns, rows, rejects }).toEqual({ columns: expected, rows: [1, 2, 3], rejects: [] });
   }
+});
+
+test.each([
+  [
+    'psql',
+    (rows) => [
+      rows[0].replaceAll(',', ' | '),
+      '-----+---+---+---',
+      ...rows.slice(1).map((row) => row.replaceAll(',', ' | ')),
+      '(3 rows)',
+    ],
+  ],
+  [
+    'mysql',
+    (rows) =>
+      rows
+        .flatMap((row, index) => [...(index < 2 ? ['+---+---+'] : []), `| ${row.replaceAll(',', ' | ')} |`])
+        .concat('+---+---+', '3 rows in set'),
+  ],
+  ['sqlcmd', (rows) => [rows[0], '----,-----------,--,----', ...rows.slice(1), '', '(3 rows affected)']],
+  ['Markdown', (rows) => rows.toSpliced(1, 0, ':--,--:,---,---').map((row) => `|${row.replaceAll(',', '|')}|`)],
+])('what %s draws around a table is no data', async (_, draw) => {
+  const { columns, rejects } = await read(draw([header, ...lines]).join('\n'), spec);
+  expect([columns, new Set(rejects.map(({ kind }) => kind))]).toEqual([expected, new Set(['not-data'])]);
+});
+
+describe('sheets', () => {
+  const table = (value) => [textCell('n') + textCell('m'), numberCell(value) + numberCell(0)];
+  const numbers = (data) => ({ columns: { n: 'number' }, data });
+
+  test('the first that has the columns is read, unless data.sheet names another', async () => {
+    expect((await read(workbookOf([textCell('About')], { notes: table(2) }), numbers())).columns.n).toEqual([2]);
+    const book = workbookOf(table(1), { notes: table(2) });
+    expect((await read(book, numbers())).columns.n).toEqual([1]);
+    const { batches, warnings } = await open(book, numbers({ sheet: 'notes' }));
+    expect([batches[0].table.columns.get('n').values[0], warnings]).toEqual([2, []]);
+    expect(await refusal(read(book, numbers({ sheet: 'Note' })))).toMatch(/no sheet "Note".*Did you mean "Notes"/);
+  });
+
+  test('elapsed time is a duration, past a day too', async () => {
+    expect(
+      (await read(workbookOf([textCell('n'), numberCell(1.5, 3), numberCell(0.25, 3)]), numbers())).columns.n,
+    ).toEqual([129_600, 21_600]);
+  });
 });
 
 describe('headers', () => {
@@ -254,7 +312,8 @@ describe('refusals name the file and the cause', () => {
     ['ORC', () => Buffer.from('ORC\n\x06\0\0\x01'), /an ORC file.*Convert it to Parquet/],
     ['xls', () => Buffer.from('d0cf11e0a1b11ae1', 'hex'), /\.xls.*Save it as \.xlsx/],
     ['a zip of CSV', () => zipOf({ 'a.csv': clean }), /a zip archive.*Unpack/],
-    ['a JSON array', () => JSON.stringify(records), /a JSON array.*JSON Lines/],
+    ['a JSON list of lists', () => '[[1, 2]]', /list of lists.*one for each row/],
+    ['half a JSON array', () => JSON.stringify(records).slice(0, -9), /incomplete JSON/],
     ['a web page', () => '<!DOCTYPE html><p>Not found', /HTML or XML/],
     ['noise', () => Buffer.from(Array.from({ length: 999 }, (_, i) => (i * 37) % 251)), /binary data/],
     ['gzip of Parquet', async () => gzipSync(await forms.Parquet()), /gzip of something other than text/],

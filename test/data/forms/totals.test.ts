@@ -13,3 +13,8 @@ test.each([
 ])('a last row of %s is rejected as %j', async (last, kinds) => {
   expect((await read(rows + last, spec)).rejects.map(({ kind }) => kind)).toEqual(kinds);
 });
+
+test.each([1, 20, 45])('bare sums are caught in pieces of %i bytes too', async (pieceBytes) => {
+  const { rejects } = await read(`${rows};15,5;150\n\n`, spec, { pieceBytes });
+  expect(rejects).toMatchObject([{ row: 6, kind: 'not-data' }]);
+});

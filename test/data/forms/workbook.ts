@@ -37,8 +37,8 @@ export function zipOf(members) {
 
 const link = (id, type, target) => `<Relationship Id="${id}" Type="http://example.org/${type}" Target="${target}"/>`;
 
-/** A workbook whose first visible sheet has these rows of XML cells. Style 1 is a date and time, 2 is "00000". */
-export function workbookOf(rows, { strings = [], properties = '', afterRows = '' } = {}) {
+/** A workbook whose first visible sheet has these rows of XML cells. Style 1 is a date and time, 2 is "00000", 3 is [h]:mm:ss. */
+export function workbookOf(rows, { strings = [], properties = '', afterRows = '', notes = [] } = {}) {
   const sheets =
     '<sheet name="Old" state="hidden" r:id="c"/><sheet name="Trips" r:id="a"/><sheet name="Notes" r:id="c"/>';
   const links = [
@@ -49,13 +49,13 @@ export function workbookOf(rows, { strings = [], properties = '', afterRows = ''
   ];
   const formats =
     '<numFmts><numFmt numFmtId="164" formatCode="00000"/><numFmt numFmtId="165" formatCode="0.0&quot; days&quot;"/></numFmts>';
-  const styles = [165, 22, 164].map((id) => `<xf numFmtId="${id}"/>`).join('');
+  const styles = [165, 22, 164, 46].map((id) => `<xf numFmtId="${id}"/>`).join('');
   return zipOf({
     'xl/workbook.xml': `<workbook><workbookPr ${properties}/><sheets>${sheets}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${links.join('')}</Relationships>`,
     'xl/sharedStrings.xml': `<sst>${strings.map((xml) => `<si>${xml}</si>`).join('')}</sst>`,
     'xl/styles.xml': `<styleSheet>${formats}<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${styles}</cellXfs></styleSheet>`,
-    'xl/worksheets/sheet1.xml': '<worksheet/>',
+    'xl/worksheets/sheet1.xml': `<worksheet><sheetData>${notes.map((row) => `<row>${row}</row>`).join('')}</sheetData></worksheet>`,
     'xl/worksheets/sheet2.xml': `<worksheet><sheetData>${rows.map((row) => `<row>${row}</row>`).join('')}</sheetData>${afterRows}</worksheet>`,
   });
 }

@@ -66,10 +66,10 @@ test('missing values', async () => {
 });
 
 test('what is not a finite number is a reject', async () => {
-  expect(await column('number', ['inf', '1e999', '5%', '１２'])).toEqual([
+  expect(await column('number', ['inf', '1e999', '5 kg', '１２'])).toEqual([
     'x: "inf" is not a finite number',
     'x: "1e999" is not a finite number',
-    expect.stringContaining('is a percentage'),
+    'x: "5 kg" is not a number',
     12,
   ]);
 });

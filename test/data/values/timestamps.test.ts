@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseTimestamp, quickTimestamp } from '../../../src/data/values/timestamps.ts';
+import { quickTimestamp } from '../../../src/data/values/timestamps.ts';
+import { parseTimestamp } from '../../../src/data/values/written-times.ts';
 
 const between = (min, max) => fc.date({ min: new Date(min), max: new Date(max), noInvalidDate: true });
 
@@ -56,3 +57,25 @@ test.each([
   '2024-01-01 soon',
   '0000-00-00',
 ])('"%s" is no date', (text) => expect(parseTimestamp(text, 'day-first')).toBeNaN());
+
+test.each([
+  ['SAS', '13JAN2023:01:05:00'],
+  ['SAS, short', '13JAN23:01:05'],
+  ['Stata', '13jan2023 01:05:00'],
+  ['Oracle', '13-JAN-23 01.05.00.000000000 AM'],
+  ['Oracle with a zone', '13-JAN-23 01.05.00.000000 AM EUROPE/OSLO'],
+  ['Db2', '2023-01-13-01.05.00.000000'],
+  ['SQL Server', 'Jan 13 2023  1:05AM'],
+  ['SQL Server, style 109', 'Jan 13 2023  1:05:00:000AM'],
+  ['SQL Server with an offset', '2023-01-13 01:05:00.0000000 +01:00'],
+  ['PostgreSQL', '2023-01-13 01:05:00+00'],
+  ['PostgreSQL, own style', 'Fri Jan 13 01:05:00 2023 PST'],
+  ['Trino', '2023-01-13 01:05:00.000 America/New_York'],
+  ['Go', '2023-01-13 01:05:00 +0000 UTC'],
+  ['Access', '#13/01/2023 1:05:00#'],
+  ['.NET', '/Date(1673571900000)/'],
+  ['a web log', '13/Jan/2023:01:05:00 +0000'],
+  ['a camera', '2023:01:13 01:05:00'],
+  ['basic ISO', '20230113T010500'],
+  ['Finnish', '13.1.2023 1.05.00'],
+])('reads the form of %s', (_, text) => expect(parseTimestamp(text, 'day-first')).toBe(Date.UTC(2023, 0, 13, 1, 5)));

@@ -1,0 +1,207 @@
+// How each sampled column is to be read: its type, through stray rows and cells, and the keys that keep its values.
+import type { Column } from '../core/table.ts';
+import { counted, keyOfLevels, listOf } from '../core/text.ts';
+import type { SampledColumn } from '../data/sample.ts';
+import { mergedSpellings } from '../data/values/categories.ts';
+import { sharedDecimalMark } from '../data/values/conventions.ts';
+import { placeholderDates } from '../data/values/time-cells.ts';
+import type { Candidate } from './columns.ts';
+import {
+  type Conventions,
+  type Declaration,
+  likelyType,
+  numberVotes,
+  probeOf,
+  type Trial,
+  takeTexts,
+  tryReading,
+} from './guess.ts';
+
+export interface TableReading {
+  candidates: Candidate[];
+  /** The sampled rows that are data. */
+  rows: number;
+  /** For `data.missing`. */
+  missing: string[];
+  notes: string[];
+}
+
+const missingMarker =
+  /^(?:\?+|\.{2,}|\*+|unknown|missing|undefined|not available|#(?:VALUE|DIV\/0|REF|NUM)!|#NAME\?)$/i;
+
+/** Rows that are no data, such as units or a second header, lie this near to an end or spoil several columns. */
+const EDGE_ROWS = 2;
+/** The share of cells, or of rows, that is taken for slips. */
+const SLIPS = 0.01;
+const fewOf = (count: number): number => Math.min(Math.max(3, SLIPS * count), count / 10 + 0.5);
+
+function strayRows(trials: Trial[], length: number): Set<number> {
+  const spoiled = new Map<number, number>();
+  for (const { faults } of trials.filter((trial) => trial.faults.size <= fewOf(length))) {
+    for (const row of faults.keys()) {
+      const isAlone = faults.size <= EDGE_ROWS && (row < EDGE_ROWS || row >= length - EDGE_ROWS);
+      spoiled.set(row, (spoiled.get(row) ?? 0) + (isAlone ? 2 : 1));
+    }
+  }
+  const strays = [...spoiled].filter(([, count]) => count >= 2).map(([row]) => row);
+  return new Set(strays.length <= fewOf(length) ? strays : []);
+}
+
+/** With no more values than this, "3+" among 1 and 2 is a level and no slip. */
+const FEW_VALUES = 10;
+/** The share of rows that slips may cost in all, well within what training allows. */
+const REJECTS = 0.05;
+const usualSpellings = ['NA', 'N/A', 'NULL', 'NaN'];
+
+interface Outcome {
+  trial: Trial;
+  note?: string;
+}
+
+/** Keeps a column in its type despite cells that do not fit, if they are few or have few spellings. */
+function despiteSlips(column: SampledColumn, trial: Trial, conventions: Conventions, rejected: Set<number>): Outcome {
+  const { texts } = column;
+  const { faults, declaration, isMissing } = trial;
+  if (faults.size === 0) return { trial };
+  const slips = [...new Set([...faults.keys()].map((row) => texts[row]))];
+  const sound = texts.filter((text, row) => !faults.has(row) && !isMissing(text));
+  const isVaried =
+    declaration.type === 'timestamp' || sound.some((text) => /\d[.,]\d/.test(text)) || new Set(sound).size > FEW_VALUES;
+  const costs = new Set([...rejected, ...faults.keys()]).size;
+  const what = `${counted(faults.size, 'sampled cell')}, such as ${listOf(slips, 3)}`;
+  const isAffordable = costs <= Math.max(REJECTS * texts.length, fewOf(texts.length));
+  const rejecting = (): Outcome => {
+    for (const row of faults.keys()) rejected.add(row);
+    return {
+      trial,
+      note: `Nearly all ${declaration.type}s, but for ${what}. Training rejects such rows; to keep them, list those cells under "data.missing".`,
+    };
+  };
+  if (isAffordable && faults.size <= (isVaried ? fewOf(sound.length) : Number(sound.length > 2 * FEW_VALUES)))
+    return rejecting();
+  if (isVaried && slips.length <= FEW_VALUES) {
+    const missing = [
+      ...new Set([
+        ...slips,
+        ...usualSpellings,
+        ...conventions.missing,
+        ...texts.filter((text) => text && isMissing(text)),
+      ]),
+    ];
+    return {
+      trial: tryReading(column, { ...declaration, missing }, conventions),
+      note: `Mostly ${declaration.type}s. Its "missing" lists ${what}.`,
+    };
+  }
+  if (isVaried && isAffordable) return rejecting();
+  const note = isVaried
+    ? `Mostly ${declaration.type}s, but for ${what}. Mend those, or give them to init with --missing.`
+    : undefined;
+  return { trial: tryReading(column, { type: 'category' }, conventions), note };
+}
+
+/** The keys without which reading would lose something of the column, and why. */
+function keysToKeep({ seen = {}, column }: Trial, severalHaveOffsets: boolean): [Partial<Declaration>, string][] {
+  const merged = mergedSpellings(seen.spellings ?? []);
+  // Words in another case are the same words. Codes are not.
+  const codes = merged.find(
+    (set) =>
+      set.every((text) => /^[\d.,-]+$/.test(text)) ||
+      set.some((text) => /^\p{Ll}\S*\p{Lu}\S*$/u.test(text) && text.length <= 4),
+  );
+  const year = new Date().getUTCFullYear();
+  const wraps =
+    seen.futureYear && column.kind === 'timestamp' && column.values.some((time) => time < Date.UTC(2000, 0));
+  const keys: [unknown, Partial<Declaration>, string][] = [
+    [seen.percent, { unit: 'percent' }, 'Percentages are read as fractions: 12% is 0.12.'],
+    [seen.duration && !seen.percent, { unit: 'seconds' }, 'Its times are read as seconds.'],
+    [codes, { exact: true }, `It is "exact", to keep ${listOf(codes ?? [], 3)} apart.`],
+    [
+      !codes && merged.length > 0,
+      {},
+      `${listOf(merged[0] ?? [], 3)} are read as one level; set "exact" to keep them apart.`,
+    ],
+    [wraps, { latestYear: year }, `Its years have two digits, and are taken to be no later than ${year}.`],
+    [
+      seen.offsets && severalHaveOffsets,
+      { zone: 'UTC' },
+      'The offsets differ, so its times are converted to its "zone".',
+    ],
+  ];
+  return keys.filter(([applies]) => applies).map(([, key, note]) => [key, note]);
+}
+
+function distinctIn(column: Column): number {
+  if (column.kind !== 'category') return new Set(column.values.filter((value) => !Number.isNaN(value))).size;
+  const keyOf = keyOfLevels(column);
+  return new Set([...new Set(column.codes)].flatMap((code) => (code < 0 ? [] : keyOf(column.levels[code])))).size;
+}
+
+function candidateOf(
+  sampled: SampledColumn,
+  { trial, note }: Outcome,
+  conventions: Conventions,
+  severalHaveOffsets: boolean,
+): Candidate {
+  const keys = keysToKeep(trial, severalHaveOffsets);
+  const declaration: Declaration = Object.assign({}, trial.declaration, ...keys.map(([key]) => key));
+  const { exact, zone, latestYear, type, format } = declaration;
+  const { column, inDoubt } = exact || zone || latestYear ? tryReading(sampled, declaration, conventions) : trial;
+  const texts = sampled.texts.filter((_, row) =>
+    column.kind === 'category' ? column.codes[row] >= 0 : !Number.isNaN(column.values[row]),
+  );
+  const formats = type === 'number' ? '"decimal-point" or "decimal-comma"' : '"day-first" or "month-first"';
+  const doubt = inDoubt && `Its values can be read in two ways. If training asks, set "format" to ${formats}.`;
+  const notes = [note, ...keys.map(([, words]) => words), doubt].filter(Boolean);
+  return {
+    name: sampled.name,
+    type,
+    format,
+    declaration,
+    column,
+    texts,
+    distinct: distinctIn(column),
+    inDoubt,
+    note: notes.join(' ') || undefined,
+  };
+}
+
+/** The marks for a missing value that a column of numbers or dates holds, and that the reader does not know by itself. */
+function marksIn({ texts }: SampledColumn, { faults, column }: Trial): string[] {
+  const marks = [...faults.keys()].map((row) => texts[row]).filter((text) => missingMarker.test(text));
+  return column.kind === 'category'
+    ? []
+    : [...marks, ...(column.kind === 'timestamp' ? placeholderDates(column.values) : [])];
+}
+
+export function readTable(sampled: SampledColumn[], pointMayGroup: boolean, stated: string[] = []): TableReading {
+  const length = sampled[0].texts.length;
+  const probes = sampled.map((column) => probeOf(column, stated, missingMarker));
+  const conventions = { pointMayGroup, decimalMark: sharedDecimalMark(probes.map(numberVotes)), missing: stated };
+  const types = sampled.map((column, index) => likelyType(column, probes[index], conventions));
+  const tryAll = (columns: SampledColumn[]): Trial[] =>
+    columns.map((column, index) => tryReading(column, types[index], conventions));
+  let trials = tryAll(sampled);
+  const marks = [...new Set(sampled.flatMap((column, index) => marksIn(column, trials[index])))];
+  conventions.missing = [...stated, ...marks];
+  if (marks.length > 0) trials = tryAll(sampled);
+  const strays = strayRows(trials, length);
+  const kept = [...Array(length).keys()].filter((row) => !strays.has(row));
+  const columns = strays.size > 0 ? sampled.map((column) => takeTexts(column, kept)) : sampled;
+  const notes = marks.length > 0 ? [`"data.missing" lists ${listOf(marks)}, which seem to stand for no value.`] : [];
+  if (strays.size > 0) {
+    const [row] = strays;
+    const cells = sampled.filter((_, index) => trials[index].faults.has(row)).map(({ texts }) => texts[row]);
+    notes.push(
+      `Training will reject ${counted(strays.size, 'row')} with cells that do not fit their columns, such as ${listOf(cells, 3)}.`,
+    );
+    trials = tryAll(columns);
+  }
+  const offsets = trials.map(({ seen }) => seen?.offsets ?? []).filter(({ length }) => length > 0);
+  const severalHaveOffsets = offsets.length > 1 && new Set(offsets.flat()).size > 1;
+  const rejected = new Set<number>();
+  const candidates = columns.map((column, index) =>
+    candidateOf(column, despiteSlips(column, trials[index], conventions, rejected), conventions, severalHaveOffsets),
+  );
+  return { candidates, rows: kept.length, missing: conventions.missing, notes };
+}
