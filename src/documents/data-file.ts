@@ -14,6 +14,8 @@ export interface PinnedFile {
 export interface Pin extends PinnedFile {
   /** Of a Delta table. Its `etag` is then that commit's, and its `size` is 0, since only the log knows it. */
   version?: number;
+  /** The folder of that table, where `name` is that of one of its partitions. */
+  table?: string;
   /** How many files and tables have `name` as their prefix. The `etag` is then a digest of theirs. */
   files?: number;
 }

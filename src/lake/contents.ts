@@ -9,8 +9,17 @@ import type { Pin } from '../documents/data-file.ts';
 import { isClutter, isEmptyPart } from './clutter.ts';
 import { isCommitMarker } from './commit-markers.ts';
 import { pinTable } from './delta/log-files.ts';
+import { isPartitionName } from './delta/partitions.ts';
 import { type FileStore, folderOf, PARALLEL_READS, type StoredFile } from './file-store.ts';
-import { delta, type FoundTable, refuseInsideTable, tableAt, tableShownBy, unreadFormat } from './table-formats.ts';
+import {
+  delta,
+  type FoundTable,
+  partOfTable,
+  tableAround,
+  tableAt,
+  tableShownBy,
+  unreadFormat,
+} from './table-formats.ts';
 
 export type DatedPin = Pin & { modified: Date };
 
@@ -28,7 +37,7 @@ const MOST_LISTED = 20 * limits.filesInRun;
 export function tooManyFiles(what: string, count: string): InputError {
   const limit = formatCount(limits.filesInRun);
   return new InputError(
-    `${what} is in ${count} files; the limit is ${limit}. Merge them (OPTIMIZE, for a Delta table), or name fewer.`,
+    `${what} is in ${count} files; the limit is ${limit}. Merge them (OPTIMIZE, for a Delta table), or name fewer files or partitions.`,
     'too-large',
   );
 }
@@ -62,10 +71,16 @@ function pinFound(store: FileStore, table: FoundTable): Promise<DatedPin> {
   return pinTable(store, table.folder);
 }
 
+async function pinPartition(store: FileStore, table: FoundTable, name: string): Promise<DatedPin> {
+  if (!isPartitionName(name.slice(table.folder.length))) throw partOfTable(store.describe(name), store, table);
+  return { ...(await pinFound(store, table)), name, table: table.folder };
+}
+
 /** The data under a prefix, which is most often a folder's name. */
 export async function contentsUnder(store: FileStore, prefix: string): Promise<Contents> {
   const base = folderOf(prefix);
-  const [, whole] = await Promise.all([refuseInsideTable(store, prefix), prefix === base && tableAt(store, prefix)]);
+  const [around, whole] = await Promise.all([tableAround(store, prefix), prefix === base && tableAt(store, prefix)]);
+  if (around) return { prefix, pins: [await pinPartition(store, around, prefix)], markers: [] };
   if (whole) return { prefix, pins: [await pinFound(store, whole)], markers: [] };
 
   const listed = await listWithinLimit(store, prefix);
@@ -85,11 +100,12 @@ export async function contentsUnder(store: FileStore, prefix: string): Promise<C
 }
 
 /** The file of exactly this name, unless it is a part of a table. */
-export async function fileNamed(store: FileStore, name: string): Promise<StoredFile | undefined> {
+async function fileNamed(store: FileStore, name: string): Promise<StoredFile | undefined> {
   const file = name === folderOf(name) ? undefined : await store.info(name);
   if (!file) return undefined;
   // Tables keep their rows in Parquet, so other files are spared the look around.
-  if (!/\.(csv|tsv|txt|jsonl|ndjson|gz|xlsx|arrow|feather)$/i.test(name)) await refuseInsideTable(store, name);
+  const around = !/\.(csv|tsv|txt|jsonl|ndjson|gz|xlsx|arrow|feather)$/i.test(name) && (await tableAround(store, name));
+  if (around) throw partOfTable(store.describe(name), store, around);
   const table = tableShownBy(name);
   if (table && table.format !== delta) throw unreadFormat(store, table);
   return file;

@@ -34,14 +34,22 @@ export async function listPinned<P extends Pin>(
   const files = new Map<string, FileList<P>['files'][number]>();
   const tables: FileList['tables'] = [];
   for (const pin of pins) {
-    const { version: _version, files: count, modified: _modified, ...own } = pin as P & { modified?: Date };
+    const {
+      version: _version,
+      table: _table,
+      files: count,
+      modified: _modified,
+      ...own
+    } = pin as P & { modified?: Date };
     for (const inner of count === undefined ? [pin] : await pinsInFolder(store, pin, options)) {
       if (inner.version === undefined) {
         files.set(inner.name, { ...own, ...pinned(inner) } as P);
         continue;
       }
-      const snapshot = await readSnapshot(store, { ...inner, version: inner.version });
-      const table = tables.push(snapshot.table) - 1;
+      const { table: name = inner.name, version } = inner;
+      const snapshot = await readSnapshot(store, { ...inner, name, version }, inner.name.slice(name.length));
+      const known = tables.findIndex((listed) => listed.name === name && listed.version === version);
+      const table = known >= 0 ? known : tables.push(snapshot.table) - 1;
       for (const { partition, deleted, ...file } of snapshot.files)
         files.set(file.name, { ...(own as P), ...file, part: { table, partition, ...(deleted && { deleted }) } });
     }

@@ -74,23 +74,20 @@ function foldersAround(name: string): string[] {
   return folders;
 }
 
-function insideTable(part: string, store: FileStore, table: FoundTable): InputError {
+/** The outermost table that a file or a folder is a part of. One that the whole store is a part of is refused. */
+export async function tableAround(store: FileStore, name: string): Promise<FoundTable | undefined> {
+  const outermost = async (within: FileStore, inner: string): Promise<FoundTable | undefined> =>
+    (await Promise.all(foldersAround(inner).map((folder) => tableAt(within, folder)))).find(Boolean);
+  const { outer } = store;
+  const [beyond, inside] = await Promise.all([outer && outermost(outer.store, outer.prefix), outermost(store, name)]);
+  if (outer && beyond) throw partOfTable(store.describe(name), outer.store, beyond);
+  return inside;
+}
+
+export function partOfTable(part: string, store: FileStore, table: FoundTable): InputError {
   if (table.format !== delta) return unreadFormat(store, table);
   return new InputError(
     `${part} is inside the Delta table ${store.describe(table.folder)}, and may hold rows that were deleted or ` +
       'replaced. Name the table\'s own folder; "filter" in the pipeline file chooses among its rows.',
   );
-}
-
-/** Refuses a file or a folder that is only a part of a table. */
-export async function refuseInsideTable(store: FileStore, name: string): Promise<void> {
-  const { outer } = store;
-  const around = [
-    ...(outer ? foldersAround(outer.prefix).map((folder) => ({ within: outer.store, folder })) : []),
-    ...foldersAround(name).map((folder) => ({ within: store, folder })),
-  ];
-  const tables = await Promise.all(around.map(({ within, folder }) => tableAt(within, folder)));
-  for (const [index, table] of tables.entries()) {
-    if (table) throw insideTable(store.describe(name), around[index].within, table);
-  }
 }

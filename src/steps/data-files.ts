@@ -35,11 +35,21 @@ async function nothingAt(store: FileStore, place: Place, entry: string, role: Ro
   const near = await listSome(store, '', NAMES_TO_SUGGEST_FROM);
   // The entry may be a misspelt file, or a misspelt folder of as many parts as it has.
   const depth = entry.replace(/\/$/, '').split('/').length;
-  const names = [...new Set(near.map(({ name }) => name.split('/').slice(0, depth).join('/')))];
+  const names = [...new Set(near.flatMap(({ name }) => [name.split('/').slice(0, depth).join('/'), name]))];
   const hint = names.length > 0 && entry !== '' ? ` ${suggest(entry, names)}` : '';
   const flag = role === 'train' ? '--data' : `--${role}`;
   const remedy = 'source' in place ? "Check the path, and the source's URL." : `Upload it, or give it with ${flag}.`;
   return new InputError(`data.${role}: there is no file at ${store.describe(entry)}.${hint} ${remedy}`);
+}
+
+/** Were a table compacted between the pinning of two of its partitions, its test rows could be among those that train. */
+function atOneVersion(pins: DataFile[]): DataFile[] {
+  const tableOf = ({ table, name }: DataFile): string => table ?? name;
+  const latest = new Map(pins.map((pin) => [tableOf(pin), pin]));
+  return pins.map((pin) => {
+    const { version, etag } = latest.get(tableOf(pin)) as DataFile;
+    return version === undefined ? pin : { ...pin, version, etag };
+  });
 }
 
 /** Pins for what a run would read now. Only listings are read, so a route or a timer may ask. */
@@ -68,8 +78,8 @@ export async function findDataFiles(blobs: Blobs, spec: Spec, replaced: FileList
   if (![...rolesByName.values()].includes('train'))
     throw new InputError('data.train: every training file is also named as a test or join file. Name other files.');
   if (rolesByName.size > limits.filesInRun) throw tooManyFiles('The data', formatCount(rolesByName.size));
-  const byName = [...pins.values()].sort((a, b) => compareText(a.name, b.name));
-  if (byName.every(({ files }) => files === undefined)) return byName;
-  // A folder's pin may overlap with others, and the later one's role holds.
+  const byName = atOneVersion([...pins.values()]).sort((a, b) => compareText(a.name, b.name));
+  if (byName.every(({ files, table }) => files === undefined && table === undefined)) return byName;
+  // The pin of a folder or a partition may overlap with others, and the later one's role holds.
   return roles.flatMap((role) => byName.filter((pin) => pin.role === role));
 }

@@ -97,3 +97,21 @@ test("a folder's pin changes with its data alone, and is then refused", async ()
   folder.write('job/c.csv', 'id\n3\n');
   expect(await refusal(listPinned(store, [pin]))).toMatch(/job\/ changed or went away/);
 });
+
+test("a table's partition is chosen by the log's values, whatever the folders are called", async () => {
+  const table = newFolder();
+  const add = (id, year, city) => table.file(ids(id), { folder: `${id}/`, partitionValues: { year, city } });
+  const files = [await add(0, '2024', 'A/B'), await add(1, '2024', null), await add(2, '2023', 'A/B')];
+  const columns = { id: 'long', year: 'integer', city: 'string' };
+  table.commit(protocol(), metaData(columns, { partitionColumns: ['year', 'city'] }), ...files);
+  const store = localStore(table.path);
+  async function foldersIn(partition) {
+    const listed = await listPinned(store, (await contentsOf(store, partition)).pins);
+    return listed.files.map(({ name }) => name[0]).join();
+  }
+  expect(await foldersIn('year=2024')).toBe('0,1');
+  expect(await foldersIn('City=A%2FB/')).toBe('0,2');
+  expect(await foldersIn('year=2024/city=__HIVE_DEFAULT_PARTITION__')).toBe('1');
+  expect(await refusal(foldersIn('year=2025'))).toMatch(/no rows in year=2025\/\. Did you mean "202/);
+  expect(await refusal(foldersIn('id=1'))).toMatch(/not partitioned by "id". It is partitioned by "year", "city"/);
+});

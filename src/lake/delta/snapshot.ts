@@ -12,6 +12,7 @@ import { LOG_FOLDER } from '../table-formats.ts';
 import { type Action, type AddFile, readActions, type VectorDescriptor } from './actions.ts';
 import { vectorFileName } from './deletion-vectors.ts';
 import { damagedTable, segmentOf, type TablePin } from './log-files.ts';
+import { filesOfPartition } from './partitions.ts';
 import { checkProtocol, schemaOf } from './schema.ts';
 
 export interface Snapshot {
@@ -73,10 +74,11 @@ async function replay(store: FileStore, pin: TablePin): Promise<State> {
   return state;
 }
 
-/** Finds the files that the log names. One listing gives the ETags of those in the table's own folder. */
+/** Finds the files that the log names. One listing gives the ETags of those in the table's, or the partition's, folder. */
 async function fileFinder(
   store: FileStore,
   { name: table, version }: TablePin,
+  partition: string,
   uris: string[],
 ): Promise<(uri: string) => PinnedFile> {
   const shown = `the Delta table ${store.describe(table)}`;
@@ -92,7 +94,7 @@ async function fileFinder(
     wanted.add(name);
   }
   const found = new Map<string, StoredFile>();
-  for await (const file of store.list(table)) if (wanted.has(file.name)) found.set(file.name, file);
+  for await (const file of store.list(table + partition)) if (wanted.has(file.name)) found.set(file.name, file);
   const look = async (name: string): Promise<StoredFile> => {
     const file = await store.info(name);
     if (file) return file;
@@ -107,16 +109,19 @@ async function fileFinder(
   return (uri) => pinned(found.get(names.get(uri) as string) as StoredFile);
 }
 
-export async function readSnapshot(store: FileStore, pin: TablePin): Promise<Snapshot> {
+/** With a `partition`, such as "year=2024/", only its files are looked for. */
+export async function readSnapshot(store: FileStore, pin: TablePin, partition = ''): Promise<Snapshot> {
   const { name, version } = pin;
   const shown = store.describe(name);
   const damaged = (fault: string): InputError => damagedTable(store, name, fault);
   const { protocol, metaData, live } = await replay(store, pin);
   if (!protocol || !metaData) throw damaged(`its log has no ${protocol ? 'metaData' : 'protocol'} action`);
   checkProtocol(shown, protocol);
-  const { columns, partitionColumns, partitionOf } = schemaOf(shown, protocol, metaData, damaged);
+  const schema = schemaOf(shown, protocol, metaData, damaged);
+  const { columns, partitionColumns, partitionOf } = schema;
   if (live.size === 0) throw new InputError(`The Delta table ${shown} has no rows at version ${version}. Add data.`);
-  if (live.size > limits.filesInRun) throw tooManyFiles(`The Delta table ${shown}`, formatCount(live.size));
+  const adds = filesOfPartition(shown, schema, [...live.values()], partition);
+  if (adds.length > limits.filesInRun) throw tooManyFiles(store.describe(name + partition), formatCount(adds.length));
 
   function vectorUri({ storageType, pathOrInlineDv }: VectorDescriptor): string | undefined {
     if (storageType === 'i') return undefined;
@@ -124,9 +129,8 @@ export async function readSnapshot(store: FileStore, pin: TablePin): Promise<Sna
     if (!uri) throw damaged(`a deletion vector of the storage type "${storageType}" cannot be found`);
     return uri;
   }
-  const adds = [...live.values()];
   const vectorUris = adds.flatMap(({ deletionVector }) => (deletionVector && vectorUri(deletionVector)) ?? []);
-  const fileAt = await fileFinder(store, pin, [...adds.map(({ path }) => path), ...vectorUris]);
+  const fileAt = await fileFinder(store, pin, partition, [...adds.map(({ path }) => path), ...vectorUris]);
 
   function vectorOf(descriptor: VectorDescriptor): DeletionVector {
     const { sizeInBytes: size, cardinality: rows, offset, pathOrInlineDv } = descriptor;
