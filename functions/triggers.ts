@@ -1,5 +1,5 @@
-import { app as functions, type InvocationContext } from '@azure/functions';
-import { settingNames } from '../src/core/settings.ts';
+import { type EventGridEvent, app as functions, type InvocationContext } from '@azure/functions';
+import { setting, settingNames } from '../src/core/settings.ts';
 import { appFor, durableClient } from './app.ts';
 
 async function scoreDropped(path: string, context: InvocationContext): Promise<void> {
@@ -17,10 +17,24 @@ functions.storageBlob('onSmallFile', {
   handler: (_content, context) => scoreDropped(String(context.triggerMetadata?.blobTrigger), context),
 });
 
-functions.eventGrid('onLargeFile', {
-  extraInputs: [durableClient],
-  handler: async ({ eventType, subject }, context) => {
-    const blob = /^\/blobServices\/default\/containers\/([^/]+)\/blobs\/(.+)$/s.exec(subject);
-    if (blob && eventType === 'Microsoft.Storage.BlobCreated') await scoreDropped(`${blob[1]}/${blob[2]}`, context);
-  },
-});
+const arrivals = ['Microsoft.Storage.BlobCreated', 'Microsoft.Storage.BlobRenamed'];
+
+/** A rename's subject is the new name. */
+async function onBlobEvent(event: unknown, context: InvocationContext): Promise<void> {
+  const { eventType = '', subject = '' } = event as Partial<EventGridEvent>;
+  const blob = /^\/blobServices\/default\/containers\/([^/]+)\/blobs\/(.+)$/s.exec(subject);
+  if (blob && arrivals.includes(eventType)) await scoreDropped(`${blob[1]}/${blob[2]}`, context);
+}
+
+functions.eventGrid('onLargeFile', { extraInputs: [durableClient], handler: onBlobEvent });
+
+// Event Grid cannot call an app that is on a closed network or wants a token, so there it fills a queue.
+const queueName = setting('eventQueue');
+if (queueName) {
+  functions.storageQueue('onQueuedEvent', {
+    queueName,
+    connection: settingNames.connectionString,
+    extraInputs: [durableClient],
+    handler: onBlobEvent,
+  });
+}

@@ -5,6 +5,7 @@ export const settingNames = {
   accountName: 'AzureWebJobsStorage__accountName',
   clientId: 'AzureWebJobsStorage__clientId',
   data: 'FANFOLD_DATA',
+  eventQueue: 'FANFOLD_EVENT_QUEUE',
   webhook: 'FANFOLD_WEBHOOK',
   webhookSecret: 'FANFOLD_WEBHOOK_SECRET',
   taskRows: 'FANFOLD_TASK_ROWS',
