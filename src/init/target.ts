@@ -3,7 +3,8 @@ import { limits } from '../core/limits.ts';
 import { formatCount, listOf } from '../core/text.ts';
 import { fitLevels } from '../features/levels.ts';
 import type { TargetSpec } from '../spec/target.ts';
-import { type Candidate, holdsIntegers, lastWord } from './columns.ts';
+import { type Candidate, holdsIntegers } from './columns.ts';
+import { isClassCode } from './roles.ts';
 
 export type Task = TargetSpec['task'];
 
@@ -20,8 +21,7 @@ const FEW_VALUES = 20;
 /** What to make of the label's column. `whole` says that the sample is the whole file. */
 export function targetOf(label: Candidate, asked: Task | undefined, whole: boolean): DraftTarget {
   const couldBeClasses = holdsIntegers(label) && label.distinct <= FEW_VALUES;
-  const namedAsClass = /^(?:class|category|label|type|code|id)$/.test(lastWord(label.name));
-  const looksLikeClasses = label.type !== 'number' || label.distinct <= 2 || (couldBeClasses && namedAsClass);
+  const looksLikeClasses = label.type !== 'number' || label.distinct <= 2 || isClassCode(label);
   const task = asked ?? (looksLikeClasses ? 'classification' : 'regression');
   const fault = faultOf(label, task, whole);
   if (fault) throw new InputError(`The label "${label.name}" ${fault}`);

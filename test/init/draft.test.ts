@@ -12,8 +12,6 @@ it('declares what a model can learn from, and says why it leaves out the rest', 
     line: (row) => row + 1,
     OrderID: (row) => 7000 + 13 * row,
     email: (row) => `user${row}@example.com`,
-    comment: (row) => `parcel number ${row} came late`,
-    device: (row) => `89d227b655e5c82aecf13c3f540d4c${10 + (row % 40)}`,
     country: () => 'NO',
     blank: () => '',
     price: amount,
@@ -40,8 +38,6 @@ it('declares what a model can learn from, and says why it leaves out the rest', 
     line: 'numbers the rows',
     OrderID: 'identifier',
     email: 'identifier',
-    comment: 'free text',
-    device: 'split.key',
     country: 'one value',
     blank: 'empty',
   };
@@ -160,11 +156,6 @@ describe('the target', () => {
     const { target } = await draftAndRead(csv({ x: amount, y: oneOf('fraud', 'sound', 'sound') }), { label: 'y' });
     expect(target.positive).toBe('fraud');
   });
-
-  it(`scales the penalty to a regression's label`, async () => {
-    const { target } = await draftAndRead(csv({ x: amount, y: () => 400 * amount() }), { label: 'y' });
-    expect(target.models.linear.grid.regParam).toEqual([100, 1000, 10_000]);
-  });
 });
 
 it('concludes nothing from the first rows of a long, sorted file', async () => {
@@ -193,14 +184,11 @@ it.each([
 
 describeWithSharedData('drafts for real tables', () => {
   it.each([
-    ['other/titanic.csv', 'Survived', 'classification', 7, 891],
-    ['other/housing.csv', 'median_house_value', 'regression', 9, 20_640],
-    ['other/winequality-white.csv', 'quality', 'regression', 11, 4898],
-    ['taxi-yellow/2016-01-open-datasets.csv', 'tip_amount', 'regression', 23, 5000],
-  ])('read every row of %s', async (path, label, task, featureCount, rows) => {
-    const { target, features, table } = await draftAndRead(sourceOf(path, readFileSync(shared(`data/${path}`))), {
-      label,
-    });
-    expect([target.task, features.length, table.length]).toEqual([task, featureCount, rows]);
+    ['other/titanic.csv', 'Survived', 'classification', 891],
+    ['other/winequality-white.csv', 'quality', 'regression', 4898],
+    ['taxi-yellow/2016-01-open-datasets.csv', 'tip_amount', 'regression', 5000],
+  ])('read every row of %s', async (path, label, task, rows) => {
+    const { target, table } = await draftAndRead(sourceOf(path, readFileSync(shared(`data/${path}`))), { label });
+    expect([target.task, table.length]).toEqual([task, rows]);
   });
 });

@@ -8,6 +8,8 @@ import type { Candidate } from './columns.ts';
 const SUSPECT_R2 = 0.95;
 /** With fewer rows to a column, a close fit may be chance. */
 const ROWS_PER_COLUMN = 20;
+/** The fit's cost grows with the square of this. */
+const MOST_COLUMNS = 100;
 /** In standard deviations of the label for one of the column. */
 const TELLING_WEIGHT = 0.3;
 
@@ -15,8 +17,9 @@ const TELLING_WEIGHT = 0.3;
  * The columns, weightiest first, whose weighted sum nearly gives a numeric label, as a total and its other parts do.
  * Training warns only of a feature that decides the label alone.
  */
-export function giveaways(label: Candidate, others: Candidate[]): string[] {
+export function leakingColumns(label: Candidate, others: Candidate[]): string[] {
   const numbers = others.filter(({ type }) => type === 'number');
+  if (numbers.length > MOST_COLUMNS) return [];
   if (label.column.kind !== 'number' || label.texts.length < ROWS_PER_COLUMN * numbers.length) return [];
   const { values } = label.column;
   const table: Table = { length: values.length, columns: new Map(numbers.map(({ name, column }) => [name, column])) };
