@@ -5,6 +5,7 @@ import { announceChampionChanges } from '../../src/steps/events/champion.ts';
 import { forgetChampion } from '../../src/steps/score/online.ts';
 import { promote, readChampion, rollback } from '../../src/store/champion.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
+import { principalOf } from '../principal.ts';
 import { route } from '../route.ts';
 
 async function changed(app: App, pipeline: string, history: ChampionHistory): Promise<HttpResponseInit> {
@@ -20,13 +21,13 @@ route('getChampion', async ({ pipeline, app }) => {
   return { jsonBody: await readChampion(blobs, pipeline) };
 });
 
-route('putChampion', async ({ pipeline, body: { version, reason }, ...call }) => {
+route('putChampion', async ({ pipeline, body: { version, reason }, request, ...call }) => {
   const app = await call.app();
-  return changed(app, pipeline, await promote(app.blobs, pipeline, version, { reason }));
+  return changed(app, pipeline, await promote(app.blobs, pipeline, version, { reason, who: principalOf(request) }));
 });
 
-route('rollback', async ({ pipeline, body: { reason }, ...call }) => {
+route('rollback', async ({ pipeline, body: { reason }, request, ...call }) => {
   const app = await call.app();
   await readPipeline(app.blobs, pipeline);
-  return changed(app, pipeline, await rollback(app.blobs, pipeline, { reason }));
+  return changed(app, pipeline, await rollback(app.blobs, pipeline, { reason, who: principalOf(request) }));
 });

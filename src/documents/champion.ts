@@ -1,5 +1,7 @@
 import type { Comparison } from '../gate/compare.ts';
 import type { Skill } from '../gate/skill.ts';
+import type { Metrics } from '../metrics/metrics.ts';
+import type { MetricName } from '../spec/target.ts';
 
 /** The gate's decision on a new version. */
 export interface Promotion {
@@ -36,4 +38,27 @@ export interface ChampionHistory {
   champion: number | null;
   /** Oldest first. */
   history: ChampionChange[];
+}
+
+export interface ComparedTarget {
+  metric: MetricName;
+  rows: number;
+  /** By version. */
+  metrics: Record<string, Metrics>;
+  /** The difference in `metric` that chance could explain; null on too few rows. */
+  margin: number | null;
+  /** The version that is better by the gate's comparison, if one is. */
+  better: number | null;
+}
+
+/** Two versions on the same rows. */
+export interface VersionComparison {
+  pipeline: string;
+  versions: [number, number];
+  /** Absent when the rows came from files that were given. */
+  testRowsOf?: number;
+  /** Always: read = compared + leftOut + rejected. `leftOut` counts the rows that either version trained on. */
+  rows: { read: number; compared: number; leftOut: number; rejected: number };
+  targets: Record<string, ComparedTarget>;
+  warnings: string[];
 }

@@ -1,7 +1,8 @@
-import { gather } from '../core/table.ts';
+import { columnOf, gather, numbersOf, type Table } from '../core/table.ts';
 import { higherIsBetter } from '../metrics/metrics.ts';
 import { type Outcomes, takeOutcomes, takeOutput } from '../metrics/outcomes.ts';
 import type { MetricName } from '../spec/target.ts';
+import { hashValues } from '../split/split.ts';
 
 /** Rows with what really happened, and the outputs of some models for them. */
 export interface Trial<Side extends string = string> {
@@ -46,4 +47,24 @@ export function timeBlocks(times: Float64Array): Uint32Array {
     (_, block) => sorted[Math.floor((block * times.length) / TIME_BLOCKS)],
   );
   return new Uint32Array(times.length).map((_, row) => starts.findLastIndex((start) => start <= times[row]) + 1);
+}
+
+/** The groups of `split.key` and the stretches of `split.by`, as far as the table has their columns. */
+export function groupingsOf(
+  { splitKey, splitBy }: { splitKey: string[]; splitBy?: string },
+  table: Table,
+): Uint32Array[] {
+  const hasKey = splitKey.length > 0 && splitKey.every((name) => table.columns.has(name));
+  return [
+    ...(hasKey
+      ? [
+          hashValues(
+            0,
+            table.length,
+            splitKey.map((name) => columnOf(table, name)),
+          ),
+        ]
+      : []),
+    ...(splitBy && table.columns.has(splitBy) ? [timeBlocks(numbersOf(table, splitBy))] : []),
+  ];
 }

@@ -67,7 +67,7 @@ describe('the gate', () => {
     expect(gate.reason).toMatch(/cannot be compared.*label of "amount" has changed.*fanfold promote unlike 2/);
   });
 
-  test.each(['fitFeatures', 'gateVersion'])('does not overrule a rollback made before %s', async (activity) => {
+  test.each(['planFits', 'gateVersion'])('does not overrule a rollback made before %s', async (activity) => {
     const spec = tinySpec(`raced-${activity.toLowerCase()}`);
     await app.train(spec, { 'a.csv': visits(200) });
     await app.train(spec);

@@ -5,15 +5,15 @@ import type { ModelResult, Version } from '../../documents/version.ts';
 import { baselineFault, type Contenders, type Judgement, judgeTarget, type Rules } from '../../gate/judge.ts';
 import { measureSkill, type Skill, skillMetrics } from '../../gate/skill.ts';
 import { type Suspect, suspectFiles } from '../../gate/suspect-files.ts';
-import { constantOutput, timeBlocks } from '../../gate/trial.ts';
+import { constantOutput, groupingsOf } from '../../gate/trial.ts';
 import { baselineOutput } from '../../metrics/baseline.ts';
 import { knownLabels, labelsOf } from '../../metrics/labels.ts';
 import { type Model, predict } from '../../model/model.ts';
-import { type RunContext, trainingStep } from '../train/context.ts';
+import type { RunContext } from '../train/context.ts';
 import { inputsOf } from '../train/inputs.ts';
-import { HASH, modelColumns } from '../train/rows.ts';
+import { modelColumns } from '../train/rows.ts';
 import { withTestRows } from '../train/test-rows.ts';
-import { errorsByFile, fileOfRows, witnessesOf } from './file-errors.ts';
+import { errorsByFile, fileOfRows, trainingFileErrors, type Witnesses, witnessesOf } from './file-errors.ts';
 import { measuredModels, type Rival } from './rival.ts';
 import { columnsToRecognise, trainedOn } from './trained-rows.ts';
 
@@ -49,13 +49,6 @@ interface TestRows {
   groupings: Uint32Array[];
 }
 
-function groupingsOf({ reading: { splitKey, splitBy } }: RunContext, table: Table): Uint32Array[] {
-  return [
-    ...(splitKey.length > 0 ? [new Uint32Array(numbersOf(table, HASH))] : []),
-    ...(splitBy ? [timeBlocks(numbersOf(table, splitBy))] : []),
-  ];
-}
-
 function bestOf(version: Version | undefined, target: string): ModelResult | undefined {
   const result = version?.targets[target];
   return result?.models[result.best];
@@ -72,7 +65,7 @@ function rulesOf({ challenger, rival }: Contest, target: string): Rules {
   };
 }
 
-function examineTarget(contest: Contest, test: TestRows, target: string): TargetFindings {
+function examineTarget(contest: Contest, test: TestRows, target: string, inTraining: Witnesses): TargetFindings {
   const { challenger, models, rival, files } = contest;
   const result = challenger.targets[target];
   const { rows, outcomes } = knownLabels(labelsOf(test.table, target, result.classes, challenger.spec.targets[target]));
@@ -87,7 +80,7 @@ function examineTarget(contest: Contest, test: TestRows, target: string): Target
 
   const fileOf = gather(test.fileOf, rows);
   const inTest = errorsByFile({ outcomes, challenger: outputs.challenger, champion }, fileOf, files, true);
-  const suspects = files.length > 1 ? suspectFiles(...witnessesOf(contest, target, [inTest])) : [];
+  const suspects = files.length > 1 ? suspectFiles(...witnessesOf(contest, target, [inTest, inTraining])) : [];
   const rules = rulesOf(contest, target);
   if (!champion) return { skill, suspects, wild: [], faults: [baselineFault(rules, solo) ?? []].flat() };
 
@@ -118,14 +111,18 @@ export async function examine(context: RunContext, challenger: Version, rival?: 
     ...modelColumns(context),
     ...(rival ? columnsToRecognise(rival.version, challenger, rival.reading) : []),
     ROW,
-    HASH,
+    ...context.reading.splitKey,
   ];
   return withTestRows(context, names, async (table, runs) => {
     const trained = rival
       ? await trainedOn(blobs, rival.version, challenger, table, runs)
       : new Uint8Array(table.length);
-    const test = { table, trained, fileOf: fileOfRows(runs), groupings: groupingsOf(context, table) };
-    const targets = Object.keys(challenger.targets).map((name) => [name, examineTarget(contest, test, name)]);
+    const test = { table, trained, fileOf: fileOfRows(runs), groupings: groupingsOf(context.reading, table) };
+    const inTraining = await trainingFileErrors(contest, runs);
+    const targets = Object.keys(challenger.targets).map((name) => [
+      name,
+      examineTarget(contest, test, name, inTraining(name)),
+    ]);
     return {
       rows: table.length,
       leftOut: trained.reduce((count, mark) => count + mark, 0),
@@ -134,6 +131,3 @@ export async function examine(context: RunContext, challenger: Version, rival?: 
     };
   });
 }
-
-/** `gateVersion` now compares; this goes with its line in the catalogue. */
-export const compareWithChampion = trainingStep('compareWithChampion', async () => ({}));

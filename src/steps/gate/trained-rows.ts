@@ -17,8 +17,8 @@ import type { Blobs } from '../../store/blobs.ts';
 import { readPart } from '../../store/versions.ts';
 import { readingSpec } from '../score/reading-spec.ts';
 import { fingerprintPaths } from '../train/artifacts.ts';
+import { splitRuleOf } from '../train/division.ts';
 import { inputsOf } from '../train/inputs.ts';
-import { splitRuleOf } from '../train/rows.ts';
 import type { FileRows } from '../train/test-rows.ts';
 import { storedParts } from './stored-rows.ts';
 

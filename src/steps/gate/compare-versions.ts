@@ -1,0 +1,249 @@
+// Two versions on the same rows, none of which either has learned.
+import { randomUUID } from 'node:crypto';
+import { InputError } from '../../core/errors.ts';
+import { formatShare } from '../../core/figures.ts';
+import { gather, rowsWhere, type Table } from '../../core/table.ts';
+import { counted } from '../../core/text.ts';
+import type { InputFile } from '../../data/contract.ts';
+import { planReading } from '../../data/plan.ts';
+import type { ComparedTarget, VersionComparison } from '../../documents/champion.ts';
+import type { Place } from '../../documents/data-file.ts';
+import { measuredModel, type Version } from '../../documents/version.ts';
+import { targetChange } from '../../gate/comparable.ts';
+import { compareModels } from '../../gate/compare.ts';
+import { COMMON, Copies, isTrainedOn } from '../../gate/copies.ts';
+import { hashRowValues } from '../../gate/fingerprints.ts';
+import { groupingsOf } from '../../gate/trial.ts';
+import { knownLabels, labelsOf } from '../../metrics/labels.ts';
+import { asJudged, type Metrics, measure } from '../../metrics/metrics.ts';
+import { predict } from '../../model/model.ts';
+import type { Blobs } from '../../store/blobs.ts';
+import { readPipeline } from '../../store/pipelines.ts';
+import { readModel, readVersion } from '../../store/versions.ts';
+import type { App } from '../app.ts';
+import { listFiles, openFile, pinPath } from '../lake/places.ts';
+import { readingSpec } from '../score/reading-spec.ts';
+import { inputFile } from '../tasks.ts';
+import { inputsOf } from '../train/inputs.ts';
+import { type Reader, readForBoth } from './read-for-both.ts';
+import { storedParts } from './stored-rows.ts';
+import { copiesIn, ownReading, shareNotIn } from './trained-rows.ts';
+
+export interface CompareRequest {
+  pipeline: string;
+  versions: [number, number];
+  /** Names in `source`, or else under `<container>/<pipeline>/`. Without them, the later version's test rows. */
+  data?: string[];
+  container: string;
+  source?: string;
+}
+
+interface Side extends Reader {
+  table: Table;
+}
+
+interface Learned {
+  isLearned(row: number): boolean;
+  /** Whether many training rows have its values. */
+  isCommon(row: number): boolean;
+}
+
+function sharedTargets([earlier, later]: Version[]): { targets: string[]; warnings: string[] } {
+  const names = Object.keys(earlier.targets);
+  const changes = names.flatMap((name) => targetChange(earlier, later, name) ?? []);
+  const targets = names.filter((name) => !targetChange(earlier, later, name));
+  const since = (change: string): string => `Since version ${earlier.version}, ${change}`;
+  if (targets.length === 0)
+    throw new InputError(`${since(changes.join('; '))}, so the two cannot be compared.`, 'conflict');
+  const added = Object.keys(later.targets).filter((name) => !names.includes(name));
+  return {
+    targets,
+    warnings: [...changes, ...added.map((name) => `the target "${name}" is new`)].map(
+      (change) => `${since(change)}, so it is not compared.`,
+    ),
+  };
+}
+
+async function givenFiles(
+  blobs: Blobs,
+  { pipeline, container, source, data = [] }: CompareRequest,
+  scratch: string,
+): Promise<InputFile[]> {
+  const place: Place = source ? { source } : { folder: `${container}/${pipeline}/` };
+  const set = await listFiles(blobs, place, await Promise.all(data.map((name) => pinPath(blobs, place, name))));
+  return set.files.map((_, index) => {
+    const bytes = openFile(blobs, set, index);
+    return inputFile(blobs, { ...bytes, name: bytes.name.replace(/^uploads\/[^/]+\//, '') }, `${scratch}${index}/`);
+  });
+}
+
+/**
+ * Marks the rows that a version learned, by their values. `oldShare` is the share of its training rows that may be
+ * among those from which these were drawn, and `drawn` the share that was drawn.
+ */
+async function markLearned(
+  blobs: Blobs,
+  { version, table }: Side,
+  served: boolean,
+  oldShare: number,
+  drawn: number,
+): Promise<Learned> {
+  const names = Object.keys(version.spec.columns).filter((name) => table.columns.has(name));
+  const hashes = hashRowValues(table, names);
+  const refitted = served && Object.values(version.targets).some((target) => target.refitted);
+  const learned = await copiesIn(blobs, version, refitted ? ['train', 'test'] : ['train'], names, hashes);
+  const here = new Copies(hashes).add(hashes);
+  const chance = (row: number) => (): number => (learned.of(row) * oldShare * drawn) / here.of(row);
+  return {
+    isLearned: (row: number): boolean => isTrainedOn(row, learned.of(row), chance(row)),
+    isCommon: (row: number): boolean => learned.of(row) >= COMMON,
+  };
+}
+
+async function compareTarget(
+  blobs: Blobs,
+  sides: Side[],
+  target: string,
+  isFresh: (row: number) => boolean,
+  served: boolean,
+): Promise<ComparedTarget> {
+  const later = sides[1];
+  const { metric, classes } = later.version.targets[target];
+  const [before, labels] = sides.map(({ table }) =>
+    labelsOf(table, target, classes, later.version.spec.targets[target]),
+  );
+  const { rows, outcomes } = knownLabels(labels, isFresh);
+  if (rows.some((row) => before.label[row] !== labels.label[row] && !Number.isNaN(before.label[row]))) {
+    throw new InputError(
+      `The two versions read the label of "${target}" differently, so they cannot be compared.`,
+      'conflict',
+    );
+  }
+  const scored: { number: number; metrics: Metrics; judged: Float64Array }[] = [];
+  for (const { version, table } of sides) {
+    const result = version.targets[target];
+    const output = predict(
+      await readModel(blobs, version, target, served ? result.best : measuredModel(result)),
+      table,
+      rows,
+    );
+    const { threshold } = result.models[result.best];
+    scored.push({
+      number: version.version,
+      metrics: measure(outcomes, output, threshold),
+      judged: asJudged(metric, output, threshold),
+    });
+  }
+  const groupings = groupingsOf(later.reading, later.table).map((grouping) => gather(grouping, rows));
+  const [forward, backward] = [scored, scored.toReversed()].map(([champion, challenger]) =>
+    compareModels({ metric, outcomes, groupings, champion: champion.judged, challenger: challenger.judged }),
+  );
+  return {
+    metric,
+    rows: rows.length,
+    metrics: Object.fromEntries(scored.map(({ number, metrics }) => [number, metrics])),
+    margin: forward.allowed,
+    better: Boolean(forward.worse) === Boolean(backward.worse) ? null : scored[forward.worse ? 0 : 1].number,
+  };
+}
+
+async function compareOn(
+  blobs: Blobs,
+  request: CompareRequest,
+  readers: Reader[],
+  files: InputFile[],
+): Promise<VersionComparison> {
+  const [earlier, later] = readers.map(({ version }) => version);
+  const given = request.data !== undefined;
+  const shared = sharedTargets([earlier, later]);
+  const { read, tables, share, warnings } = await readForBoth(files, readers, shared.targets);
+  const sides = readers.map((reader, side) => ({ ...reader, table: tables[side] }));
+  const { length } = tables[0];
+  if (length === 0)
+    throw new InputError(
+      `None of the ${counted(read, 'row')} can be scored by both versions. Score the file to see why.`,
+    );
+
+  const tests: Learned[] = [];
+  for (const side of given ? sides : [sides[0]]) {
+    const { files: own } = await inputsOf(blobs, side.version);
+    if (given) {
+      // An upload has another name and ETag than the file that was trained on, but the same size.
+      const sizes = new Set(files.map(({ source }) => source.size));
+      tests.push(
+        await markLearned(
+          blobs,
+          side,
+          true,
+          1 -
+            shareNotIn(
+              own,
+              own.filter(({ size }) => sizes.has(size)),
+            ),
+          share,
+        ),
+      );
+    } else {
+      const sameSplit = JSON.stringify(earlier.spec.split) === JSON.stringify(later.spec.split);
+      const moved = sameSplit ? shareNotIn(own, (await inputsOf(blobs, later)).files) : 1;
+      tests.push(await markLearned(blobs, side, false, moved, read / (later.rows.train + later.rows.test)));
+    }
+  }
+  const marks = new Uint8Array(length);
+  for (const { isLearned } of tests) for (let row = 0; row < length; row++) marks[row] ||= Number(isLearned(row));
+  const fresh = rowsWhere(length, (row) => marks[row] === 0);
+  if (fresh.length === 0)
+    throw new InputError(
+      'One version or the other trained on every one of these rows. Give newer ones with --data.',
+      'conflict',
+    );
+
+  const targets: VersionComparison['targets'] = {};
+  for (const name of shared.targets)
+    targets[name] = await compareTarget(blobs, sides, name, (row) => marks[row] === 0, given);
+  const common = given ? fresh.filter((row) => tests.some(({ isCommon }) => isCommon(row))).length : 0;
+  const remarks = [
+    fresh.length < length && `Left out ${counted(length - fresh.length, 'row')} that one version or both trained on.`,
+    common > 0 &&
+      `Kept ${counted(common, 'row')} whose values are too common in training to tell an old row from a new one.`,
+    share < 0.999 && `The rows are a sample: about ${formatShare(share)} of the data, in pieces spread over it.`,
+  ].filter((remark) => remark !== false);
+  return {
+    pipeline: request.pipeline,
+    versions: request.versions,
+    ...(!given && { testRowsOf: later.version }),
+    rows: { read, compared: fresh.length, leftOut: length - fresh.length, rejected: read - length },
+    targets,
+    warnings: [...shared.warnings, ...warnings, ...remarks],
+  };
+}
+
+export async function compareVersions(app: App, request: CompareRequest): Promise<VersionComparison> {
+  const { blobs } = app;
+  const { pipeline, versions: numbers, data } = request;
+  const { spec } = await readPipeline(blobs, pipeline);
+  const versions = await Promise.all(
+    numbers.toSorted((a, b) => a - b).map((number) => readVersion(blobs, pipeline, number)),
+  );
+  const readerOf = async (version: Version): Promise<Reader> => ({
+    version,
+    reading: await (data ? planReading(readingSpec(version, spec), { trained: true }) : ownReading(version)),
+  });
+  const readers = await Promise.all(versions.map(readerOf));
+  app.adviseOnLimit('Compare on fewer or smaller files.');
+  if (!data) {
+    const { test } = await storedParts(blobs, versions[1], readers[1].reading);
+    if (test.length > 0) return compareOn(blobs, request, readers, test);
+    throw new InputError(
+      `Version ${versions[1].version} lacks its stored test rows. Give rows with --data.`,
+      'conflict',
+    );
+  }
+  // Among the uploads, so that it is swept up if this process dies.
+  const scratch = `work/${pipeline}/uploads/${randomUUID()}/`;
+  try {
+    return await compareOn(blobs, request, readers, await givenFiles(blobs, request, scratch));
+  } finally {
+    await blobs.removeAll(scratch);
+  }
+}
