@@ -1,0 +1,20 @@
+// The gate's error rates on synthetic rows, by seeded simulation: node bench/gate.js [TRIALS]
+import * as random from '../dist/src/core/random.js';
+import * as judge from '../dist/src/gate/judge.js';
+import * as skill from '../dist/src/gate/skill.js';
+import * as trial from '../dist/src/gate/trial.js';
+import { scenarios, simulate } from './gate-scenarios.js';
+
+const gate = { ...random, ...judge, ...skill, ...trial };
+const trials = Number(process.argv[2] ?? 400);
+const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
+const passing = ({ passed, moreError }) =>
+  moreError > 10 ? percent(passed) : `${percent(passed)} (+${Math.round(100 * moreError)}%)`;
+
+console.log('| Rows | Metric | Equal, refused | Worse, passed | Much worse, passed |\n|---|---|---|---|---|');
+for (const scenario of scenarios) {
+  const [equal, worse, muchWorse] = [1, 1.5, 2.5].map((blur) => simulate(gate, scenario, { blur, trials }));
+  console.log(
+    `| ${[scenario.name, `\`${scenario.metric}\``, percent(1 - equal.passed), passing(worse), passing(muchWorse)].join(' | ')} |`,
+  );
+}
