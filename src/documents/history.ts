@@ -1,4 +1,6 @@
 import type { MetricName } from '../spec/target.ts';
+import type { ChampionHistory } from './champion.ts';
+import type { Labelling } from './labels.ts';
 
 /** Some scorings by one version. Like all of the history, it holds nothing from a row. */
 export interface Activity {
@@ -23,11 +25,23 @@ export interface Performance {
   metric: MetricName;
   value: number;
   rows: number;
-  /** Of a scored file that had its labels: it was worse than the test beyond noise. */
+  /** Only for a scored file that had its own labels: whether it was worse than the test beyond noise. */
   fell?: boolean;
 }
 
 export interface History {
   activity: Activity[];
   performance: Performance[];
+}
+
+/** What a pipeline's page shows. Points are oldest first. */
+export interface Monitoring extends History, ChampionHistory {
+  pipeline: string;
+  hasKey: boolean;
+  /** What each version in the history measured in its own test. */
+  tested: { version: number; target: string; metric: MetricName; value: number | null }[];
+  /** The latest, newest first. */
+  labellings: Labelling[];
+  /** The champion's targets whose latest measurement was a fall. */
+  warnings: string[];
 }

@@ -1,16 +1,21 @@
+// Whether a model does worse on new rows than it did in its test.
 import { formatDistinct } from '../core/figures.ts';
 import { counted } from '../core/text.ts';
+import type { Fall } from '../documents/labels.ts';
 import { standardError } from '../gate/noise.ts';
+import { errorOf, takeTrial } from '../gate/trial.ts';
+import { rowsWithout, wildRows } from '../gate/wild-rows.ts';
 import { metricTitles } from '../metrics/metric-names.ts';
 import { measureOne, shortfall } from '../metrics/metrics.ts';
 import { classWeights, type Outcomes } from '../metrics/outcomes.ts';
 import type { MetricName } from '../spec/target.ts';
 
 interface MetricInput {
-  target: string;
   metric: MetricName;
   /** The model's figure on its test rows. */
   tested: number | null;
+  /** The same without the few wild ones, where that is known. */
+  testedWithoutWildRows?: number;
   /** How many those were, so that the noise of that figure is allowed for too. */
   testRows?: number;
   outcomes: Outcomes;
@@ -24,9 +29,10 @@ const FEWEST_OF_CLASS = 10;
 const STANDARD_ERRORS = 3;
 /** On a large file any difference is beyond noise; a smaller share of the tested figure is not worth a warning. */
 const LEAST_SHARE = 0.01;
+/** A test whose error is this many times that of its ordinary rows says nothing of how the model usually does. */
+const SPOILT_TIMES = 3;
 
-/** A warning if a labelled file's metric is worse than the test's by more than noise. */
-export function judgeMetric({ target, metric, tested, testRows, outcomes, output }: MetricInput): string | undefined {
+function fallOn({ metric, tested, testRows, outcomes, output }: MetricInput): Fall | undefined {
   if (tested === null || !hasEnoughRows(metric, outcomes)) return undefined;
   const figure = measureOne(metric, outcomes, output);
   if (figure === null) return undefined;
@@ -34,14 +40,41 @@ export function judgeMetric({ target, metric, tested, testRows, outcomes, output
   if (gap <= LEAST_SHARE * Math.abs(tested)) return undefined;
   const rows = outcomes.label.length;
   const error = standardError(metric, outcomes, output);
-  if (error === null || gap <= STANDARD_ERRORS * error * Math.sqrt(1 + (testRows ? rows / testRows : 0))) {
-    return undefined;
-  }
-  const [now, before] = formatDistinct([figure, tested], 4);
+  const isReal = error !== null && gap > STANDARD_ERRORS * error * Math.sqrt(1 + (testRows ? rows / testRows : 0));
+  return isReal ? { expected: tested, actual: figure, rows } : undefined;
+}
+
+/** A few wild rows, here or in the test, are no fall, and must not hide one in the noise that they make. */
+export function findFall(input: MetricInput): Fall | undefined {
+  const { metric, tested: onAll, testedWithoutWildRows: usual, outcomes, output } = input;
+  const isSpoilt =
+    onAll !== null && usual !== undefined && errorOf(metric, onAll) > SPOILT_TIMES * errorOf(metric, usual);
+  const tested = isSpoilt ? usual : onAll;
+  const fall = fallOn({ ...input, tested });
+  const wild = fall ? [] : wildRows(metric, outcomes, [output]);
+  if (wild.length === 0) return fall;
+  const ordinary = takeTrial({ outcomes, outputs: { output } }, rowsWithout(outcomes.label.length, wild));
+  return fallOn({ ...input, tested, outcomes: ordinary.outcomes, output: ordinary.outputs.output });
+}
+
+/** `whose` says which rows were judged, as in "this file's". */
+export function fallInWords(
+  target: string,
+  metric: MetricName,
+  { expected, actual, rows }: Fall,
+  whose: string,
+): string {
+  const [now, before] = formatDistinct([actual, expected], 4);
   return (
-    `Target "${target}" is predicted worse than in its test: ${metricTitles[metric]} is ${now} on this file's ` +
+    `Target "${target}" is predicted worse than in its test: ${metricTitles[metric]} is ${now} on ${whose} ` +
     `${counted(rows, 'labelled row')}, against ${before}. Consider retraining on recent data.`
   );
+}
+
+/** A warning if a labelled file's metric is worse than the test's by more than noise. */
+export function judgeMetric(input: MetricInput & { target: string }): string | undefined {
+  const fall = findFall(input);
+  return fall && fallInWords(input.target, input.metric, fall, "this file's");
 }
 
 function hasEnoughRows(metric: MetricName, { label, classCount }: Outcomes): boolean {

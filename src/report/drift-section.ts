@@ -6,12 +6,12 @@ import { figure, namedRows, rowHeight, shareAxis } from './chart.ts';
 import { NONE } from './format.ts';
 import { type Content, grid, type Html, html, note, table, tag } from './html.ts';
 import { legend } from './marks.ts';
-import type { Room } from './room.ts';
+import type { Quota } from './quota.ts';
 import { ACCENT, GREY, MAIN } from './style.ts';
 
 const formatIndex = (psi: number | null): string => (psi === null ? NONE : psi.toFixed(3));
 
-export function driftSection(features: Drift[], scored: number, room: Room): Content {
+export function driftSection(features: Drift[], scored: number, quota: Quota): Content {
   const ranked = features.toSorted((a, b) => Number(b.drifted) - Number(a.drifted) || (b.psi ?? 0) - (a.psi ?? 0));
   const drifted = ranked.filter((feature) => feature.drifted).length;
   const small = scored < FEWEST_FOR_SPREAD;
@@ -34,9 +34,9 @@ export function driftSection(features: Drift[], scored: number, room: Room): Con
         { title: 'Unseen levels', kind: 'figure', cell: ({ unseen }) => formatShare(unseen) },
         { title: 'Out of range', kind: 'figure', cell: ({ outside }) => formatShare(outside) },
       ],
-      room(1000),
+      quota(1000),
     ),
-    grid(ranked.slice(0, room(18)).map((feature) => driftFigure(feature, 'Training rows'))),
+    grid(ranked.slice(0, quota(18)).map((feature) => driftFigure(feature, 'Training rows'))),
   ];
 }
 

@@ -8,7 +8,7 @@ import { glossary } from './glossary.ts';
 import { type Content, callout, code, counters, grid, html, leftOut, note, table } from './html.ts';
 import { metricColumns } from './leaderboard.ts';
 import { page, rejectTable, warningList } from './page.ts';
-import { type Room, renderWithin } from './room.ts';
+import { type Quota, renderWithin } from './quota.ts';
 import { stateTones } from './states.ts';
 
 const headlines: Record<Scoring['state'], [title: string, otherwise: string]> = {
@@ -23,13 +23,13 @@ export function renderScoringPage(scoring: Scoring): string {
   const { pipeline, file, version, startedAt, rows, drift, measured } = scoring;
   const subtitle = `Scoring for ${pipeline}${version === undefined ? '' : ` with version ${version}`}, started on ${formatInstant(startedAt)}`;
   const scored = rows?.scored ?? 0;
-  return renderWithin(1, (room) =>
+  return renderWithin(1, (quota) =>
     page(clip(file.name.slice(file.name.lastIndexOf('/') + 1), 200), subtitle, [
       { id: 'result', title: 'Result', body: result(scoring) },
-      drift && scored > 0 && { id: 'predictions', title: 'Predictions', body: predictions(scoring, room) },
+      drift && scored > 0 && { id: 'predictions', title: 'Predictions', body: predictions(scoring, quota) },
       measured &&
-        Object.keys(measured).length > 0 && { id: 'metrics', title: 'Metrics', body: metrics(measured, room) },
-      drift && scored > 0 && { id: 'drift', title: 'Drift', body: driftSection(drift.features, scored, room) },
+        Object.keys(measured).length > 0 && { id: 'metrics', title: 'Metrics', body: metrics(measured, quota) },
+      drift && scored > 0 && { id: 'drift', title: 'Drift', body: driftSection(drift.features, scored, quota) },
       { id: 'files', title: 'Files', body: files(scoring) },
     ]),
   );
@@ -51,30 +51,30 @@ function result({ state, error, rows, rejects = [], warnings = [] }: Scoring): C
   ];
 }
 
-function predictions({ drift }: Scoring, room: Room): Content {
+function predictions({ drift }: Scoring, quota: Quota): Content {
   const all = drift?.predictions ?? [];
   return [
     note("How this file's predictions are spread, beside the same model's predictions for its test rows."),
-    grid(all.slice(0, room(24)).map((prediction) => driftFigure(prediction, 'Test rows'))),
-    leftOut(all.length - room(24), 'more targets'),
+    grid(all.slice(0, quota(24)).map((prediction) => driftFigure(prediction, 'Test rows'))),
+    leftOut(all.length - quota(24), 'more targets'),
   ];
 }
 
-function metrics(measured: NonNullable<Scoring['measured']>, room: Room): Content {
+function metrics(measured: NonNullable<Scoring['measured']>, quota: Quota): Content {
   const targets = Object.entries(measured);
   type Row = [name: string, metrics: Metrics];
   return [
-    targets.slice(0, room(24)).map(([target, { rows, metric, test, models }]) => {
+    targets.slice(0, quota(24)).map(([target, { rows, metric, test, models }]) => {
       const here = Object.entries(models).map(([name, figures]): Row => [`${name}, on this file`, figures]);
       return [
         html`<h3>${target}, on ${counted(rows, 'labelled row')}</h3>`,
         table<Row>(
-          [...here.slice(0, room(100)), ['best model, in its test', test]],
+          [...here.slice(0, quota(100)), ['best model, in its test', test]],
           [{ title: 'Model', cell: ([name]) => name }, ...metricColumns<Row>(metric, test, ([, figures]) => figures)],
         ),
       ];
     }),
-    leftOut(targets.length - room(24), 'more targets'),
+    leftOut(targets.length - quota(24), 'more targets'),
     glossary(targets.flatMap(([, { test }]) => Object.keys(test))),
   ];
 }

@@ -28,10 +28,11 @@ function activityOf({ state, startedAt, version, rows, drift }: Scoring): Activi
 }
 
 function performanceOf({ startedAt: at, version, measured = {}, metrics }: Scoring): Performance[] {
-  return Object.entries(measured).flatMap(([target, figures]) => {
-    const { rows, metric, fell } = figures as typeof figures & { fell?: boolean };
+  return Object.entries(measured).flatMap(([target, { rows, metric, fell }]) => {
     const value = metrics?.[target][metric];
-    return typeof value === 'number' && version ? [{ at, version, target, metric, value, rows, fell }] : [];
+    return typeof value === 'number' && version
+      ? [{ at, version, target, metric, value, rows, fell: fell === true }]
+      : [];
   });
 }
 
