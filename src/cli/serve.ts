@@ -24,8 +24,8 @@ export async function serve(flags: ServeFlags): Promise<void> {
         'A file uploaded to incoming/<pipeline>/ comes back scored in results/<pipeline>/. Ctrl-C stops.',
       ].join('\n'),
     );
-    const lost = await Promise.race([interrupted, app.lost?.then(() => true)]);
-    if (lost) throw new Error('The storage emulator stopped unexpectedly. Start again.');
+    const lost = await Promise.race([interrupted, app.lost]);
+    if (lost) throw lost;
   } finally {
     await app.stop();
   }

@@ -41,7 +41,9 @@ const GREETING_WAIT_MS = 5000;
 const lockPath = (home: string, generation: number): string => join(home, `host-${generation}.lock`);
 const addressPath = (home: string): string => join(home, 'address.json');
 
-function unusable(home: string, error: unknown): InputError {
+function unusable(home: string, error: unknown): Error {
+  if ((error as NodeJS.ErrnoException).code === 'ENOSPC')
+    return new Error(`The disk that holds ${home} is full. Free some space.`);
   return new InputError(`Cannot keep local state in ${home} (${messageOf(error)}). Choose another folder with --home.`);
 }
 

@@ -20,8 +20,8 @@ export interface LocalOptions extends Omit<HostOptions, 'storage'> {
 /** The app on this machine: our own host, or one that another command started on the same home. */
 export interface LocalApp extends Address {
   host?: Host;
-  /** Settles if the storage emulator goes away. */
-  lost?: Promise<unknown>;
+  /** Settles with what to tell the user if the storage emulator goes away. */
+  lost?: Promise<Error>;
   /** Waits for the jobs under way and for the commands that joined. */
   finish(): Promise<void>;
   /** Stops now. Jobs under way go on at the next start. */
@@ -32,7 +32,7 @@ const DELIVER_WITHIN_MS = 2000;
 
 async function hostHome(home: string, ownership: Ownership, options: LocalOptions): Promise<LocalApp> {
   const { log, tell, key } = options;
-  const starting = startAzurite(join(home, 'storage'), options.storagePort);
+  const starting = startAzurite(join(home, 'storage'), options.storagePort, tell);
   const storage = starting.then(({ connectionString }) => connectionString);
   storage.catch(() => undefined);
   const watching = new AbortController();
@@ -54,9 +54,14 @@ async function hostHome(home: string, ownership: Ownership, options: LocalOption
     const { hub, triggers, url } = host;
     const address = { url, key, storage: await storage };
     const blobs = await connectData(address.storage);
-    await Promise.all(containers.map((name) => blobs.createContainer(name)));
-    await writeFile(join(home, 'storage', '.gitignore'), '*\n');
-    await triggers.fireTimer('recover').catch((error: unknown) => log('error', messageOf(error)));
+    const { exited: lost } = await starting;
+    async function prepare(): Promise<void> {
+      await Promise.all(containers.map((name) => blobs.createContainer(name)));
+      await writeFile(join(home, 'storage', '.gitignore'), '*\n');
+      await triggers.fireTimer('recover').catch((error: unknown) => log('error', messageOf(error)));
+    }
+    const fault = await Promise.race([prepare(), lost]);
+    if (fault) throw fault;
     if (hub.runningCount > 0) tell(`Resuming ${counted(hub.runningCount, 'unfinished job')}.`);
     await ownership.publish(address);
     if (options.watch) void triggers.watch(watching.signal);
@@ -70,7 +75,7 @@ async function hostHome(home: string, ownership: Ownership, options: LocalOption
       const delivered = triggers.fireTimer('deliver').catch(() => undefined);
       await Promise.race([delivered, sleep(DELIVER_WITHIN_MS, undefined, { ref: false })]);
     }
-    return { ...address, host, lost: (await starting).exited, finish, stop };
+    return { ...address, host, lost, finish, stop };
   } catch (error) {
     await stop();
     throw error;
