@@ -7,6 +7,7 @@ import { BusyError, InputError, traceOf } from '../src/core/errors.ts';
 import { parseJson } from '../src/core/json.ts';
 import { limits } from '../src/core/limits.ts';
 import { formatCount } from '../src/core/text.ts';
+import { parseExactJson } from '../src/data/values/json.ts';
 import { validate } from '../src/spec/validate.ts';
 import type { App } from '../src/steps/app.ts';
 import type { Answers } from './answers.ts';
@@ -34,7 +35,7 @@ const alwaysSent = {
   'x-content-type-options': 'nosniff',
 };
 
-async function readBody(request: HttpRequest): Promise<unknown> {
+async function readBody(request: HttpRequest, { holdsRows }: Route): Promise<unknown> {
   const bytes = new Uint8Array(await request.arrayBuffer());
   if (bytes.length > limits.requestBytes) {
     const sizes = `${formatCount(bytes.length)} bytes; the limit is ${formatCount(limits.requestBytes)}`;
@@ -48,7 +49,7 @@ async function readBody(request: HttpRequest): Promise<unknown> {
         'Content-Length header; in .NET, post a StringContent in place of PostAsJsonAsync.',
     );
   }
-  return bytes.length === 0 ? {} : parseJson(bytes, "The request's body");
+  return bytes.length === 0 ? {} : parseJson(bytes, "The request's body", holdsRows && parseExactJson);
 }
 
 const someParameters = pathParameters.partial();
@@ -64,7 +65,7 @@ async function readCall<N extends RouteName>(
   return {
     ...parameters,
     query: query && validate(query, asked),
-    body: body && validate(body, await readBody(request)),
+    body: body && validate(body, await readBody(request, routes[name])),
     request,
     app: () => appFor(context, { pipeline: parameters.pipeline }),
   } as Call<N>;

@@ -2,9 +2,13 @@ import { type EventGridEvent, app as functions, type InvocationContext } from '@
 import { setting, settingNames } from '../src/core/settings.ts';
 import { appFor, durableClient } from './app.ts';
 
-async function scoreDropped(path: string, context: InvocationContext): Promise<void> {
-  const { scoreDroppedFile } = await import('../src/steps/score/scorings.ts');
-  await scoreDroppedFile(await appFor(context, { pipeline: path.split('/')[1] }), path);
+async function onDropped(path: string, context: InvocationContext): Promise<void> {
+  const [container, pipeline] = path.split('/');
+  const handle =
+    container === 'labels'
+      ? (await import('../src/steps/labels/labellings.ts')).labelDroppedFile
+      : (await import('../src/steps/score/scorings.ts')).scoreDroppedFile;
+  await handle(await appFor(context, { pipeline }), path);
 }
 
 // The host reads the whole blob before it calls this, so Event Grid sends it small files only.
@@ -14,7 +18,7 @@ functions.storageBlob('onSmallFile', {
   connection: settingNames.connectionString,
   extraInputs: [durableClient],
   // The pattern's own tokens arrive JSON-parsed, which would turn the name "1.50" into a number.
-  handler: (_content, context) => scoreDropped(String(context.triggerMetadata?.blobTrigger), context),
+  handler: (_content, context) => onDropped(String(context.triggerMetadata?.blobTrigger), context),
 });
 
 const arrivals = ['Microsoft.Storage.BlobCreated', 'Microsoft.Storage.BlobRenamed'];
@@ -23,7 +27,7 @@ const arrivals = ['Microsoft.Storage.BlobCreated', 'Microsoft.Storage.BlobRename
 async function onBlobEvent(event: unknown, context: InvocationContext): Promise<void> {
   const { eventType = '', subject = '' } = event as Partial<EventGridEvent>;
   const blob = /^\/blobServices\/default\/containers\/([^/]+)\/blobs\/(.+)$/s.exec(subject);
-  if (blob && arrivals.includes(eventType)) await scoreDropped(`${blob[1]}/${blob[2]}`, context);
+  if (blob && arrivals.includes(eventType)) await onDropped(`${blob[1]}/${blob[2]}`, context);
 }
 
 functions.eventGrid('onLargeFile', { extraInputs: [durableClient], handler: onBlobEvent });

@@ -11,6 +11,8 @@ export interface Route {
   body?: z.ZodType;
   /** By status. Any route may also answer with problem details. */
   answers: Record<number, string>;
+  /** The body holds users' rows, whose long whole numbers must keep their digits. */
+  holdsRows?: true;
   html?: true;
   idempotencyKey?: true;
   anonymous?: true;

@@ -2,14 +2,13 @@ import { extname } from 'node:path';
 import { InputError } from '../core/errors.ts';
 import type { Scoring } from '../documents/scoring.ts';
 import type { ScoreFormat } from '../spec/scoring.ts';
-import { uploadName } from '../store/layout.ts';
-import { pipelinePath, Unreachable } from './client.ts';
-import { download, prepareOutput, upload } from './files.ts';
+import { pipelinePath } from './client.ts';
+import { download, prepareOutput } from './files.ts';
 import { planUpload } from './local-source.ts';
-import { type Upload, uploadAll } from './local-upload.ts';
 import { type Session, type Whereabouts, withSession } from './session.ts';
 import { answer, showProgress, tell } from './terminal.ts';
 import { scoringInWords } from './wording.ts';
+import { withUploads } from './work-upload.ts';
 
 export interface ScoreFlags extends Whereabouts {
   out: string;
@@ -49,31 +48,6 @@ async function prepareOutputs(path: string, { out, rejects }: ScoreFlags): Promi
 
 type Scored = Scoring & { outputs: { scores: string; rejects: string } };
 
-/** Lends `use` the name of an upload in `work`, and not in `incoming`, where the trigger would score it a second time. */
-async function withUpload(
-  session: Session,
-  pipeline: string,
-  planned: Upload,
-  use: (blob: string) => Promise<Scored>,
-): Promise<Scored> {
-  const blobs = await session.blobs();
-  const inWork = uploadName('');
-  const folder = `work/${pipeline}/${inWork}`;
-  const remove = (): Promise<void> => blobs.removeAll(folder);
-  session.onInterrupt(remove);
-  try {
-    if (planned.entry.endsWith('/')) await uploadAll(blobs, folder, [planned]);
-    else await upload(blobs, planned.files[0].local, folder + planned.entry);
-    const scoring = await use(inWork + planned.entry);
-    await remove();
-    return scoring;
-  } catch (error) {
-    // An app that cannot be reached may yet come back and score it.
-    if (!(error instanceof Unreachable)) await remove();
-    throw error;
-  }
-}
-
 export async function score(pipeline: string, path: string, flags: ScoreFlags): Promise<void> {
   const scorings = pipelinePath(pipeline, '/scorings');
   const planned = flags.source ? undefined : await planUpload(path);
@@ -93,7 +67,7 @@ export async function score(pipeline: string, path: string, flags: ScoreFlags): 
     }
     await client.json('GET', pipelinePath(pipeline));
     const scoring = planned
-      ? await withUpload(session, pipeline, planned, (blob) => ask({ container: 'work', blob }))
+      ? await withUploads(session, pipeline, [planned], ([blob]) => ask({ container: 'work', blob }))
       : await ask({ source: flags.source, blob: path === '.' ? undefined : path });
     const blobs = await session.blobs();
     await download(blobs, scoring.outputs.scores, flags.out);

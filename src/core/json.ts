@@ -19,19 +19,10 @@ function lineAt(text: string, position: number): number {
   return text.slice(0, position).split('\n').length;
 }
 
-/** Whatever copies or prints a value takes a stack frame for each of its levels. */
-const MOST_NESTING = 200;
-
 /** `JSON.parse` silently keeps the last of two equal keys, which would lose a model or a rule. */
-function checkStructure(text: string, what: string): void {
+function refuseRepeatedKeys(text: string, what: string): void {
   const open: Set<string>[] = [];
-  let depth = 0;
-  for (const { 0: token, 1: key, 2: colon, index } of text.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}[\]]/g)) {
-    if (token === '}' || token === ']') depth--;
-    else if (!key && ++depth > MOST_NESTING) {
-      const where = `${MOST_NESTING} levels deep on line ${lineAt(text, index)}`;
-      throw new InputError(`${what} nests lists or objects over ${where}. Send that value as text, or leave it out.`);
-    }
+  for (const { 0: token, 1: key, 2: colon, index } of text.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g)) {
     if (token === '{') open.push(new Set());
     else if (token === '}') open.pop();
     else if (colon) {
@@ -44,11 +35,11 @@ function checkStructure(text: string, what: string): void {
 }
 
 /** Parses JSON that a person may have written. `what` names it in errors. */
-export function parseJson(bytes: Uint8Array, what: string): unknown {
+export function parseJson(bytes: Uint8Array, what: string, parse: (text: string) => unknown = JSON.parse): unknown {
   const text = decode(bytes, what);
   let value: unknown;
   try {
-    value = JSON.parse(text);
+    value = parse(text);
   } catch (error) {
     const cause = messageOf(error).replace(
       / (?:in JSON )?at position (\d+).*/,
@@ -56,6 +47,6 @@ export function parseJson(bytes: Uint8Array, what: string): unknown {
     );
     throw new InputError(`${what} is not valid JSON: ${cause}.`);
   }
-  checkStructure(text, what);
+  refuseRepeatedKeys(text, what);
   return value;
 }

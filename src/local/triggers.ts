@@ -8,6 +8,8 @@ import type { BlobInfo, Blobs } from '../store/blobs.ts';
 import { invoke, type RegisteredFunction, type Surroundings } from './runtime.ts';
 
 const LOOK_EVERY_MS = 400;
+/** Those that the deployment subscribes to. */
+const watchedContainers = ['incoming', 'labels'];
 
 export class Triggers {
   readonly #functions: RegisteredFunction[];
@@ -32,9 +34,9 @@ export class Triggers {
     await invoke(this.#surroundings, name, { json: JSON.stringify({ IsPastDue: false }) });
   }
 
-  /** Routes by size, as the deployed subscriptions do. */
+  /** Routes by container and size, as the deployed subscriptions do. */
   async announceBlob({ path, size, etag }: Pick<BlobInfo, 'path' | 'size' | 'etag'>): Promise<void> {
-    if (size <= limits.blobTriggerBytes) {
+    if (path.startsWith('incoming/') && size <= limits.blobTriggerBytes) {
       const found = await this.#blobs.readIfThere(path);
       const [{ name }] = this.#ofType('blobTrigger');
       if (found) await invoke(this.#surroundings, name, { bytes: found.bytes }, { BlobTrigger: { string: path } });
@@ -54,7 +56,6 @@ export class Triggers {
       ({ name, trigger }) =>
         new Cron(String(trigger.schedule), { protect: true, catch: report }, () => this.fireTimer(name)),
     );
-    const [container] = String(this.#ofType('blobTrigger')[0].trigger.path).split('/');
     const announced = new Map<string, string>();
     const announce = async (blob: BlobInfo): Promise<void> => {
       if (signal.aborted || announced.get(blob.path) === blob.etag) return;
@@ -63,7 +64,8 @@ export class Triggers {
     };
     while (!signal.aborted) {
       const started = Date.now();
-      const found = await this.#blobs.list(`${container}/`).catch(() => []);
+      const listings = watchedContainers.map((container) => this.#blobs.list(`${container}/`).catch(() => []));
+      const found = (await Promise.all(listings)).flat();
       // A full container is slow to list, and must not keep the emulator busy.
       const pause = Math.max(LOOK_EVERY_MS, 4 * (Date.now() - started));
       await pMap(found, announce, { concurrency: 4 });

@@ -88,10 +88,13 @@ test('a value that needs gigabytes is refused, and the next request is served', 
   expect((await predict('greedy')).body.predictions[0]).toHaveProperty('amount_prediction');
 });
 
-test('a deeply nested value is refused by its line', async () => {
-  const body = `{"rows": [{"region":\n${'['.repeat(50_000)}${']'.repeat(50_000)}}]}`;
-  const { status, body: problem } = await app.request('POST', 'pipelines/calm/predict', body);
-  expect([status, problem.detail]).toEqual([400, expect.stringContaining('levels deep on line 2')]);
+test("a deeply nested value is its own row's error", async () => {
+  const deep = JSON.stringify({ ...row, region: 0 }).replace('0', '['.repeat(50_000) + ']'.repeat(50_000));
+  const { predictions } = await app.ok('POST', 'pipelines/calm/predict', `{"rows": [${deep}, ${JSON.stringify(row)}]}`);
+  expect(predictions).toMatchObject([
+    { error: expect.stringMatching(/region.*list/) },
+    { amount_prediction: expect.any(Number) },
+  ]);
 });
 
 test('a full queue answers 429', async () => {

@@ -29,6 +29,7 @@ export const scoreRoutes = {
     method: 'POST',
     path: 'pipelines/{pipeline}/predict',
     summary: 'Predict rows',
+    holdsRows: true,
     body: z.strictObject({
       rows: z
         .array(z.record(z.string(), z.unknown()))

@@ -23,6 +23,13 @@ export interface PredictRequest extends PredictOptions {
   version?: number;
 }
 
+/** No column can hold a list or an object, and copying a deep one to the child would overflow the stack. */
+function emptyNested(rows: PredictRequest['rows']): void {
+  for (const row of rows) {
+    for (const key in row) if (typeof row[key] === 'object' && row[key] !== null) row[key] = [];
+  }
+}
+
 export async function predictOnline(app: App, pipeline: string, request: PredictRequest): Promise<Predictions> {
   const { blobs } = app;
   const { champion, specEtag, versions } = await current.get(pipeline, async () => {
@@ -37,6 +44,7 @@ export async function predictOnline(app: App, pipeline: string, request: Predict
   const wanted = request.version ?? champion ?? undefined;
   const version = wanted && versions.has(wanted) ? wanted : (await resolveVersion(blobs, pipeline, wanted)).version;
   versions.add(version);
+  emptyNested(request.rows);
   return isolated(app, 'predictRows', { ...request, pipeline, version, specEtag });
 }
 

@@ -1,5 +1,6 @@
 import { createCache } from '../../core/cache.ts';
 import { type Column, columnOf } from '../../core/table.ts';
+import { recordWarnings } from '../../data/findings.ts';
 import { planReading } from '../../data/plan.ts';
 import { readRecords } from '../../data/read.ts';
 import { isBooleanColumn } from '../../data/values/categories.ts';
@@ -73,9 +74,8 @@ export async function loadPredictor(
 
   async function predictRows(rows: Record<string, unknown>[], options: PredictOptions = {}): Promise<Predictions> {
     const which = options.models ?? spec.scoring.models;
-    const { table, rowNumbers, rejects } = await guard(rows.length, () =>
-      readRecords(rows, reading, { expectDecimalCommas }),
-    );
+    const batch = await guard(rows.length, () => readRecords(rows, reading, { expectDecimalCommas }));
+    const { table, rowNumbers, rejects } = batch;
     const loaded = await Promise.all(modelsToScore(version, which).map(load));
     const outputs = loaded.map((entry) => ({ ...entry, output: predict(entry.model, table) }));
     const columns = [...(await scoreColumns(parts, table, outputs, which))];
@@ -96,7 +96,11 @@ export async function loadPredictor(
     const warnings = categories.flatMap(({ name }) =>
       unseenWarning(name, tallyColumn(references.features[name], columnOf(table, name))),
     );
-    return { version: version.version, predictions, warnings: [...formatWarnings, ...warnings] };
+    return {
+      version: version.version,
+      predictions,
+      warnings: [...formatWarnings, ...recordWarnings(reading, batch, version.learned), ...warnings],
+    };
   }
 
   return { version, predict: predictRows };

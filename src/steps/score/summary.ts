@@ -76,7 +76,7 @@ export async function summarise(context: ScoringContext, cut: Cut, pieces: Score
     ...measures,
     warnings: [
       ...changedFormatWarnings(version, spec),
-      ...conclude(reading, findings).warnings,
+      ...conclude(reading, findings, version.learned).warnings,
       ...rejectWarnings(rejects),
       ...keyWarnings(pieces.map(({ kept }) => kept)),
       ...drifted,
