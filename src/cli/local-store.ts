@@ -3,6 +3,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from '../core/errors.ts';
+import { isClutter } from '../lake/clutter.ts';
 import { type FileStore, folderOf, type StoredFile } from '../lake/file-store.ts';
 
 const READ_BYTES = 1024 * 1024;
@@ -10,13 +11,16 @@ const READ_BYTES = 1024 * 1024;
 const slashed = (path: string): string => path.split(sep).join('/');
 
 function storeOn(root: string, describe: FileStore['describe']): FileStore {
+  const unreadable = (name: string, why: string): InputError =>
+    new InputError(`Cannot read ${describe(name)}: ${why}. Check the path.`);
+
   async function orAbsent<T>(name: string, looking: Promise<T>, few = false): Promise<T | undefined> {
     try {
       return await looking;
     } catch (error) {
       // A look around for signs of a table may meet folders that are not the user's.
       if (few || ['ENOENT', 'ENOTDIR'].includes(String((error as NodeJS.ErrnoException).code))) return undefined;
-      throw new InputError(`Cannot read ${describe(name)}: ${messageOf(error)}. Check the path.`);
+      throw unreadable(name, messageOf(error));
     }
   }
 
@@ -33,6 +37,7 @@ function storeOn(root: string, describe: FileStore['describe']): FileStore {
       const found = await look(name, few);
       if (found === 'folder') yield* list(`${name}/`, few);
       else if (found) yield found;
+      else if (!few && !isClutter(name)) throw unreadable(name, 'it is a broken link, or no file');
     }
   }
 
@@ -41,7 +46,12 @@ function storeOn(root: string, describe: FileStore['describe']): FileStore {
     list,
     info: (name) => look(name).then((found) => (found === 'folder' ? undefined : found)),
     async *stream({ name }, start, end) {
-      if (end > start) yield* createReadStream(join(root, name), { start, end: end - 1, highWaterMark: READ_BYTES });
+      if (end <= start) return;
+      try {
+        yield* createReadStream(join(root, name), { start, end: end - 1, highWaterMark: READ_BYTES });
+      } catch (error) {
+        throw unreadable(name, messageOf(error));
+      }
     },
     nameAt(address) {
       if (address.protocol !== 'file:' || address.host || /%2f|%5c/i.test(address.pathname)) return undefined;

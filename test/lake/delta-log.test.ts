@@ -111,6 +111,16 @@ describe('checkpoints', () => {
     expect(await idsAt(table.path)).toEqual([0, 1, 2]);
   });
 
+  test('a deletion vector with empty fields is none', async () => {
+    const table = await counting(2);
+    const empty = [{ storageType: '', pathOrInlineDv: '', sizeInBytes: 0, cardinality: 0 }, {}];
+    const adds = table.adds.map(({ add }, index) => ({ add: { ...add, deletionVector: empty[index] } }));
+    table.write(logName(1, 'checkpoint.parquet'), await checkpointOf([...head, ...adds]));
+    expect(await idsAt(table.path)).toEqual([0, 1]);
+    table.commit(removal(table.adds[0]));
+    expect(await idsAt(table.path)).toEqual([1]);
+  });
+
   test('keeps partition values, the column mapping and deletion vectors', async () => {
     const table = newTable();
     const mapped = (type, name) => [type, { 'delta.columnMapping.physicalName': name }];

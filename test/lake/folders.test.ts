@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { localStore } from '../../src/cli/local-store.ts';
 import { contentsOf, pinOf } from '../../src/lake/contents.ts';
@@ -31,6 +32,14 @@ test("a writer's markers, checksums, empty parts and unfinished files are no dat
   folder.write('city=b/part-1.csv', '');
   const data = ['_2024.csv', 'city=a/part-0.csv', 'delta_2019_2020/a.csv', 'metadata/notes.csv'];
   expect(await namesAt(folder.path)).toEqual(data.map((name) => `sales/${name}`));
+});
+
+test('a link to data that is gone is not passed over', async () => {
+  const { path } = folderOf(['a.csv']);
+  symlinkSync(`${path}/a.csv`, `${path}/b.csv`);
+  expect(await idsAt(path)).toEqual([1, 1]);
+  symlinkSync(`${path}/gone.csv`, `${path}/c.csv`);
+  expect(await refusal(idsAt(path))).toMatch(/Cannot read .*c\.csv: it is a broken link/);
 });
 
 test('a part, or a folder of parts, keeps the partition folders that it lies in', async () => {

@@ -14,7 +14,10 @@ const descriptorSchema = z.object({
   cardinality: count,
 });
 
-const fileSchema = z.object({ path: z.string(), deletionVector: descriptorSchema.nullish() });
+/** A checkpoint may give a file that has no deletion vector one with empty fields. */
+const noDescriptor = z.object({ storageType: z.literal('').nullable() }).transform(() => null);
+
+const fileSchema = z.object({ path: z.string(), deletionVector: z.union([noDescriptor, descriptorSchema]).nullish() });
 
 const actionSchema = z.object({
   add: fileSchema.extend({ partitionValues: textMap.nullish() }).nullish(),

@@ -36,6 +36,7 @@ async function linesIn(connection: Connection, table: string): Promise<string[]>
     const key = action === 'metaData' ? 'schemaString' : wanted[0];
     queries.push(`SELECT ${json} FROM ${table} WHERE ${column}.${key} IS NOT NULL`);
   }
+  if (queries.length === 0 && actions.includes('remove')) return [];
   return (await downloadStrings(connection, `${queries.join(' UNION ALL ')} LIMIT ${MOST_ACTIONS + 1}`))[0];
 }
 
