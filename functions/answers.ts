@@ -1,13 +1,17 @@
 // What each route answers with. Handlers are held to these types, and the build makes openapi.json's schemas of them.
 import type { ChampionHistory } from '../src/documents/champion.ts';
 import type { Progress } from '../src/documents/job.ts';
+import type { Labelling } from '../src/documents/labels.ts';
 import type { RunStatus } from '../src/documents/run.ts';
 import type { Scoring } from '../src/documents/scoring.ts';
 import type { Metrics as MetricValues } from '../src/metrics/metrics.ts';
 import type { Spec } from '../src/spec/schema.ts';
+import type { compareVersions } from '../src/steps/gate/compare-versions.ts';
+import type { readMonitoring } from '../src/steps/labels/monitoring.ts';
 import type { queryVersion } from '../src/steps/query.ts';
 import type { describeVersion } from '../src/steps/reports.ts';
 import type { Predictions } from '../src/steps/score/predictor.ts';
+import type { retryFailed } from '../src/steps/upkeep/retry.ts';
 import type { listVersions } from '../src/store/versions.ts';
 
 type Result<F extends (...args: never[]) => unknown> = Awaited<ReturnType<F>>;
@@ -37,6 +41,7 @@ export interface Answers {
   listPipelines: Paged & { pipelines: { name: string }[] };
   getPipeline: Pipeline;
   putPipeline: Pipeline;
+  deletePipeline: { pipeline: string; deleted: boolean };
 
   startRun: RunStatus;
   listRuns: Paged & { runs: RunBrief[] };
@@ -46,13 +51,22 @@ export interface Answers {
   startScoring: ScoringStatus;
   listScorings: Paged & { scorings: ScoringBrief[] };
   getScoring: ScoringStatus;
+  retryScoring: ScoringStatus;
+  retryScorings: Result<typeof retryFailed>;
   predict: Predictions;
   query: Result<typeof queryVersion>;
 
   listVersions: Paged & { champion: number | null; versions: Result<typeof listVersions>['items'] };
   getVersion: Version;
+  deleteVersion: { pipeline: string; version: number; deleted: boolean };
 
   getChampion: ChampionHistory;
   putChampion: ChampionHistory;
   rollback: ChampionHistory;
+  compare: Result<typeof compareVersions>;
+
+  startLabelling: Labelling;
+  listLabellings: Paged & { labellings: Labelling[] };
+  getLabelling: Labelling;
+  getHistory: Result<typeof readMonitoring>;
 }

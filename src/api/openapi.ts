@@ -37,7 +37,7 @@ function operationOf(operationId: string, route: Route, schema: Schema = { type:
   const content = route.html ? { 'text/html': { schema: { type: 'string' } } } : { 'application/json': { schema } };
   const answers = Object.entries(route.answers).map(([status, description]) => [
     status,
-    { description, content, headers: status === '202' ? pollingHeaders : undefined },
+    { description, content, headers: status === '202' && route.method !== 'DELETE' ? pollingHeaders : undefined },
   ]);
   return {
     operationId,

@@ -24,7 +24,7 @@ export async function drive(baseUrl: string, customFetch: typeof fetch) {
     folds: 2,
     targets: { buys: { task: 'classification', label: 'spent > 0', models: { m: { algorithm: 'logistic' } } } },
   });
-  const pause = () => new Promise((wake) => setTimeout(wake, 200));
+  const pause = () => new Promise((wake) => setTimeout(wake, 500));
   let run: RunStatus = (await pipelines.startRun('shop', {})).data;
   for (; run.state === 'running'; await pause()) run = (await pipelines.getRun('shop', run.run)).data;
   let scoring = (await pipelines.startScoring('shop', { container: 'datasets', blob: 'a.csv' })).data;
@@ -50,18 +50,20 @@ export async function drive(baseUrl: string, customFetch: typeof fetch) {
   };
 }`;
 
-const described = {};
+const described = { checkers: new Map() };
 beforeAll(async () => {
   described.document = await app.ok('GET', 'openapi.json');
 });
 
 /** Checks an answer against the schema that the document gives for its route and status. */
 function checkAnswer({ pathname }, method, status, body) {
-  const { paths, components } = described.document;
+  const { document, checkers } = described;
+  const { paths, components } = document;
   const route = Object.keys(paths).find((own) => new RegExp(`^/api${own.replace(/{\w+}/g, '[^/]+')}$`).test(pathname));
   const { schema } = paths[route][method.toLowerCase()].responses[status].content['application/json'];
   const whole = JSON.stringify({ ...schema, $defs: components.schemas }).replaceAll('components/schemas', '$defs');
-  expect(z.fromJSONSchema(JSON.parse(whole)).safeParse(body).error, `${method} ${route}`).toBeUndefined();
+  if (!checkers.has(whole)) checkers.set(whole, z.fromJSONSchema(JSON.parse(whole)));
+  expect(checkers.get(whole).safeParse(body).error, `${method} ${route}`).toBeUndefined();
 }
 
 test('a generated client type-checks and drives a run, and every answer is as described', async () => {
