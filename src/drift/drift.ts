@@ -1,7 +1,7 @@
 import { clip, formatDistinct, formatNumber, formatShare, rounded } from '../core/figures.ts';
 import { listOf } from '../core/text.ts';
 import { apartFromMasses } from './numbers.ts';
-import type { CategoryReference, NumberReference, Reference, Tally } from './reference.ts';
+import type { CategoryReference, NumberReference, Reference, Tally, TextReference } from './reference.ts';
 import { beyondChance, chanceIndex, FEWEST_FOR_SPREAD, stabilityIndex, total } from './shift.ts';
 
 export { judgeMetric } from './metric-drift.ts';
@@ -43,15 +43,15 @@ export function judgeDrift(name: string, reference: Reference, tally: Tally): Dr
   const changes = [
     spreadChange(reference, before, now) ?? (reference.kind === 'number' && changeBesideMasses(reference, now, tally)),
     missingChange(reference, tally),
-    reference.kind === 'category'
-      ? unseenChange(reference, tally)
-      : (outsideChange(reference, tally) ?? unusualChange(reference, tally)),
+    reference.kind === 'category' && unseenChange(reference, tally),
+    reference.kind === 'number' && (outsideChange(reference, tally) ?? unusualChange(reference, tally)),
+    reference.kind === 'text' && wordChange(reference, tally),
   ].filter((change) => typeof change === 'string');
   return {
     name,
     psi: psi === null ? null : rounded(psi),
     missing: shareOf(tally.missing, tally.rows),
-    unseen: shareOf(tally.unseen, tally.rows),
+    unseen: shareOf(reference.kind === 'text' ? (tally.unusual ?? 0) : tally.unseen, tally.rows),
     outside: shareOf(tally.outside, tally.rows),
     expectedMissing: shareOf(reference.missing, reference.rows),
     drifted: changes.length > 0,
@@ -102,10 +102,12 @@ function binLabels(reference: Reference): string[] {
     const first = reference.whole ? formatNumber(reference.edges[i - 1] + 1, 15) : edges[i - 1];
     return first === edges[i] ? first : `${first} to ${edges[i]}`;
   };
-  return [...edges.map((edge, i) => (i === 0 ? `≤ ${edge}` : between(i))), `> ${edges.at(-1)}`];
+  const labels = [...edges.map((edge, i) => (i === 0 ? `≤ ${edge}` : between(i))), `> ${edges.at(-1)}`];
+  return reference.kind === 'text' ? labels.map((label) => `${label} chars`) : labels;
 }
 
-const edgeLabels = ({ edges, whole }: NumberReference): string[] => formatDistinct(edges, whole ? 15 : 3);
+const edgeLabels = ({ edges, whole }: NumberReference | TextReference): string[] =>
+  formatDistinct(edges, whole ? 15 : 3);
 
 function describeMove(reference: Reference, bins: DriftBin[]): string {
   if (reference.kind === 'category') {
@@ -122,7 +124,8 @@ function describeMove(reference: Reference, bins: DriftBin[]): string {
   const [side, now, before] = actual > expected ? ['above', actual, expected] : ['at most', 1 - actual, 1 - expected];
   // Sums of rounded shares miss 0 and 1 by a little.
   const tidy = (share: number): number => Math.abs(Number(share.toFixed(5)));
-  return `${formatShare(tidy(now))} of its values are ${side} ${label}, ${against(tidy(before))}`;
+  const unit = reference.kind === 'text' ? ' characters long' : '';
+  return `${formatShare(tidy(now))} of its values are ${side} ${label}${unit}, ${against(tidy(before))}`;
 }
 
 function mostChanged(bins: DriftBin[]): DriftBin {
@@ -170,4 +173,14 @@ function unusualChange(reference: NumberReference, tally: Tally): string | undef
   const [from, to] = formatDistinct(usual.range, 3);
   const share = formatShare(unusual / tally.rows);
   return `${share} of rows lie far from its usual values, outside ${from} to ${to}, ${against(usual.beyond / rows)}`;
+}
+
+function wordChange(reference: TextReference, { unusual = 0, ...tally }: Tally): string | undefined {
+  const [before, now] = [reference, tally].map(({ rows, missing }) => rows - missing);
+  const texts = [
+    { ...reference, rows: before },
+    { ...tally, rows: now },
+  ] as const;
+  if (before === 0 || !hasRisen(reference.unknown, texts[0], unusual, texts[1])) return undefined;
+  return `about ${formatShare(unusual / now)} of its words are rare or new, ${against(reference.unknown / before)}`;
 }

@@ -29,8 +29,17 @@ export interface CategoryReference extends Counts {
   rare: number;
 }
 
+/** Of a sample of the rows. Its bins are of the number of characters. */
+export interface TextReference extends Counts, Pick<NumberReference, 'edges' | 'whole'> {
+  kind: 'text';
+  /** The hashes of the words that it knows. */
+  words: number[];
+  /** The rows whose drawn word would be unknown had they been left out. */
+  unknown: number;
+}
+
 /** How a column was distributed when the model was trained. */
-export type Reference = NumberReference | CategoryReference;
+export type Reference = NumberReference | CategoryReference | TextReference;
 
 /** Some rows counted into a reference's bins. It holds only whole numbers, so merging is exact. */
 export interface Tally extends Counts {
@@ -39,7 +48,7 @@ export interface Tally extends Counts {
   unseenExamples: string[];
   /** Rows with a number beyond the reference's range. */
   outside: number;
-  /** Rows beyond its usual range. */
+  /** Rows beyond its usual range; for text, rows whose drawn word is unknown. */
   unusual?: number;
   /** Rows at each of its masses. */
   masses?: number[];

@@ -1,9 +1,10 @@
 import { clip } from '../core/figures.ts';
-import type { CategoryColumn, Column } from '../core/table.ts';
+import type { CategoryColumn, Column, Feature } from '../core/table.ts';
 import { compareText, levelKey } from '../core/text.ts';
 import { fitLevels, matchLevels, UNSEEN } from '../features/levels.ts';
 import { fitNumbers, tallyNumbers } from './numbers.ts';
 import type { CategoryReference, Reference, Tally } from './reference.ts';
+import { fitText, tallyText } from './text.ts';
 
 const MOST_LEVEL_BINS = 12;
 /** A rarer level shares the last bin, as its count is mostly luck. */
@@ -12,8 +13,9 @@ const FEWEST_IN_LEVEL_BIN = 10;
 const MOST_LEVELS = 100_000;
 const MOST_EXAMPLES = 5;
 
-export function fitReference(column: Column): Reference {
-  return column.kind === 'category' ? fitCategories(column) : fitNumbers(column.values);
+export function fitReference(column: Column, { text }: Pick<Feature, 'text'> = {}): Reference {
+  if (column.kind !== 'category') return fitNumbers(column.values);
+  return text ? fitText(column) : fitCategories(column);
 }
 
 function fitCategories(column: CategoryColumn): CategoryReference {
@@ -32,6 +34,7 @@ function fitCategories(column: CategoryColumn): CategoryReference {
 
 export function tallyColumn(reference: Reference, column: Column): Tally {
   if (reference.kind === 'category' && column.kind === 'category') return tallyCategories(reference, column);
+  if (reference.kind === 'text' && column.kind === 'category') return tallyText(reference, column);
   if (reference.kind === 'number' && column.kind !== 'category') return tallyNumbers(reference, column.values);
   throw new Error(`A ${column.kind} column cannot be tallied against a ${reference.kind} reference.`);
 }

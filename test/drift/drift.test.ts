@@ -167,6 +167,27 @@ describe('wild values in training do not hide', () => {
   });
 });
 
+describe('text', () => {
+  const word = (language) => `${language}${Math.floor(1 / (1 - uniform()) ** 2).toString(36)}`;
+  const messages = (rows, language, words = 12) =>
+    categories(repeat(rows, () => repeat(3 + Math.floor(words * uniform()), () => word(language)).join(' ')));
+  const reference = afterStorage(fitReference(messages(3000, 'en'), { text: true }));
+
+  test('that is new in every row, but of the same kind, has not drifted, and is no unseen category', () => {
+    expect([10, 150, 3000].flatMap((rows) => judge(reference, messages(rows, 'en')).warning ?? [])).toEqual([]);
+    expect(tallyColumn(reference, messages(100, 'en')).unseen).toBe(0);
+  });
+
+  test('drifts in another language, or when it is cut short', () => {
+    expect(judge(reference, messages(40, 'fr')).warning).toMatch(/about 100% of its words are rare or new, against \d/);
+    expect(judge(reference, messages(300, 'en', 2)).warning).toMatch(/at most \d+ characters long/);
+  });
+
+  test('is not kept in the reference', () => {
+    expect(JSON.stringify(reference)).not.toContain('en1');
+  });
+});
+
 test('a reference and a tally of format 1 are still judged', () => {
   const reference = { kind: 'number', rows: 900, missing: 0, counts: [300, 300, 300], edges: [1, 2], range: [0, 3] };
   const stored = { rows: 200, missing: 0, counts: [0, 0, 200], unseen: 0, unseenExamples: [], outside: 0 };
@@ -190,6 +211,15 @@ describe.each([
     expect([3, 35, 200, 2000].flatMap((rows) => repeat(20, (seed) => warning(rows, seed, 0.5) ?? []).flat())).toEqual(
       [],
     );
+  });
+
+  test.runIf(metric === 'rmse')('is not called worse for one wild row, nor let off by one here or in its test', () => {
+    const { outcomes, model } = problem({ rows: 1000, classCount, seed: 1 });
+    const wild = (noise) => model(noise).fill(999_999, 0, 1);
+    const input = { target: 'y', metric, tested, testRows: 5000, outcomes };
+    expect(judgeMetric({ ...input, output: wild(0.5) })).toBeUndefined();
+    expect(judgeMetric({ ...input, output: wild(2) })).toContain('999 labelled rows');
+    expect(judgeMetric({ ...input, tested: 20_815, testedWithoutWildRows: tested, output: model(2) })).toBeDefined();
   });
 
   test('is called worse when it is, with both figures', () => {
