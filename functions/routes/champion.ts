@@ -2,6 +2,7 @@ import type { HttpResponseInit } from '@azure/functions';
 import type { ChampionHistory } from '../../src/documents/champion.ts';
 import type { App } from '../../src/steps/app.ts';
 import { announceChampionChanges } from '../../src/steps/events/champion.ts';
+import { isolated } from '../../src/steps/requests.ts';
 import { forgetChampion } from '../../src/steps/score/online.ts';
 import { promote, readChampion, rollback } from '../../src/store/champion.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
@@ -31,3 +32,7 @@ route('rollback', async ({ pipeline, body: { reason }, request, ...call }) => {
   await readPipeline(app.blobs, pipeline);
   return changed(app, pipeline, await rollback(app.blobs, pipeline, { reason, who: principalOf(request) }));
 });
+
+route('compare', async ({ pipeline, body, app }) => ({
+  jsonBody: await isolated(await app(), 'compareVersions', { pipeline, ...body }, { queue: 'queries' }),
+}));

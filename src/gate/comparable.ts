@@ -7,7 +7,13 @@ const squeezed = (sql: string): string => sql.replace(/\s+/g, ' ').trim();
 const classKeys = ({ classes }: TargetResult): string => JSON.stringify(classes?.names.map(levelKey));
 
 function meaningOf({ columns, data }: Spec, name: string): string {
-  const { aliases: _aliases, format: _format, missing = data.missing, ...meaning } = columns[name];
+  const {
+    aliases: _aliases,
+    format: _format,
+    distinctFrom: _others,
+    missing = data.missing,
+    ...meaning
+  } = columns[name];
   return JSON.stringify([missing, Object.entries(meaning).sort()]);
 }
 

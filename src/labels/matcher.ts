@@ -52,7 +52,8 @@ export class Matcher<Kept> {
       predictedRows.push(row);
     }
     if (labelRows.length === 0) return;
-    this.#matches.push({ labelRows: Uint32Array.from(labelRows), kept: keep(Uint32Array.from(predictedRows)) });
+    const inOrder = (rows: number[]): Uint32Array => Uint32Array.from(rows).reverse();
+    this.#matches.push({ labelRows: inOrder(labelRows), kept: keep(inOrder(predictedRows)) });
   }
 
   /** The matches that stand. `predictedRows` count among the rows that `keep` was given. */

@@ -5,11 +5,12 @@ import { formatShare } from '../../core/figures.ts';
 import { gather, rowsWhere, type Table } from '../../core/table.ts';
 import { counted } from '../../core/text.ts';
 import type { InputFile } from '../../data/contract.ts';
+import { needsOf } from '../../data/needs.ts';
 import { planReading } from '../../data/plan.ts';
 import type { ComparedTarget, VersionComparison } from '../../documents/champion.ts';
 import type { Place } from '../../documents/data-file.ts';
 import { measuredModel, type Version } from '../../documents/version.ts';
-import { targetChange } from '../../gate/comparable.ts';
+import { keepsColumn, targetChange } from '../../gate/comparable.ts';
 import { compareModels } from '../../gate/compare.ts';
 import { COMMON, Copies, isTrainedOn } from '../../gate/copies.ts';
 import { hashRowValues } from '../../gate/fingerprints.ts';
@@ -26,8 +27,8 @@ import { readingSpec } from '../score/reading-spec.ts';
 import { inputFile } from '../tasks.ts';
 import { inputsOf } from '../train/inputs.ts';
 import { type Reader, readForBoth } from './read-for-both.ts';
-import { storedParts } from './stored-rows.ts';
-import { copiesIn, ownReading, shareNotIn } from './trained-rows.ts';
+import { storedParts, storedReading } from './stored-rows.ts';
+import { copiesIn, shareNotIn } from './trained-rows.ts';
 
 export interface CompareRequest {
   pipeline: string;
@@ -227,11 +228,18 @@ export async function compareVersions(app: App, request: CompareRequest): Promis
   );
   const readerOf = async (version: Version): Promise<Reader> => ({
     version,
-    reading: await (data ? planReading(readingSpec(version, spec), { trained: true }) : ownReading(version)),
+    reading: await (data ? planReading(readingSpec(version, spec), { trained: true }) : storedReading(version)),
   });
   const readers = await Promise.all(versions.map(readerOf));
   app.adviseOnLimit('Compare on fewer or smaller files.');
   if (!data) {
+    const changed = needsOf(readers[0].reading, 'score').required.find(
+      (name) => !keepsColumn(versions[0].spec, versions[1].spec, name),
+    );
+    if (changed) {
+      const fault = `Version ${versions[0].version} needs "${changed}", which the rows of version ${versions[1].version} lack or read differently`;
+      throw new InputError(`${fault}. Give labelled rows with --data.`, 'conflict');
+    }
     const { test } = await storedParts(blobs, versions[1], readers[1].reading);
     if (test.length > 0) return compareOn(blobs, request, readers, test);
     throw new InputError(

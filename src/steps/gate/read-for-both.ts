@@ -45,6 +45,7 @@ async function locate(file: InputFile, { version, reading }: Reader, targets: st
     required: [...new Set([...needsOf(reading, 'score').required, ...labels])],
     optional: [...reading.declared.keys()],
     lenient: true,
+    isTrained: true,
     expectDecimalCommas: hadDecimalCommas(version),
   };
   try {

@@ -7,7 +7,7 @@ import type { Promotion } from '../../documents/champion.ts';
 import { measuredModel, type Version } from '../../documents/version.ts';
 import { keepsColumn, targetChange } from '../../gate/comparable.ts';
 import { type Skill, skillFrom, skillMetrics } from '../../gate/skill.ts';
-import type { Model } from '../../model/model.ts';
+import { inputsOf, type Model } from '../../model/model.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { findNote } from '../../store/documents.ts';
 import { Artifacts } from '../../store/layout.ts';
@@ -51,7 +51,7 @@ export async function openRival(blobs: Blobs, version: Version): Promise<Rival> 
     measuredModels(blobs, version),
     skillOf(blobs, version),
   ]);
-  return { version, reading, models, skill, features: version.features.map(({ name }) => name) };
+  return { version, reading, models, skill, features: [...new Set([...models.values()].flatMap(inputsOf))] };
 }
 
 /** The champion is scored on the challenger's rows, so they must hold what it reads, meaning what it meant. */

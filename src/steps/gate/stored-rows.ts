@@ -2,8 +2,8 @@
 
 import { memoryScratch } from '../../data/bytes.ts';
 import type { InputFile } from '../../data/contract.ts';
-import { loadRows } from '../../data/forms/open.ts';
-import type { ReadingPlan } from '../../data/plan.ts';
+import { loadRows } from '../../data/forms/load.ts';
+import { planReading, type ReadingPlan } from '../../data/plan.ts';
 import { locateColumns } from '../../data/survey.ts';
 import { type TextCells, textAt } from '../../data/values/cells.ts';
 import type { Version } from '../../documents/version.ts';
@@ -13,10 +13,24 @@ import { listFiles } from '../../store/labels.ts';
 import { Artifacts } from '../../store/layout.ts';
 import { blobSource } from '../tasks.ts';
 
+/** Stored values are as the models saw them, so no format, unit or spelling of a missing value applies again. */
+export function storedReading({ spec, features }: Version): Promise<ReadingPlan> {
+  const columns = Object.entries(spec.columns).map(([name, { type, aliases, exact }]) => [
+    name,
+    { type, aliases, exact, missing: [] },
+  ]);
+  const data = { missing: [], maxUnreadable: spec.data.maxUnreadable };
+  const scoring = { ...spec.scoring, filter: false, key: undefined };
+  return planReading(
+    { ...spec, columns: Object.fromEntries(columns), features: features.map(({ name }) => name), data, scoring },
+    { trained: true },
+  );
+}
+
 async function sideOfPart(file: InputFile, reading: ReadingPlan): Promise<string> {
   const located = await locateColumns(file, reading, { required: [], optional: [], lenient: true });
   const index = located.names.findLastIndex((name) => /^(split|row_split_*)$/.test(name));
-  const [cells] = await (await loadRows(file, located, located.pieces[0])).cells([{ index }]);
+  const [cells] = await (await loadRows(file, located, 0)).rows.cells([{ index }]);
   return textAt(cells as TextCells, 0);
 }
 

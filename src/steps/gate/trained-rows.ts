@@ -20,7 +20,7 @@ import { fingerprintPaths } from '../train/artifacts.ts';
 import { splitRuleOf } from '../train/division.ts';
 import { inputsOf } from '../train/inputs.ts';
 import type { FileRows } from '../train/test-rows.ts';
-import { storedParts } from './stored-rows.ts';
+import { storedParts, storedReading } from './stored-rows.ts';
 
 export function ownReading(version: Version): Promise<ReadingPlan> {
   return planReading(readingSpec(version, version.spec), { trained: true });
@@ -42,7 +42,7 @@ export async function* hashesOf(
     return;
   }
   // Fingerprints cover every column, so for fewer they are taken anew.
-  const reading = await ownReading(version);
+  const reading = await storedReading(version);
   const parts = (await storedParts(blobs, version, reading))[side];
   if (parts.length === 0) throw new InputError(`Version ${version.version} lacks its stored rows.`, 'conflict');
   for (const file of parts) {

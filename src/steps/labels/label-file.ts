@@ -72,7 +72,7 @@ export async function openLabelFile(file: InputFile, version: Version, current: 
   const alone = { derive: {}, filter: [], features: [], targets: {}, data: { missing, encoding, maxUnreadable } };
   const split = { ...spec.split, key: undefined, by: undefined };
   const reading = await planReading({ ...spec, ...alone, columns, split }, { trained: true });
-  const sought = { required: scoringKey, optional: Object.keys(columns), lenient: false };
+  const sought = { required: scoringKey, optional: Object.keys(columns), lenient: false, isTrained: true };
   const expectDecimalCommas = hadDecimalCommas(version);
   const located = await locateColumns(file, reading, { ...sought, expectDecimalCommas }, numberSetting('pieceBytes'));
   const useful = [...new Set(targets.flatMap((target) => [...target.label.sources, ...finishedNames(target, whole)]))];
