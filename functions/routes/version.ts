@@ -1,5 +1,5 @@
 import { describeVersion, versionReport } from '../../src/steps/reports.ts';
-import { readReign } from '../../src/store/champion.ts';
+import { readChampion } from '../../src/store/champion.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
 import { listVersions, readVersion } from '../../src/store/versions.ts';
 import { html, route } from '../route.ts';
@@ -8,7 +8,7 @@ route('listVersions', async ({ pipeline, query, app }) => {
   const { blobs } = await app();
   await readPipeline(blobs, pipeline);
   const [{ champion }, { items, next }] = await Promise.all([
-    readReign(blobs, pipeline),
+    readChampion(blobs, pipeline),
     listVersions(blobs, pipeline, query),
   ]);
   return { jsonBody: { champion, versions: items, next } };

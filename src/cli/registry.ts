@@ -1,14 +1,15 @@
 import { formatCount } from '../core/text.ts';
+import type { ChampionHistory } from '../documents/champion.ts';
 import type { VersionBrief } from '../documents/version.ts';
 import type { QueryResult } from '../steps/query.ts';
-import { noChampion, type Reign } from '../store/champion.ts';
+import { noChampion } from '../store/champion.ts';
 import { pipelinePath } from './client.ts';
 import { prepareOutput } from './files.ts';
 import { type Whereabouts, withSession } from './session.ts';
 import { answer, figure, minuteOf, table, tell } from './terminal.ts';
 import { saveReport } from './train.ts';
 
-function versionsInWords({ champion, versions, history }: Reign & { versions: VersionBrief[] }): string {
+function versionsInWords({ champion, versions, history }: ChampionHistory & { versions: VersionBrief[] }): string {
   if (versions.length === 0) return 'There are no versions yet.';
   const rows = versions.map(({ version, createdAt, rows, targets }) => [
     version === champion ? 'champion' : '',
@@ -31,7 +32,7 @@ function versionsInWords({ champion, versions, history }: Reign & { versions: Ve
 export function models(pipeline: string, flags: Whereabouts): Promise<void> {
   return withSession(flags, async ({ client }) => {
     const pages = await client.pages<{ versions: VersionBrief[] }>(pipelinePath(pipeline, '/versions'));
-    const { champion, history } = await client.json<Reign>('GET', pipelinePath(pipeline, '/champion'));
+    const { champion, history } = await client.json<ChampionHistory>('GET', pipelinePath(pipeline, '/champion'));
     answer(flags, { champion, versions: pages.flatMap(({ versions }) => versions), history }, versionsInWords);
   });
 }
@@ -56,7 +57,8 @@ export async function report(pipeline: string, flags: Whereabouts & { out: strin
   await prepareOutput(flags.out);
   return withSession(flags, async (session) => {
     const version =
-      flags.version ?? (await session.client.json<Reign>('GET', pipelinePath(pipeline, '/champion'))).champion;
+      flags.version ??
+      (await session.client.json<ChampionHistory>('GET', pipelinePath(pipeline, '/champion'))).champion;
     if (version === null) throw noChampion(pipeline);
     await saveReport(session, pipeline, version, flags.out);
     answer(
