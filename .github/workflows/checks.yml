@@ -27,4 +27,7 @@ jobs:
           node-version: ${{ matrix.node }}
           check-latest: true
           cache: npm
+      - uses: actions/setup-dotnet@v5
+        with:
+          dotnet-version: 10.0.x
       - run: bash .ci/run

@@ -1,4 +1,4 @@
-# Signs in by OIDC, so the repository holds no secret. docs/azure.md has the setup.
+# Signs in by OIDC, so the repository holds no Azure credential. docs/azure.md has the setup.
 name: Deploy
 
 on: workflow_dispatch
@@ -14,7 +14,8 @@ jobs:
 
   deploy:
     needs: checks
-    runs-on: ubuntu-latest
+    # A closed network needs a runner inside it.
+    runs-on: ${{ vars.FANFOLD_RUNNER || 'ubuntu-latest' }}
     timeout-minutes: 45
     environment: azure
     permissions:
@@ -29,6 +30,19 @@ jobs:
       AZURE_ENV_NAME: ${{ vars.AZURE_ENV_NAME }}
       FANFOLD_MAXIMUM_INSTANCES: ${{ vars.FANFOLD_MAXIMUM_INSTANCES }}
       FANFOLD_SOFT_DELETE_DAYS: ${{ vars.FANFOLD_SOFT_DELETE_DAYS }}
+      FANFOLD_ALWAYS_READY: ${{ vars.FANFOLD_ALWAYS_READY }}
+      FANFOLD_DATA_ACCOUNT: ${{ vars.FANFOLD_DATA_ACCOUNT }}
+      FANFOLD_EVENT_TOPIC: ${{ vars.FANFOLD_EVENT_TOPIC }}
+      FANFOLD_SOURCES: ${{ vars.FANFOLD_SOURCES }}
+      FANFOLD_WEBHOOK: ${{ secrets.FANFOLD_WEBHOOK }}
+      FANFOLD_WEBHOOK_SECRET: ${{ secrets.FANFOLD_WEBHOOK_SECRET }}
+      FANFOLD_NETWORK: ${{ vars.FANFOLD_NETWORK }}
+      FANFOLD_NETWORK_RANGE: ${{ vars.FANFOLD_NETWORK_RANGE }}
+      FANFOLD_APP_SUBNET: ${{ vars.FANFOLD_APP_SUBNET }}
+      FANFOLD_ENDPOINT_SUBNET: ${{ vars.FANFOLD_ENDPOINT_SUBNET }}
+      FANFOLD_DNS_ZONE_GROUP: ${{ vars.FANFOLD_DNS_ZONE_GROUP }}
+      FANFOLD_ALLOWED_ADDRESSES: ${{ vars.FANFOLD_ALLOWED_ADDRESSES }}
+      FANFOLD_ENTRA_CLIENT_ID: ${{ vars.FANFOLD_ENTRA_CLIENT_ID }}
       FANFOLD_DEPLOYER_UPLOADS: "false"
     steps:
       - uses: actions/checkout@v5

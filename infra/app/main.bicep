@@ -1,13 +1,17 @@
 // All that the code needs before it is deployed. The event subscriptions need the code, and are in ../events.
+import { appNameIn, eventQueue, hostAccountIn, itemsOf, locate } from '../shared.bicep'
 
 param location string = resourceGroup().location
 
-@description('The most instances that one group of functions scales to. An instance runs one task at a time.')
+@description('The most instances that one group of functions scales to. An instance runs two tasks at a time.')
 @minValue(1)
 @maxValue(1000)
 param maximumInstances int = 40
 
-@description('How long a deleted or overwritten blob can be restored. It holds for every container, scratch included.')
+@description('Whether one instance is kept ready for orchestrations, and paid for.')
+param alwaysReady bool = false
+
+@description('How long a deleted or overwritten blob can be restored, in the accounts that this makes.')
 @minValue(1)
 @maxValue(365)
 param softDeleteDays int = 7
@@ -18,273 +22,186 @@ param deployerId string = ''
 @description('Whether whoever deploys may read and write the data containers, as the command line does.')
 param deployerUploads bool = true
 
-var suffix = uniqueString(resourceGroup().id)
-var storageName = 'fanfold${suffix}'
-var appName = 'fanfold-${suffix}'
+@description('Where the data containers are, if not in the host\'s account: "new", or an account\'s resource id.')
+param dataAccount string = ''
 
-var dataContainers = [
-  'pipelines'
-  'datasets'
-  'incoming'
-  'models'
-  'results'
-  'work'
-]
+@description('The name of the data account\'s Event Grid system topic, if it has one already.')
+param eventTopic string = ''
 
-var roles = {
-  storageBlobDataOwner: 'b7e6dc6d-f1e8-4753-8033-0f276bb0955b'
-  storageBlobDataContributor: 'ba92f5b4-2d11-453d-a403-e96b0029c9fe'
-  storageQueueDataContributor: '974c5e8b-45b9-4653-ba55-5f855dd0fb88'
-  storageTableDataContributor: '0a9a7e1f-b9d0-4cc4-a60d-0319b160aaa3'
-  monitoringMetricsPublisher: '3913510d-42f4-4e42-8a64-420c390055eb'
-}
+@description('What pipelines may read, as NAME=ACCOUNT_RESOURCE_ID/CONTAINER[/FOLDER], with commas between.')
+param sources string = ''
 
-// Storage
+@secure()
+@description('Where the app posts its events.')
+param webhook string = ''
 
-resource storage 'Microsoft.Storage/storageAccounts@2023-05-01' = {
-  name: storageName
-  location: location
-  kind: 'StorageV2'
-  sku: {
-    name: 'Standard_LRS'
-  }
-  properties: {
-    allowBlobPublicAccess: false
-    allowSharedKeyAccess: false
-    defaultToOAuthAuthentication: true
-    minimumTlsVersion: 'TLS1_2'
-    supportsHttpsTrafficOnly: true
-  }
-}
+@secure()
+param webhookSecret string = ''
 
-resource blobService 'Microsoft.Storage/storageAccounts/blobServices@2023-05-01' = {
-  parent: storage
-  name: 'default'
-  properties: {
-    deleteRetentionPolicy: {
-      enabled: true
-      days: softDeleteDays
-    }
-    containerDeleteRetentionPolicy: {
-      enabled: true
-      days: softDeleteDays
-    }
-  }
-}
+@description('Closes the app and its storage to the internet: "new", or a virtual network\'s resource id.')
+param network string = ''
 
-resource data 'Microsoft.Storage/storageAccounts/blobServices/containers@2023-05-01' = [for name in dataContainers: {
-  parent: blobService
-  name: name
-}]
+@description('The addresses of a new network; /24 or wider.')
+param networkRange string = '10.20.0.0/24'
 
-resource code 'Microsoft.Storage/storageAccounts/blobServices/containers@2023-05-01' = {
-  parent: blobService
-  name: 'deployments'
-}
+@description('The subnet that the app calls out through.')
+param appSubnet string = 'fanfold-app'
 
-resource deadLetters 'Microsoft.Storage/storageAccounts/blobServices/containers@2023-05-01' = {
-  parent: blobService
-  name: 'dead-letters'
-}
+param endpointSubnet string = 'fanfold-endpoints'
 
-// A job clears its own scratch. This catches the rest, such as the upload of a command that was killed.
-resource lifecycle 'Microsoft.Storage/storageAccounts/managementPolicies@2023-05-01' = {
-  parent: storage
-  name: 'default'
-  properties: {
-    policy: {
-      rules: [
-        {
-          name: 'expireScratch'
-          enabled: true
-          type: 'Lifecycle'
-          definition: {
-            filters: {
-              blobTypes: ['blockBlob']
-              prefixMatch: ['work/']
-            }
-            actions: {
-              baseBlob: {
-                delete: {
-                  daysAfterModificationGreaterThan: 7
-                }
-              }
-            }
-          }
-        }
-      ]
-    }
-  }
-}
+@description('The resource id of the group that holds your privatelink DNS zones. Without it, zones are made.')
+param dnsZoneGroup string = ''
 
-resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
-  name: storageName
-  location: location
-  identity: {
-    type: 'SystemAssigned'
-  }
-  properties: {
-    source: storage.id
-    topicType: 'Microsoft.Storage.StorageAccounts'
-  }
-}
+@description('Public addresses or ranges that a closed network admits all the same, with commas between.')
+param allowedAddresses string = ''
 
-// Logs
+@description('The client id of an app registration. With it, every route but health also wants an Entra ID token.')
+param entraClientId string = ''
 
-resource workspace 'Microsoft.OperationalInsights/workspaces@2023-09-01' = {
-  name: appName
-  location: location
-  properties: {
-    retentionInDays: 30
-    sku: {
-      name: 'PerGB2018'
-    }
-  }
-}
+var appName = appNameIn(resourceGroup().id)
+var hostAccount = hostAccountIn(resourceGroup().id)
+var hostAccountId = resourceId('Microsoft.Storage/storageAccounts', hostAccount)
+var newAccountId = resourceId('Microsoft.Storage/storageAccounts', 'fanfolddata${uniqueString(resourceGroup().id)}')
+var dataAccountId = empty(dataAccount) ? hostAccountId : dataAccount == 'new' ? newAccountId : dataAccount
+var hasExistingAccount = !contains(['', 'new'], dataAccount)
+var data = locate(dataAccountId)
+var topicName = empty(eventTopic) ? data.name : eventTopic
 
-resource insights 'Microsoft.Insights/components@2020-02-02' = {
-  name: appName
-  location: location
-  kind: 'web'
-  properties: {
-    Application_Type: 'web'
-    DisableLocalAuth: true
-    WorkspaceResourceId: workspace.id
-  }
-}
+var isClosed = !empty(network)
+var firewall = { isClosed: isClosed, allowed: itemsOf(allowedAddresses) }
+// Event Grid can neither reach a private endpoint nor sign in. The blob trigger watches only the host's account.
+var delivery = isClosed || !empty(entraClientId) ? 'queue' : empty(dataAccount) ? 'by-size' : 'function'
 
-// Access
+var sourceList = map(map(itemsOf(sources), source => split(source, '/')), parts => {
+  name: toUpper(trim(replace(parts[0], '=', '')))
+  accountId: '/${join(take(skip(parts, 1), 8), '/')}'
+  container: parts[9]
+  path: join(map(skip(parts, 9), part => uriComponent(part)), '/')
+})
+var sourceContainers = union([], map(sourceList, source => { accountId: source.accountId, name: source.container }))
+
+func blobUrl(accountId string) string => 'https://${locate(accountId).name}.blob.${environment().suffixes.storage}/'
 
 // User-assigned, so that its roles are in place before the app first starts.
 resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2023-01-31' = {
   name: appName
   location: location
 }
+var grantee = { id: identity.id, principalId: identity.properties.principalId }
 
-// The host keeps its keys and locks in blobs, and Durable Functions its work in queues and tables.
-var appStorageRoles = [
-  roles.storageBlobDataOwner
-  roles.storageQueueDataContributor
-  roles.storageTableDataContributor
-]
-
-resource appUsesStorage 'Microsoft.Authorization/roleAssignments@2022-04-01' = [for role in appStorageRoles: {
-  scope: storage
-  name: guid(storage.id, identity.id, role)
-  properties: {
-    principalId: identity.properties.principalId
-    principalType: 'ServicePrincipal'
-    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', role)
+module hostStorage 'account.bicep' = {
+  params: {
+    name: hostAccount
+    location: location
+    softDeleteDays: softDeleteDays
+    firewall: firewall
+    hierarchical: false
   }
+}
+
+module dataStorage 'account.bicep' = if (dataAccount == 'new') {
+  params: {
+    name: data.name
+    location: location
+    softDeleteDays: softDeleteDays
+    firewall: firewall
+    hierarchical: true
+  }
+}
+
+resource existingAccount 'Microsoft.Storage/storageAccounts@2023-05-01' existing = if (hasExistingAccount) {
+  scope: resourceGroup(data.subscription, data.group)
+  name: data.name
+}
+
+module dataContainers 'data.bicep' = {
+  scope: resourceGroup(data.subscription, data.group)
+  params: {
+    account: data.name
+    location: hasExistingAccount ? existingAccount!.location : location
+    topicName: topicName
+    grantsApp: !empty(dataAccount)
+    app: grantee
+    uploaderId: deployerUploads ? deployerId : ''
+  }
+  dependsOn: [hostStorage, dataStorage]
+}
+
+var topicId = resourceId(data.subscription, data.group, 'Microsoft.EventGrid/systemTopics', topicName)
+
+module hostAccess 'host-access.bicep' = {
+  params: {
+    account: hostAccount
+    app: grantee
+    topic: { id: topicId, principalId: dataContainers.outputs.topicPrincipalId }
+    hasEventQueue: delivery == 'queue'
+  }
+}
+
+module sourceAccess 'source.bicep' = [for container in sourceContainers: {
+  scope: resourceGroup(locate(container.accountId).subscription, locate(container.accountId).group)
+  params: { account: locate(container.accountId).name, container: container.name, app: grantee }
+  dependsOn: [dataContainers]
 }]
 
-resource appWritesLogs 'Microsoft.Authorization/roleAssignments@2022-04-01' = {
-  scope: insights
-  name: guid(insights.id, identity.id, roles.monitoringMetricsPublisher)
-  properties: {
-    principalId: identity.properties.principalId
-    principalType: 'ServicePrincipal'
-    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.monitoringMetricsPublisher)
+// On a network of your own, your accounts have their endpoints already, and a second would replace their DNS records.
+var otherAccounts = network == 'new' ? [dataAccountId, ...map(sourceList, source => source.accountId)] : []
+
+module closedNetwork 'network.bicep' = if (isClosed) {
+  params: {
+    name: appName
+    location: location
+    networkId: networkId
+    isNew: network == 'new'
+    range: networkRange
+    subnets: { app: appSubnet, endpoints: endpointSubnet }
+    dnsZoneGroup: dnsZoneGroup
+    targets: union(
+      map(['blob', 'queue', 'table'], service => { id: hostAccountId, service: service }),
+      map(dataAccount == 'new' ? ['blob', 'dfs'] : [], service => { id: dataAccountId, service: service }),
+      map(otherAccounts, id => { id: id, service: 'blob' })
+    )
   }
+  dependsOn: [hostStorage, dataStorage]
 }
 
-resource topicWritesDeadLetters 'Microsoft.Authorization/roleAssignments@2022-04-01' = {
-  scope: storage
-  name: guid(storage.id, topic.id, roles.storageBlobDataContributor)
-  properties: {
-    principalId: topic.identity.principalId
-    principalType: 'ServicePrincipal'
-    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.storageBlobDataContributor)
-  }
-}
+var networkId = network == 'new' ? resourceId('Microsoft.Network/virtualNetworks', appName) : network
 
-// Container by container, because the account also holds the app's code and keys.
-resource deployerUsesData 'Microsoft.Authorization/roleAssignments@2022-04-01' = [for (name, index) in dataContainers: if (deployerUploads && !empty(deployerId)) {
-  scope: data[index]
-  name: guid(storage.id, name, deployerId, roles.storageBlobDataContributor)
-  properties: {
-    principalId: deployerId
-    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.storageBlobDataContributor)
-  }
-}]
-
-// The app
-
-resource plan 'Microsoft.Web/serverfarms@2024-04-01' = {
-  name: appName
-  location: location
-  kind: 'functionapp'
-  sku: {
-    name: 'FC1'
-    tier: 'FlexConsumption'
-  }
-  properties: {
-    reserved: true
-  }
-}
-
-resource app 'Microsoft.Web/sites@2024-04-01' = {
-  name: appName
-  location: location
-  kind: 'functionapp,linux'
-  tags: {
-    'azd-service-name': 'fanfold'
-  }
-  identity: {
-    type: 'UserAssigned'
-    userAssignedIdentities: {
-      '${identity.id}': {}
+module app 'function-app.bicep' = {
+  params: {
+    name: appName
+    location: location
+    hostAccount: hostAccount
+    maximumInstances: maximumInstances
+    alwaysReady: alwaysReady
+    firewall: firewall
+    subnetId: isClosed ? '${networkId}/subnets/${appSubnet}' : ''
+    entraClientId: entraClientId
+    webhook: webhook
+    webhookSecret: webhookSecret
+    settings: {
+      ...(empty(dataAccount) ? {} : { FANFOLD_DATA: blobUrl(dataAccountId) })
+      ...toObject(sourceList, source => 'FANFOLD_SOURCE_${source.name}', source => '${blobUrl(source.accountId)}${source.path}')
+      ...(delivery == 'queue' ? { FANFOLD_EVENT_QUEUE: eventQueue } : {})
     }
   }
-  properties: {
-    serverFarmId: plan.id
-    httpsOnly: true
-    siteConfig: {
-      minTlsVersion: '1.2'
-    }
-    functionAppConfig: {
-      runtime: {
-        name: 'node'
-        version: '22'
-      }
-      scaleAndConcurrency: {
-        instanceMemoryMB: 4096
-        maximumInstanceCount: maximumInstances
-      }
-      deployment: {
-        storage: {
-          type: 'blobContainer'
-          value: '${storage.properties.primaryEndpoints.blob}${code.name}'
-          authentication: {
-            type: 'UserAssignedIdentity'
-            userAssignedIdentityResourceId: identity.id
-          }
-        }
-      }
-    }
-  }
-  dependsOn: [
-    appUsesStorage
-    appWritesLogs
-  ]
+  dependsOn: [identity, hostAccess, closedNetwork]
 }
 
-resource settings 'Microsoft.Web/sites/config@2024-04-01' = {
-  parent: app
-  name: 'appsettings'
-  properties: {
-    AzureWebJobsStorage__credential: 'managedidentity'
-    AzureWebJobsStorage__clientId: identity.properties.clientId
-    AzureWebJobsStorage__blobServiceUri: storage.properties.primaryEndpoints.blob
-    AzureWebJobsStorage__queueServiceUri: storage.properties.primaryEndpoints.queue
-    AzureWebJobsStorage__tableServiceUri: storage.properties.primaryEndpoints.table
-    APPLICATIONINSIGHTS_CONNECTION_STRING: insights.properties.ConnectionString
-    APPLICATIONINSIGHTS_AUTHENTICATION_STRING: 'Authorization=AAD;ClientId=${identity.properties.clientId}'
-    // The rest of the instance is the Functions host's.
-    FANFOLD_MEMORY_MB: '3000'
+module appEndpoint 'private-endpoint.bicep' = if (isClosed) {
+  params: {
+    location: location
+    subnetId: '${networkId}/subnets/${endpointSubnet}'
+    dnsZoneGroup: dnsZoneGroup
+    target: { id: resourceId('Microsoft.Web/sites', appName), service: 'sites' }
   }
+  dependsOn: [app]
 }
 
-output FANFOLD_APP string = app.name
-output FANFOLD_URL string = 'https://${app.properties.defaultHostName}'
-output FANFOLD_ACCOUNT string = storage.name
+output FANFOLD_APP string = appName
+output FANFOLD_URL string = app.outputs.url
+output FANFOLD_ACCOUNT string = data.name
+output FANFOLD_AUDIENCE string = empty(entraClientId) ? '' : 'api://${entraClientId}'
+// For ../events.
+output FANFOLD_TOPIC_ID string = topicId
+output FANFOLD_DELIVERY string = delivery

@@ -1,74 +1,61 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { Language, Parser } from 'web-tree-sitter';
+// The real Bicep compiler, which also evaluates a template offline as Resource Manager would.
+import { execFile } from 'node:child_process';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { buildProject, quietDotnet } from '../../scripts/dotnet.js';
+import { scratchFolder } from '../support/command.ts';
 
-await Parser.init();
-const grammar = createRequire(import.meta.url).resolve('tree-sitter-bicep/tree-sitter-bicep.wasm');
-const parser = new Parser().setLanguage(await Language.load(grammar));
+const compiler = join(await buildProject(join(import.meta.dirname, 'compiler')), 'bicep');
+const scratch = scratchFolder();
+const bicep = (...args) =>
+  promisify(execFile)(compiler, args, { env: { ...process.env, ...quietDotnet }, maxBuffer: 2 ** 26 });
 
-const parts = (node) => node.namedChildren.filter(({ type }) => type !== 'comment');
+export const SUBSCRIPTION = '11111111-1111-1111-1111-111111111111';
+export const TENANT = '22222222-2222-2222-2222-222222222222';
+const infra = resolve(import.meta.dirname, '../../infra');
+export const templateOf = (layer) => join(infra, layer, 'main.bicep');
 
-/** The lines that do not parse. */
-export function syntaxErrors(source) {
-  const inside = (node) =>
-    node.isError || node.isMissing ? [node.startPosition.row + 1] : node.children.flatMap(inside);
-  return inside(parser.parse(source).rootNode);
+// Offline, Bicep does not know which cloud it is in, so predictions are made from a copy that names the public one.
+cpSync(infra, scratch.folder, { recursive: true });
+for (const name of readdirSync(infra, { recursive: true }).filter((each) => each.endsWith('.bicep'))) {
+  const source = readFileSync(scratch.path(name), 'utf8')
+    .replaceAll('environment().suffixes.storage', "'core.windows.net'")
+    .replaceAll('environment().authentication.loginEndpoint', "'https://login.microsoftonline.com/'");
+  scratch.write(name, source);
 }
 
-/** A node as plain data, with variables written out. What only Azure can work out stays as its source text. */
-function evaluate(node, variables) {
-  const valueIn = (child) => evaluate(child, variables);
-  const children = parts(node);
-  switch (node.type) {
-    case 'object':
-      return Object.fromEntries(children.map(parts).map(([key, value]) => [key.text, valueIn(value)]));
-    case 'array':
-      return children.map(valueIn);
-    case 'string':
-      return node.text.slice(1, -1);
-    case 'number':
-    case 'boolean':
-      return JSON.parse(node.text);
-    case 'identifier':
-      return variables.has(node.text) ? valueIn(variables.get(node.text)) : node.text;
-    case 'member_expression':
-      return variables.has(children[0].text) ? valueIn(children[0])[children[1].text] : node.text;
-    case 'for_statement':
-      return { ...valueIn(children[2]), each: valueIn(children[1]) };
-    case 'if_statement':
-      return valueIn(children[1]);
-    default:
-      return node.text;
-  }
+/** The compiled template, and what the compiler and its linter have to say of it and its modules. */
+export async function compile(path) {
+  const { stdout, stderr } = await bicep('build', '--no-restore', '--stdout', path);
+  return { template: JSON.parse(stdout), warnings: stderr };
 }
 
-/** A template's declarations. A resource that is declared in a loop has the loop's list as `each`. */
-export function readTemplate(path) {
-  const source = readFileSync(path, 'utf8');
-  const { rootNode } = parser.parse(source);
-  const declared = (kind) => rootNode.descendantsOfType(`${kind}_declaration`).map(parts);
-  const variables = new Map(declared('variable').map(([name, value]) => [name.text, value]));
-  const resources = declared('resource').map(([symbol, type, body]) => ({
-    ...evaluate(body, variables),
-    symbol: symbol.text,
-    type: evaluate(type),
-    existing: symbol.parent.children.some(({ type }) => type === 'existing'),
-  }));
-  const names = (kind) => declared(kind).map(([name]) => name.text);
-  const loopNames = rootNode.descendantsOfType('for_statement').flatMap((loop) => parts(loop)[0].text.match(/\w+/g));
-  const known = [...['parameter', 'variable', 'resource', 'output'].flatMap(names), ...loopNames];
-  const isLabel = (node) =>
-    ['object_property', 'call_expression'].includes(node.parent.type) && node.parent.firstNamedChild.equals(node);
-  return {
-    source,
-    resources,
-    parameters: names('parameter'),
-    outputs: names('output'),
-    variable: (name) => evaluate(variables.get(name), variables),
-    ofType: (type) => resources.filter((resource) => resource.type.startsWith(`${type}@`)),
-    undeclared: rootNode
-      .descendantsOfType('identifier')
-      .filter((node) => !isLabel(node) && !known.includes(node.text))
-      .map(({ text }) => text),
+/** What a layer deploys with these parameters. Values that only Azure knows stay as expressions. */
+export async function predict(layer, parameters = {}) {
+  const name = crypto.randomUUID();
+  const lines = Object.entries(parameters).map(
+    ([key, value]) => `param ${key} = ${typeof value === 'string' ? `'${value}'` : value}`,
+  );
+  const using = `using '${layer}/main.bicep'`;
+  const where = {
+    'tenant-id': TENANT,
+    'subscription-id': SUBSCRIPTION,
+    'resource-group': 'ml',
+    location: 'westeurope',
   };
+  const flags = Object.entries(where).flatMap(([flag, value]) => [`--${flag}`, value]);
+  await bicep(
+    'snapshot',
+    scratch.write(`${name}.bicepparam`, [using, ...lines].join('\n')),
+    '--mode',
+    'overwrite',
+    ...flags,
+  );
+  const snapshot = JSON.parse(readFileSync(scratch.path(`${name}.snapshot.json`), 'utf8'));
+  if (snapshot.diagnostics.length > 0)
+    throw new Error(`Not all was evaluated: ${JSON.stringify(snapshot.diagnostics)}`);
+  const resources = snapshot.predictedResources;
+  const ofType = (type) => resources.filter((resource) => resource.type === `Microsoft.${type}`);
+  return { resources, outputs: snapshot.outputs, ofType };
 }
