@@ -89,9 +89,9 @@ export async function withSession(
     const work = use(session)
       .catch(explainAccess)
       .finally(() => local?.finish());
-    const lost = local?.lost?.then(() => 'lost') ?? new Promise(() => undefined);
+    const lost = local?.lost ?? new Promise(() => undefined);
     const ending = await Promise.race([work, interrupted, lost]);
-    if (ending === 'lost') throw new Error('The storage emulator stopped unexpectedly. Run the command again.');
+    if (ending instanceof Error) throw ending;
     if (ending !== 'interrupted') return;
     await Promise.race([undo?.().catch(() => undefined), sleep(UNDO_WITHIN_MS)]);
     throw new Error('Interrupted.');
