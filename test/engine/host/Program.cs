@@ -19,6 +19,10 @@ var gateway = new Gateway(port, functions);
 var address = await gateway.Listen();
 Environment.SetEnvironmentVariable("WEBSITE_HOSTNAME", address.Authority);
 
+if (Environment.GetEnvironmentVariable("ENGINE_TIMERS") != "true")
+    foreach (var timer in functions.Where(function => function.Trigger.Type == "timerTrigger"))
+        Environment.SetEnvironmentVariable($"AzureWebJobs.{timer.Name}.Disabled", "true");
+
 var hostSettings = new ConfigurationBuilder().AddJsonFile(hostJson).Build().AsEnumerable()
     .Select(setting => KeyValuePair.Create($"AzureWebJobs:{setting.Key}", setting.Value));
 

@@ -80,12 +80,16 @@ export class DrivenEngine extends Engine {
     this.#bodyOf(await this.#send('POST', path, events, { 'aeg-event-type': 'Notification' }));
   }
 
-  /** Uploads a blob and delivers its event where the templates' subscriptions would, unless `extension` says. */
+  /** Delivers a new blob's event where the templates' subscriptions would, unless `extension` says. */
+  announce(blob, extension) {
+    const isSmall = blob.size > 0 && blob.size <= limits.blobTriggerBytes;
+    const forBlobTrigger = isSmall && blob.path.startsWith('incoming/') && this.storage === this.hostStorage;
+    return this.deliver(blobEvent(blob), extension ?? (forBlobTrigger ? 'blobs' : 'eventgrid'));
+  }
+
   async drop(path, content, extension) {
     const blob = await this.upload(path, content);
-    const isSmall = blob.size > 0 && blob.size <= limits.blobTriggerBytes;
-    const forBlobTrigger = isSmall && path.startsWith('incoming/') && this.storage === this.hostStorage;
-    await this.deliver(blobEvent(blob), extension ?? (forBlobTrigger ? 'blobs' : 'eventgrid'));
+    await this.announce(blob, extension);
     return blob;
   }
 

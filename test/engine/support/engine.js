@@ -10,7 +10,6 @@ import { buildProject, quietDotnet } from '../../../scripts/dotnet.js';
 import { startStorage } from './storage.js';
 
 const checkout = resolve(import.meta.dirname, '../../..');
-const timerNames = ['retrain', 'recover', 'deliver'];
 
 export const buildHost = () => buildProject(join(import.meta.dirname, '../host'));
 
@@ -54,7 +53,7 @@ export class Engine {
       FUNCTIONS_WORKER_RUNTIME: 'node',
       AzureWebJobsStorage: this.hostStorage,
       FANFOLD_WORKERS: '2',
-      ...Object.fromEntries(timerNames.map((name) => [`AzureWebJobs.${name}.Disabled`, String(!timers)])),
+      ENGINE_TIMERS: String(timers),
       ...own,
     };
     const port = this.url ? new URL(this.url).port : '0';
@@ -99,6 +98,13 @@ export class Engine {
     const { stdout, error } = spawnSync('pgrep', ['-P', String(this.#workerPid)], { encoding: 'utf8' });
     if (error) throw error;
     return stdout.split('\n').filter(Boolean).map(Number);
+  }
+
+  /** Answers how many there were. */
+  killChildren() {
+    const children = this.children();
+    if (children.length > 0) spawnSync('kill', ['-KILL', ...children.map(String)]);
+    return children.length;
   }
 
   /** The host starts another. */
