@@ -15,3 +15,8 @@ route('getStorage', async ({ app }) => {
   const { origin, pathname } = new URL((await app()).blobs.url);
   return { jsonBody: { url: origin + pathname } };
 });
+
+route('checkSources', async () => {
+  const { checkSources } = await import('../../src/steps/check-sources.ts');
+  return { jsonBody: { sources: await checkSources() } };
+});

@@ -27,4 +27,10 @@ export const appRoutes = {
     summary: "Name the app's storage",
     answers: { 200: "The blob service's URL." },
   },
+  checkSources: {
+    method: 'GET',
+    path: 'sources',
+    summary: 'Try to read each source',
+    answers: { 200: 'Their names, and for each that cannot be read, why.' },
+  },
 } as const satisfies Record<string, Route>;
