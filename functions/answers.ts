@@ -1,13 +1,13 @@
 // What each route answers with. Handlers are held to these types, and the build makes openapi.json's schemas of them.
-import type { ChampionHistory } from '../src/documents/champion.ts';
+import type { ChampionHistory, VersionComparison } from '../src/documents/champion.ts';
+import type { Monitoring } from '../src/documents/history.ts';
 import type { Progress } from '../src/documents/job.ts';
 import type { Labelling } from '../src/documents/labels.ts';
 import type { RunStatus } from '../src/documents/run.ts';
 import type { Scoring } from '../src/documents/scoring.ts';
 import type { Metrics as MetricValues } from '../src/metrics/metrics.ts';
 import type { Spec } from '../src/spec/schema.ts';
-import type { compareVersions } from '../src/steps/gate/compare-versions.ts';
-import type { readMonitoring } from '../src/steps/labels/monitoring.ts';
+import type { SourceCheck } from '../src/steps/check-sources.ts';
 import type { queryVersion } from '../src/steps/query.ts';
 import type { describeVersion } from '../src/steps/reports.ts';
 import type { Predictions } from '../src/steps/score/predictor.ts';
@@ -37,6 +37,7 @@ export interface Answers {
   health: { status: 'ok' };
   openApi: object;
   getStorage: { url: string };
+  checkSources: { sources: SourceCheck[] };
 
   listPipelines: Paged & { pipelines: { name: string }[] };
   getPipeline: Pipeline;
@@ -63,10 +64,10 @@ export interface Answers {
   getChampion: ChampionHistory;
   putChampion: ChampionHistory;
   rollback: ChampionHistory;
-  compare: Result<typeof compareVersions>;
+  compare: VersionComparison;
 
   startLabelling: Labelling;
   listLabellings: Paged & { labellings: Labelling[] };
   getLabelling: Labelling;
-  getHistory: Result<typeof readMonitoring>;
+  getHistory: Monitoring;
 }

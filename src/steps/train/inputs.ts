@@ -1,6 +1,7 @@
 import { createCache } from '../../core/cache.ts';
 import type { DataFile, FileSet } from '../../documents/data-file.ts';
 import type { Run } from '../../documents/run.ts';
+import type { Version } from '../../documents/version.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { createDocument, findDocument } from '../../store/documents.ts';
 import { Artifacts } from '../../store/layout.ts';
@@ -31,4 +32,10 @@ export async function inputsOf(
       (await findDocument<FileSet<DataFile>>(blobs, path)) ??
       createDocument(blobs, path, await listFiles(blobs, place, pins, { asItIs: true })),
   );
+}
+
+/** A version as people see it: with each file that it read, in the place of the pins of tables and large folders. */
+export async function withEveryFile(blobs: Blobs, version: Version): Promise<Version> {
+  const { files } = await inputsOf(blobs, version);
+  return { ...version, files: files.map(({ part: _part, ...file }) => file) };
 }
