@@ -31,7 +31,7 @@ const isWithin = (span: number, time: string | undefined): boolean => Date.now()
 /** The step that follows a pipeline's first promotion. */
 export async function scoreWaitingFiles(app: App, { job: { pipeline } }: { job: Job }): Promise<null> {
   await resumeJobs(app, await findPending(app.blobs, pipeline, 'scorings', true));
-  for (const folder of dropFolders) await sweep(app, pipeline, folder, { page: 0 }, true);
+  for (const folder of dropFolders) await sweep(app, pipeline, folder, { whole: true });
   return null;
 }
 
@@ -56,14 +56,14 @@ export async function recoverPipeline(app: App, pipeline: string): Promise<void>
   const canScore = hadChampion || (await blobs.page(layout.versions(pipeline), { size: 1 })).blobs.length > 0;
   const kinds = ['runs' as const, ...(canScore ? dropFolders.map(({ kind }) => kind) : [])];
   // A tick that cannot list the records leaves no note, so the next lists them all again.
-  const pending = await Promise.all(kinds.map((kind) => findPending(blobs, pipeline, kind, whole)));
+  const pending = (await Promise.all(kinds.map((kind) => findPending(blobs, pipeline, kind, whole)))).flat();
   const chores: (() => Promise<unknown>)[] = [
-    () => resumeJobs(app, pending.flat()),
+    () => resumeJobs(app, pending),
     ...kinds.map((kind) => () => clearScratch(app, pipeline, kind)),
     ...(hadChampion ? dropFolders : []).map((folder) => () => {
       const position = upkeep.sweeps[folder.kind] ?? { page: 0 };
       upkeep.sweeps[folder.kind] = position;
-      return sweep(app, pipeline, folder, position, whole);
+      return sweep(app, pipeline, folder, { position, whole, pending });
     }),
     () => announceChampionChanges(app, pipeline),
     () => finishVersionRemovals(app, pipeline),

@@ -8,7 +8,7 @@ import { type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
 import { DamagedError, findDocument, updateDocument } from './documents.ts';
 import { type Job, layout } from './layout.ts';
 
-type RecordOf<J extends Job> = { runs: Run; scorings: Scoring; labellings: Labelling }[J['kind']];
+export type RecordOf<J extends Job> = { runs: Run; scorings: Scoring; labellings: Labelling }[J['kind']];
 export type RunJob = Job & { kind: 'runs' };
 export type ScoringJob = Job & { kind: 'scorings' };
 

@@ -1,6 +1,6 @@
 // A marker for each job that may still need help, so that `recover` never has to list the records of all.
 import { type Blobs, isFolder } from './blobs.ts';
-import { isUnfinished } from './jobs.ts';
+import { isUnfinished, type RecordOf, updateJob } from './jobs.ts';
 import { type Job, layout } from './layout.ts';
 
 /** Each attempt has a marker of its own, so that the late end of one cannot remove that of the next. */
@@ -20,6 +20,18 @@ export function markPending(blobs: Blobs, job: Job, attempt = 1): Promise<boolea
 /** Call it last, when the attempt has ended and has been announced. */
 export function clearPending(blobs: Blobs, job: Job, attempt = 1): Promise<void> {
   return blobs.remove(layout.pendingJob(job, attempt));
+}
+
+/** Writes the record of a file's next attempt, unless someone else has. Answers with the record as it then is. */
+export async function reopenJob<J extends Job & { kind: 'scorings' | 'labellings' }>(
+  blobs: Blobs,
+  job: J,
+  next: RecordOf<J>,
+): Promise<RecordOf<J>> {
+  await markPending(blobs, job, next.attempts);
+  const record = await updateJob(blobs, job, (current) => (current.attempts < next.attempts ? next : current));
+  await clearPending(blobs, job, next.attempts - 1);
+  return record;
 }
 
 export async function countRestart(blobs: Blobs, { job, attempt, restarts }: Pending): Promise<void> {

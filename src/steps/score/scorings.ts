@@ -10,7 +10,7 @@ import { noChampion, readChampion, resolveVersion } from '../../store/champion.t
 import { createDocument, writeDocument } from '../../store/documents.ts';
 import { isUnfinished, updateJob, willBeRetried } from '../../store/jobs.ts';
 import { digest, type Job, jobId, layout } from '../../store/layout.ts';
-import { clearPending, markPending, wasHandled } from '../../store/pending.ts';
+import { clearPending, markPending, reopenJob, wasHandled } from '../../store/pending.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
 import { pinPath } from '../lake/places.ts';
@@ -72,13 +72,11 @@ export async function resumeScoring(app: App, scoring: Scoring): Promise<void> {
 /** Gives an ended scoring its next attempt, unless someone else has. `pins` are the version and options to keep. */
 async function reopen({ blobs }: App, ended: Scoring, pins: Pick<Scoring, 'version' | 'options'>): Promise<Scoring> {
   const { pipeline, id, trigger, file } = ended;
-  const [job, attempts, startedAt] = [jobOf(ended), ended.attempts + 1, new Date().toISOString()];
+  const [attempts, startedAt] = [ended.attempts + 1, new Date().toISOString()];
   const { version, options } = pins;
   const next: Scoring = { pipeline, id, state: 'running', trigger, file, startedAt, attempts, version, options };
-  await markPending(blobs, job, attempts);
-  const scoring = await updateJob(blobs, job, (record) => (record.attempts === ended.attempts ? next : record));
+  const scoring = await reopenJob(blobs, jobOf(ended), next);
   if (scoring === next) await blobs.remove(summaryPath(ended));
-  await clearPending(blobs, job, ended.attempts);
   return scoring;
 }
 

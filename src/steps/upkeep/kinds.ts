@@ -3,7 +3,15 @@ import type { Failure } from '../../documents/job.ts';
 import type { BlobInfo, Blobs } from '../../store/blobs.ts';
 import { readJob, runJob, type ScoringJob, scoringJob } from '../../store/jobs.ts';
 import { type Job, layout } from '../../store/layout.ts';
+import { reopenJob } from '../../store/pending.ts';
 import type { App } from '../app.ts';
+import {
+  closeLabelling,
+  droppedLabelling,
+  type LabellingJob,
+  labelDroppedFile,
+  labellingJob,
+} from '../labels/labellings.ts';
 import { closeRun } from '../runs.ts';
 import { scoreAtOnce } from '../score/at-once.ts';
 import { closeScoring, jobOf } from '../score/ending.ts';
@@ -20,6 +28,7 @@ interface JobKind {
 }
 
 const asScoring = ({ pipeline, id }: Job): ScoringJob => scoringJob(pipeline, id);
+const asLabelling = ({ pipeline, id }: Job): LabellingJob => labellingJob(pipeline, id);
 
 export const jobKinds: Record<Job['kind'], JobKind> = {
   runs: {
@@ -38,7 +47,12 @@ export const jobKinds: Record<Job['kind'], JobKind> = {
   },
   labellings: {
     resume: (app, job) => app.orchestrations.ensure(job),
-    close: (app, job) => app.orchestrations.ensure(job),
+    async retry(app, job) {
+      const { error, finishedAt, outputs, ...ended } = await readJob(app.blobs, asLabelling(job));
+      await reopenJob(app.blobs, asLabelling(job), { ...ended, state: 'running', attempts: ended.attempts + 1 });
+      await app.orchestrations.ensure(job);
+    },
+    close: (app, job, failure) => closeLabelling(app, { job: asLabelling(job), failure }),
     resultsFolder: async (_blobs, { pipeline, id }) => layout.labellingResults(pipeline, id),
   },
 };
@@ -60,5 +74,14 @@ export const dropFolders: DropFolder[] = [
     path: layout.incoming,
     jobFor: (blob) => (isData(blob) ? jobOf(droppedDraft(blob)) : undefined),
     start: adoptDroppedFile,
+  },
+  {
+    kind: 'labellings',
+    path: layout.labels,
+    jobFor(blob) {
+      const { pipeline, id } = droppedLabelling(blob);
+      return isData(blob) ? labellingJob(pipeline, id) : undefined;
+    },
+    start: (app, { path }) => labelDroppedFile(app, path),
   },
 ];

@@ -5,12 +5,17 @@ import { attemptEach } from '../../core/errors.ts';
 import { type BlobInfo, type Blobs, PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { findNote, writeDocument } from '../../store/documents.ts';
 import { type Job, layout } from '../../store/layout.ts';
+import type { Pending } from '../../store/pending.ts';
 import type { App } from '../app.ts';
 import type { DropFolder } from './kinds.ts';
 
 const FILES_ON_PAGE = 100;
 const MOST_RECORDS_OF_A_SECOND = 500;
 const WORK_FOR_MS = 120_000;
+const FILES_OF_A_BURST = 20;
+const EVENTS_DUE_MS = 3_600_000;
+/** A job that began this lately shows that the triggers are at work. */
+const BUSY_MS = 60_000;
 
 export interface SweepPosition {
   page: number;
@@ -51,13 +56,18 @@ async function missedOn(blobs: Blobs, notePath: string, files: Dropped[]): Promi
   return missed;
 }
 
+/** Files whose events are still queued are left to their triggers, which score them sooner than a timer can. */
+function isBurst(missed: Dropped[], pending: Pending[]): boolean {
+  const young = missed.filter(({ blob }) => Date.now() - blob.modified.getTime() < EVENTS_DUE_MS);
+  return young.length >= FILES_OF_A_BURST && pending.some(({ since }) => Date.now() - since.getTime() < BUSY_MS);
+}
+
 /** Looks at the page at `position`, and moves it on. It goes further while it finds missed files, or if `whole`. */
 export async function sweep(
   app: App,
   pipeline: string,
   folder: DropFolder,
-  position: SweepPosition,
-  whole: boolean,
+  { position = { page: 0 }, whole, pending = [] }: { position?: SweepPosition; whole: boolean; pending?: Pending[] },
 ): Promise<void> {
   const deadline = performance.now() + WORK_FOR_MS;
   async function* missedFiles(): AsyncIterable<Dropped> {
@@ -70,6 +80,7 @@ export async function sweep(
       if (next) Object.assign(position, { page: page + 1, cursor: next });
       const files = blobs.flatMap((blob) => [folder.jobFor(blob) ?? []].flat().map((job) => ({ blob, job })));
       const missed = await missedOn(app.blobs, layout.sweptPage(pipeline, folder.kind, page), files);
+      if (isBurst(missed, pending)) return;
       yield* missed;
       further = next !== undefined && (whole || (missed.length > 0 && performance.now() < deadline));
     }
