@@ -8,7 +8,7 @@ import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 
 const LEAST_SDK = 10;
-const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'fanfold');
+export const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'fanfold');
 
 export const quietDotnet = {
   DOTNET_CLI_TELEMETRY_OPTOUT: '1',

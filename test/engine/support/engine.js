@@ -100,11 +100,9 @@ export class Engine {
     return stdout.split('\n').filter(Boolean).map(Number);
   }
 
-  /** Answers how many there were. */
   killChildren() {
     const children = this.children();
     if (children.length > 0) spawnSync('kill', ['-KILL', ...children.map(String)]);
-    return children.length;
   }
 
   /** The host starts another. */

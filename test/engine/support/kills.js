@@ -1,24 +1,21 @@
 // Deaths in the middle of a run and two scorings, and what must come of those all the same.
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { variedSpec } from './pipelines.js';
+import { SMALL_FILE_BYTES } from '../../../dist/src/data/limits.js';
+import { variedSpec, visitsCsv } from './pipelines.js';
 
 const RECOVER_EVERY_MS = 10_000;
 
-/** Each answers whether it found something to kill. */
 export const kills = {
-  // The worker's other children are idle, or busy with a task that is as good a victim.
-  child: async (engine) => engine.killChildren() > 0,
-  async worker(engine) {
-    await engine.killWorker();
-    return true;
-  },
+  child: async (engine) => engine.killChildren(),
+  worker: (engine) => engine.killWorker(),
   async host(engine) {
     await engine.killHost();
     await engine.start();
-    return true;
   },
 };
+
+const sha256 = (content) => createHash('sha256').update(content).digest('hex');
 
 /** As Event Grid does, this delivers until it is heard. */
 async function dropInsistently(engine, path, content) {
@@ -35,10 +32,7 @@ async function dropInsistently(engine, path, content) {
 async function modelHashes({ blobs }, pipeline, run) {
   const folder = `models/${pipeline}/artifacts/${run}/models/`;
   const hashes = {};
-  for (const { path } of await blobs.list(folder))
-    hashes[path.slice(folder.length)] = createHash('sha256')
-      .update(await blobs.read(path))
-      .digest('hex');
+  for (const { path } of await blobs.list(folder)) hashes[path.slice(folder.length)] = sha256(await blobs.read(path));
   return hashes;
 }
 
@@ -48,26 +42,25 @@ export async function recovering(engine, work) {
   return work().finally(() => clearInterval(timer));
 }
 
-/**
- * Trains the pipeline `name` while `served`, which has a champion, scores a small file and one that takes an
- * orchestration. `disturb` runs meanwhile. Gives all that must not depend on it.
- */
-export async function runThrough(engine, { name, served, files }, disturb = async () => undefined) {
-  const route = await engine.startRun(variedSpec(name), { 'a.csv': files.training });
-  const dropped = ['small', 'large'].map((size) => ({ file: `${name}-${size}.csv`, content: files[size] }));
+const training = visitsCsv(3000, 1);
+/** The large one takes an orchestration. */
+const toScore = { small: visitsCsv(100, 2), large: visitsCsv(1000, 3, SMALL_FILE_BYTES) };
+
+/** Trains the champion that `runThrough` scores with. */
+export const prepare = (engine) => engine.train(variedSpec('served'), { 'a.csv': training });
+
+/** Trains the pipeline `name` and scores two dropped files, while `disturb` runs. Gives all that must not depend on it. */
+export async function runThrough(engine, name, disturb = async () => undefined) {
+  const route = await engine.startRun(variedSpec(name), { 'a.csv': training });
+  const files = Object.entries(toScore).map(([size, content]) => ({ file: `${name}-${size}.csv`, content }));
   await Promise.all([
     disturb(),
-    ...dropped.map(({ file, content }) => dropInsistently(engine, `incoming/${served}/${file}`, content)),
+    ...files.map(({ file, content }) => dropInsistently(engine, `incoming/served/${file}`, content)),
   ]);
   return recovering(engine, async () => {
     const { version, promoted } = await engine.trained(route);
     const scores = [];
-    for (const { file } of dropped)
-      scores.push(
-        createHash('sha256')
-          .update((await engine.scored(served, file)).scores)
-          .digest('hex'),
-      );
+    for (const { file } of files) scores.push(sha256((await engine.scored('served', file)).scores));
     return { version, promoted, models: await modelHashes(engine, name, route.split('/').pop()), scores };
   });
 }
