@@ -131,8 +131,10 @@ function batchOf(
     .sort(([a], [b]) => a - b)
     .map(([row, fault]) => ({ row: firstRow + row, ...fault }));
   const read = length - (verdicts.faults.size - rejects.length);
+  const rowNumbers = kept.slice();
+  for (let row = 0; row < kept.length; row++) rowNumbers[row] += firstRow;
   const filtered = read - kept.length - rejects.length;
-  return { read, rowNumbers: kept.map((row) => firstRow + row), table, rejects, filtered, failedByRule, typed: rows };
+  return { read, rowNumbers, table, rejects, filtered, failedByRule, typed: rows };
 }
 
 /**

@@ -2,9 +2,14 @@
 import { listOf } from '../core/text.ts';
 import type { Learned } from './findings.ts';
 import type { ReadingPlan } from './plan.ts';
-import { mergedSpellings } from './values/categories.ts';
+import { mergedSpellings, splitSpellings } from './values/categories.ts';
 import { shown } from './values/cells.ts';
 import type { Seen } from './values/seen.ts';
+
+function examplesOf(sets: string[][]): string {
+  const examples = sets.slice(0, 5).map((set) => set.slice(0, 3).map(shown).join(' and '));
+  return [...examples, ...(sets.length > 5 ? ['and others'] : [])].join('; ');
+}
 
 /** Each gives words that follow the column's name, if it has any. */
 const checks: ((seen: Seen, isDeclared: boolean) => string | false | undefined)[] = [
@@ -16,11 +21,17 @@ const checks: ((seen: Seen, isDeclared: boolean) => string | false | undefined)[
     roundedCode &&
     `holds codes that had already lost their last digits, such as ${shown(roundedCode)}. Export the column as text.`,
   ({ spellings = [] }) => {
-    const merged = mergedSpellings(spellings).map((set) => set.slice(0, 3).map(shown).join(' and '));
-    const examples = `${merged.slice(0, 5).join('; ')}${merged.length > 5 ? '; and others' : ''}`;
+    const merged = examplesOf(mergedSpellings(spellings));
     return (
-      merged.length > 0 &&
-      `has spellings that were read as one level: ${examples}. Set its "exact" to true to keep them apart, or to false if they are one.`
+      merged &&
+      `has spellings that were read as one level: ${merged}. Set its "exact" to true to keep them apart, or to false if they are one.`
+    );
+  },
+  ({ spellings = [] }) => {
+    const split = examplesOf(splitSpellings(spellings));
+    return (
+      split &&
+      `has levels that look like one, but were read as different: ${split}. Mend the file, or set its "exact" if they do differ.`
     );
   },
   ({ percent, plain }) =>

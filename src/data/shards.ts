@@ -30,13 +30,15 @@ export interface Shard {
  * Always a copy: Arrow's writer drops one of two neighbouring columns that share their memory.
  */
 function narrowest(values: Float64Array): Int16Array | Float32Array | Float64Array {
-  let small = true;
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (!Object.is(Math.fround(value), value)) return values.slice();
-    small &&= Object.is((value << 16) >> 16, value);
+  const small = new Int16Array(values.length);
+  let row = 0;
+  for (; row < values.length; row++) {
+    small[row] = values[row];
+    if (!Object.is(small[row], values[row])) break;
   }
-  return small ? new Int16Array(values) : new Float32Array(values);
+  if (row === values.length) return small;
+  while (row < values.length && (Math.fround(values[row]) === values[row] || Number.isNaN(values[row]))) row++;
+  return row === values.length ? new Float32Array(values) : values.slice();
 }
 
 // Arrow's own builder and reader of strings are several times slower, which tells on a column of text.

@@ -4,7 +4,7 @@ import type { SampledColumn } from '../data/sample.ts';
 import type { PipelineFile } from '../spec/schema.ts';
 import { calendarFeatures } from './calendar.ts';
 import { type Candidate, reasonToLeaveOut } from './columns.ts';
-import { declarableName, namer, sqlSpeller } from './names.ts';
+import { declarableName, namer, nameWords, sqlSpeller } from './names.ts';
 import { roleOf } from './roles.ts';
 import type { TableSample } from './sample.ts';
 
@@ -34,9 +34,18 @@ export function declarableColumns({ columns, partial, label }: TableSample, note
 
 /** The columns that a model can learn from, each in its role. */
 export function usefulColumns(candidates: Candidate[], whole: boolean, notes: Notes): Candidate[] {
-  return candidates.flatMap((read) => {
-    const verdict = reasonToLeaveOut(read, whole) ?? roleOf(read, { whole });
+  const verdicts = candidates.map((read) => reasonToLeaveOut(read, whole) ?? roleOf(read, { whole }));
+  // A number that rises row by row may be all that a small table has: a dose, a step, a year.
+  const isLastResort = (read: Candidate): boolean =>
+    read.type === 'number' &&
+    !reasonToLeaveOut(read, whole) &&
+    !nameWords(read.name).some((word) => /^(?:id|key|row|index|line|no|nr)$/.test(word));
+  const isBare = verdicts.every((verdict) => typeof verdict === 'string');
+  return candidates.flatMap((read, index) => {
+    const verdict = verdicts[index];
     if (typeof verdict !== 'string') return [verdict];
+    if (isBare && isLastResort(read))
+      return [{ ...read, note: `It is kept for want of any other column, though ${verdict}.` }];
     leaveOut(notes, read.name, verdict, read.note);
     return [];
   });

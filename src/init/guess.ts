@@ -93,7 +93,7 @@ export function probeOf(column: SampledColumn, missing: string[], marker: RegExp
   return takeTexts(column, rows);
 }
 
-const timeWords = /^(?:date|datum|datetime|time|timestamp|ts|dt|at|epoch|created|updated)$/;
+const timeWords = /^(?:date|datum|datetime|time|timestamp|ts|dt|at|on|epoch|created|updated)$/;
 
 /** Numbers that stand for times: each pattern covers about the years 1970 to 2060. */
 const countedTimes: [RegExp, string | undefined][] = [
@@ -106,7 +106,9 @@ const countedTimes: [RegExp, string | undefined][] = [
 function asCountedTime({ name, texts }: SampledColumn): Declaration | undefined {
   const words = nameWords(name);
   if (!words.some((word) => timeWords.test(word))) return undefined;
-  const isSerial = words.includes('date') && texts.every((text) => /^[2-5]\d{4}(?:[.,]\d+)?$/.test(text));
+  const isSerial =
+    words.some((word) => timeWords.test(word) && word !== 'time') &&
+    texts.every((text) => /^[2-5]\d{4}(?:[.,]\d+)?$/.test(text));
   const found = countedTimes.find(([form]) => texts.every((text) => form.test(text)));
   const format = isSerial ? 'excel' : found?.[1];
   return isSerial || found ? { type: 'timestamp', ...(format && { format }) } : undefined;

@@ -2,7 +2,7 @@
 import type { Column } from '../core/table.ts';
 import { counted, keyOfLevels, listOf } from '../core/text.ts';
 import type { SampledColumn } from '../data/sample.ts';
-import { mergedSpellings } from '../data/values/categories.ts';
+import { mergedSpellings, splitSpellings } from '../data/values/categories.ts';
 import { sharedDecimalMark } from '../data/values/conventions.ts';
 import { placeholderDates } from '../data/values/time-cells.ts';
 import type { Candidate } from './columns.ts';
@@ -19,8 +19,6 @@ import {
 
 export interface TableReading {
   candidates: Candidate[];
-  /** The sampled rows that are data. */
-  rows: number;
   /** For `data.missing`. */
   missing: string[];
   notes: string[];
@@ -103,6 +101,7 @@ function despiteSlips(column: SampledColumn, trial: Trial, conventions: Conventi
 /** The keys without which reading would lose something of the column, and why. */
 function keysToKeep({ seen = {}, column }: Trial, severalHaveOffsets: boolean): [Partial<Declaration>, string][] {
   const merged = mergedSpellings(seen.spellings ?? []);
+  const [split] = splitSpellings(seen.spellings ?? []);
   // Words in another case are the same words. Codes are not.
   const codes = merged.find(
     (set) =>
@@ -121,6 +120,7 @@ function keysToKeep({ seen = {}, column }: Trial, severalHaveOffsets: boolean): 
       {},
       `${listOf(merged[0] ?? [], 3)} are read as one level; set "exact" to keep them apart.`,
     ],
+    [split, {}, `${listOf(split ?? [], 3)} look like one level, but are read as different ones.`],
     [wraps, { latestYear: year }, `Its years have two digits, and are taken to be no later than ${year}.`],
     [
       seen.offsets && severalHaveOffsets,
@@ -203,5 +203,5 @@ export function readTable(sampled: SampledColumn[], pointMayGroup: boolean, stat
   const candidates = columns.map((column, index) =>
     candidateOf(column, despiteSlips(column, trials[index], conventions, rejected), conventions, severalHaveOffsets),
   );
-  return { candidates, rows: kept.length, missing: conventions.missing, notes };
+  return { candidates, missing: conventions.missing, notes };
 }

@@ -89,6 +89,11 @@ describe('codes', () => {
     expect((await column({ type: 'category', exact: false }, codes)).warnings).toEqual([]);
   });
 
+  test('that only look alike stay apart, and are named too', async () => {
+    const { values, warnings } = await column('category', ['Oslo', 'Oslo.', 'Ｏｓｌｏ']);
+    expect([new Set(values).size, warnings]).toEqual([3, only(/read as different: "Oslo" and "Oslo." and "Ｏｓｌｏ"/)]);
+  });
+
   test('stay apart if exact, in SQL and in shards too', async () => {
     const x = { type: 'category', exact: true };
     const { columns, warnings } = await column(x, codes, { derive: { is: `x = 'aB'`, among: `x IN ('Ab', 'z')` } });

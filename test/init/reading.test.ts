@@ -120,3 +120,9 @@ it('drafts a folder from all its files, with its partition columns', async () =>
   expect([draft.name, draft.data.train, features]).toEqual(['d', ['d/'], ['x', 'city']]);
   expect(draft.notes['columns.old']).toContain('"d/city=Bern/0.csv" does not have it');
 });
+
+it('keeps a column that counts the rows if there is no other', async () => {
+  expect((await draftAndRead(csv({ id: (row) => row, dose: (row) => row, y: amount }), label)).features).toEqual([
+    'dose',
+  ]);
+});

@@ -3,6 +3,7 @@ import { type Data, DataType, Precision, util, Vector } from 'apache-arrow';
 import { ByteWriter } from '../bytes.ts';
 import { type Cells, cellsOf, type TextCells } from '../values/cells.ts';
 import { jsonText } from '../values/json.ts';
+import { numberSpans } from '../values/number-text.ts';
 import { isPastSafe } from '../values/seen.ts';
 import { timestampText } from '../values/timestamps.ts';
 import { valueType } from './arrow-types.ts';
@@ -96,6 +97,9 @@ export function arrowCells(column: ArrowColumn, wanted: Wanted['type']): Cells {
   if (column.kind === 'text') return column;
   const { kind, values, isNull } = column;
   if (kind === wanted) return { kind, values: values.slice() };
+  if (kind === 'number' && values.every((value, row) => isNull[row] === 1 || Number.isFinite(value))) {
+    return { kind: 'text', ...numberSpans(values, ''), literal: new Uint8Array(values.length).fill(1) };
+  }
   return cellsOf(
     Array.from(values, (value, row) => (isNull[row] ? null : kind === 'timestamp' ? timestampText(value) : value)),
   );

@@ -1,10 +1,12 @@
 import { InputError } from '../../core/errors.ts';
 import { counted, nameKey } from '../../core/text.ts';
-import { BACKSLASH, ByteWriter, byteSet, LF, QUOTE, SPACE } from '../bytes.ts';
+import { byteSet, LF, QUOTE, SPACE } from '../bytes.ts';
 import type { Fault, Faults } from '../contract.ts';
+import { KernelCall } from '../kernels.ts';
 import { limits } from '../limits.ts';
 import { rowFault, type Spans, type TextCells, textAt, trimmed } from '../values/cells.ts';
-import { fieldsOf, RecordScanner, unquote } from './csv-record.ts';
+import { columnOf, grown, roomFor } from './csv-grid.ts';
+import { fieldsOf, RecordScanner } from './csv-record.ts';
 import type { CsvSyntax, RawRows } from './outline.ts';
 
 /** How far to read. Reading stops after the row that reaches `bytes` or `rows`. */
@@ -23,65 +25,6 @@ export interface Scanned extends RawRows {
   repeatedHeaders: number;
 }
 
-/** Where each field starts, row after row. Each row ends with one past the end of its last field. */
-interface Grid {
-  bytes: Buffer;
-  syntax: CsvSyntax;
-  edges: Int32Array;
-  stride: number;
-  length: number;
-}
-
-/** Rewrites the cells that have escapes, which spans of the file's own bytes cannot show. */
-function unescaped(
-  cells: TextCells,
-  escapedRows: number[],
-  { bytes, edges, stride, syntax }: Grid,
-  index: number,
-): TextCells {
-  const out = new ByteWriter();
-  const { starts, ends } = cells;
-  for (let row = 0, next = 0; row < starts.length; row++) {
-    const start = out.size;
-    if (escapedRows[next] === row) {
-      next++;
-      out.text(
-        unquote(bytes.toString('utf8', edges[row * stride + index], edges[row * stride + index + 1] - 1), syntax),
-      );
-    } else out.span(bytes, starts[row], ends[row]);
-    starts[row] = start;
-    ends[row] = out.size;
-  }
-  return { ...cells, bytes: out.written() };
-}
-
-function columnOf(grid: Grid, index: number): TextCells {
-  const { bytes, syntax, edges, stride, length } = grid;
-  const starts = new Int32Array(length);
-  const ends = new Int32Array(length);
-  const literal = syntax.typed ? new Uint8Array(length).fill(1) : undefined;
-  const escapedRows: number[] = [];
-  for (let row = 0, edge = index; row < length; row++, edge += stride) {
-    let end = edges[edge + 1] - 1;
-    let start = Math.min(edges[edge], end);
-    let open = start;
-    while (open < end && bytes[open] === SPACE) open++;
-    if (open < end && bytes[open] === QUOTE) {
-      if (literal) literal[row] = 0;
-      let close = open + 1;
-      while (close < end && bytes[close] !== QUOTE && !(syntax.backslash && bytes[close] === BACKSLASH)) close++;
-      if (close === end - 1 && bytes[close] === QUOTE) {
-        start = open + 1;
-        end = close;
-      } else escapedRows.push(row);
-    }
-    starts[row] = start;
-    ends[row] = end;
-  }
-  const cells: TextCells = { kind: 'text', bytes, starts, ends, literal };
-  return escapedRows.length > 0 ? unescaped(cells, escapedRows, grid, index) : cells;
-}
-
 /** A field's first letter or digit in either case, with one value for all that is not ASCII. */
 function initialAt(bytes: Uint8Array, start: number, end: number): number {
   for (let at = start; at < end; at++) {
@@ -93,6 +36,12 @@ function initialAt(bytes: Uint8Array, start: number, end: number): number {
   return 0;
 }
 
+function initialsOf(names: string[]): Uint8Array {
+  const initials = new Uint8Array(256);
+  for (const name of names) initials[initialAt(Buffer.from(name), 0, Buffer.byteLength(name))] = 1;
+  return initials;
+}
+
 /** Tells a header that comes again, as when files were joined end to end. Initials rule out nearly every other row. */
 function headerTest(
   file: string,
@@ -100,8 +49,7 @@ function headerTest(
 ): (scanner: RecordScanner, edges: Int32Array, base: number) => boolean {
   const keys = names.map(nameKey);
   const known = new Set(keys);
-  const initials = new Uint8Array(256);
-  for (const name of names) initials[initialAt(Buffer.from(name), 0, Buffer.byteLength(name))] = 1;
+  const initials = initialsOf(names);
   return (scanner, edges, base) => {
     const count = Math.min(scanner.fields, names.length);
     for (let field = 0; field < count; field++) {
@@ -142,21 +90,45 @@ function shapeFault(scanner: RecordScanner, start: number, width: number): Fault
   );
 }
 
-/** Sound rows have no more cells than bytes. Only a piece of mostly broken lines comes to this many. */
-const MOST_CELLS = 100_000_000;
+const CELLS_IN_CALL = 65_536;
 
-/** How many rows to make room for, when `rows` have taken up the share `done` of the text. */
-function roomFor(file: string, rows: number, stride: number, done: number): number {
-  if (rows * stride >= MOST_CELLS)
-    throw new InputError(`"${file}" has a long run of lines with too few fields. Remove them.`);
-  const likely = rows === 0 ? 0 : Math.max((1.1 * rows) / done, 1.25 * rows);
-  return Math.ceil(Math.min(likely + 256, MOST_CELLS / stride));
-}
-
-function grown(values: Int32Array, length: number): Int32Array {
-  const larger = new Int32Array(length);
-  larger.set(values);
-  return larger;
+/**
+ * A reader of runs of ordinary rows, which gives their edges. It stops at any line that needs a closer look, and
+ * where many do, it soon stops trying each.
+ */
+function ordinaryRows(
+  bytes: Buffer,
+  { separator, backslash }: CsvSyntax,
+  names: string[],
+  stop: number,
+): (start: number, most: number) => Int32Array {
+  const none = new Int32Array();
+  if (separator === SPACE) return () => none;
+  const stride = names.length + 1;
+  const initials = initialsOf(names);
+  const call = new KernelCall(bytes);
+  const telling = call.put(
+    initials.map((_, byte) => Number(/[a-z\d]/i.test(String.fromCharCode(byte)) && !initials[byte | 32])),
+  );
+  const edges = call.reserve(4 * CELLS_IN_CALL);
+  const dialect = [limits.lineBytes, separator, names.length, Number(!backslash), telling];
+  let [misses, rest] = [0, 0];
+  return (start, most) => {
+    if (rest-- > 0) return none;
+    const room = Math.min(most, Math.floor(CELLS_IN_CALL / stride));
+    const rows = call.run.scanRows(
+      call.text,
+      bytes.length,
+      start,
+      Math.min(stop, bytes.length),
+      ...dialect,
+      edges,
+      room,
+    );
+    misses = rows > 0 ? 0 : Math.min(misses + 1, 100);
+    rest = misses - 1;
+    return call.words(edges, rows * stride);
+  };
 }
 
 /** Reads the rows at the front of `bytes`. Blank lines and repeated headers are not rows. */
@@ -167,6 +139,7 @@ export function scanCsv(file: string, bytes: Buffer, syntax: CsvSyntax, names: s
   const lines: Spans = { bytes, starts: edges, ends: edges };
   const scanner = new RecordScanner(bytes, syntax, reach.final);
   const isHeader = headerTest(file, names);
+  const runFrom = ordinaryRows(bytes, syntax, names, reach.bytes);
   const faults: Faults = new Map();
   let length = 0;
   let repeatedHeaders = 0;
@@ -177,6 +150,16 @@ export function scanCsv(file: string, bytes: Buffer, syntax: CsvSyntax, names: s
       edges = grown(edges, room * stride);
       lines.starts = grown(lines.starts, room);
       lines.ends = grown(lines.ends, room);
+    }
+    const run = runFrom(scanner.next, Math.min(lines.starts.length, reach.rows) - length);
+    if (run.length > 0) {
+      edges.set(run, length * stride);
+      for (let edge = 0; edge < run.length; edge += stride) {
+        lines.starts[length] = run[edge];
+        lines.ends[length++] = run[edge + width] - 1;
+      }
+      scanner.next = run[run.length - 1];
+      continue;
     }
     const start = scanner.next;
     const base = length * stride;
@@ -205,8 +188,9 @@ export function scanCsv(file: string, bytes: Buffer, syntax: CsvSyntax, names: s
     lines.starts[length] = start;
     lines.ends[length++] = end;
   }
+  const hasQuotes = bytes.subarray(0, scanner.next).includes(QUOTE);
   const column = (index: number, from = 0, to = length): TextCells =>
-    columnOf({ bytes, syntax, edges: edges.subarray(from * stride), stride, length: to - from }, index);
+    columnOf({ bytes, syntax, edges: edges.subarray(from * stride), stride, length: to - from, hasQuotes }, index);
   return {
     length,
     faults,

@@ -6,8 +6,8 @@ import type { ByteSource, InputFile } from '../contract.ts';
 import { checkRowCount, formatBytes, limits, SMALL_FILE_BYTES, tooLarge } from '../limits.ts';
 import { type CodePage, codePageWarnings, findCodePage, NotUtf8, toUtf8, wideEncoding } from './encoding.ts';
 import { arrayAsLines } from './json-array.ts';
-import type { CountedPiece, Cut, CutOptions, Outline, Piece, RawRows } from './outline.ts';
-import { cutParquet, loadParquet } from './parquet.ts';
+import type { Cut, CutOptions } from './outline.ts';
+import { cutParquet } from './parquet.ts';
 import { damaged, type Form, isJsonArray, recognise, refuseForm, SIGNATURE_BYTES } from './recognise.ts';
 import { cutText, emptyFile, type TextStream } from './text.ts';
 
@@ -115,7 +115,3 @@ export async function cutFile<T>(
   if (!options.encoding) text.warnings.push(...codePageWarnings(name, codePage));
   return visit(withinRowLimit(name, cutText(file, text, options)));
 }
-
-/** The rows of a piece of a Parquet file. */
-export const loadRows = (file: InputFile, outline: Outline, piece: Piece): Promise<RawRows> =>
-  loadParquet(file, outline, piece as CountedPiece);

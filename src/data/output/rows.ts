@@ -1,4 +1,5 @@
 // Scores and rejects, written from the rows of a piece as they were read.
+
 import type { Column } from '../../core/table.ts';
 import type { ScoreFormat } from '../../spec/scoring.ts';
 import { COMMA } from '../bytes.ts';
@@ -6,21 +7,12 @@ import type { Reject } from '../contract.ts';
 import { allCells, type RawRows } from '../forms/outline.ts';
 import type { Located } from '../survey.ts';
 import { cellsOf, constantCells, type TextCells, textAt } from '../values/cells.ts';
+import { numberSpans } from '../values/number-text.ts';
 import { inZone, offsetsOf } from '../values/zones.ts';
+import { type Field, type FieldWriter, joinFields, written } from './fields.ts';
 import { columnsOf, type InputColumn, outputNames, positionsIn } from './input-columns.ts';
 import { scoresAsParquet } from './parquet.ts';
-import {
-  columnWriter,
-  countWriter,
-  csv,
-  csvField,
-  csvLine,
-  type FieldWriter,
-  jsonl,
-  lineCopier,
-  writeCsv,
-  writeJsonl,
-} from './text.ts';
+import { columnField, copiedLines, csv, csvField, csvLine, jsonl } from './text.ts';
 
 /** The rows of a piece as the file has them, and where they are from. */
 export interface Origin {
@@ -62,31 +54,55 @@ function cellsAt({ rows, survey }: Origin, own: TextCells[], positions: number[]
   return positions.map((position) => own[position] ?? constantCells(constantAt(position), rows.length));
 }
 
-function joinedByCommas(writers: FieldWriter[]): FieldWriter {
+/** Writes several columns as one field, each after its own prefix. */
+function together(writers: FieldWriter[], prefixes: string[]): FieldWriter {
+  const frame = prefixes.map((prefix) => Buffer.from(prefix));
   return (out, row) => {
     for (let field = 0; field < writers.length; field++) {
-      if (field > 0) out.byte(COMMA);
+      out.span(frame[field]);
       writers[field](out, row);
     }
   };
 }
 
-/** Lines that can be copied are never split into cells. */
-async function csvWriters(origin: Origin, positions: number[], picks: Uint32Array): Promise<FieldWriter[]> {
-  const writersOf = (columns: TextCells[]): FieldWriter[] => columns.map((cells) => csv.cells(cells, picks));
+function csvWriter(columns: TextCells[], picks: Uint32Array): FieldWriter {
+  return together(
+    columns.map((cells) => csv.cells(cells, picks)),
+    columns.map((_, index) => (index > 0 ? ',' : '')),
+  );
+}
+
+/** The input's columns. Lines that can be copied are never split into cells. */
+async function csvFields(origin: Origin, positions: number[], picks: Uint32Array): Promise<Field[]> {
+  const fieldsOf = (columns: TextCells[]): Field[] =>
+    columns.length > 0 ? [written(csvWriter(columns, picks), picks.length)] : [];
   const { syntax, names } = origin.survey;
   const { lines, column } = origin.rows;
   const isPlain =
     syntax.form === 'csv' && syntax.separator === COMMA && !syntax.typed && syntax.fields === names.length;
   if (!isPlain || !lines || !column || names.some((_, index) => positions[index] !== index)) {
-    return writersOf(cellsAt(origin, await ownCells(origin), positions));
+    return fieldsOf(cellsAt(origin, await ownCells(origin), positions));
   }
   let byCell: FieldWriter | undefined;
-  const copier = lineCopier(lines, picks, (out, row) => {
-    byCell ??= joinedByCommas(writersOf(names.map((_, index) => column(index))));
+  const copied = copiedLines(lines, picks, (out, row) => {
+    byCell ??= csvWriter(
+      names.map((_, index) => column(index)),
+      picks,
+    );
     byCell(out, row);
   });
-  return [copier, ...writersOf(cellsAt(origin, [], positions.slice(names.length)))];
+  return [copied, ...fieldsOf(cellsAt(origin, [], positions.slice(names.length)))];
+}
+
+const asCsvRow = (fields: Field[]): Field[] =>
+  fields.flatMap((field, index) => [field, index < fields.length - 1 ? ',' : '\n']);
+
+const numbersField = (rowNumbers: Uint32Array): Field => numberSpans(new Float64Array(rowNumbers), '');
+
+function indexesOf(rowNumbers: Uint32Array, { firstRow }: Origin): Uint32Array {
+  const picks = rowNumbers.slice();
+  for (let row = 0; row < picks.length; row++) picks[row] -= firstRow;
+  return picks;
 }
 
 /** One piece of the scores. Pieces of CSV and JSON Lines are joined end to end, those of Parquet by `mergeParquet`. */
@@ -96,36 +112,40 @@ export async function scoresOf(
   added: Map<string, Column>,
   { format, header, withFileName, columns = columnsOf(origin.survey) }: ScoresOptions,
 ): Promise<Uint8Array> {
-  const picks = rowNumbers.map((row) => row - origin.firstRow);
+  const picks = indexesOf(rowNumbers, origin);
   const positions = positionsIn(columnsOf(origin.survey), columns);
   const leading = withFileName ? ['file', 'row'] : ['row'];
-  const names = [...leading, ...outputNames(columns, [...leading, ...added.keys()]), ...added.keys()];
+  const inputNames = outputNames(columns, [...leading, ...added.keys()]);
+  const names = [...leading, ...inputNames, ...added.keys()];
   if (format === 'parquet') {
     const inputs = columns.map(({ type }, index) => ({ type, position: positions[index] }));
     return scoresAsParquet(origin, { picks, inputs, added: [...added.values()], names, withFileName });
   }
   const style = format === 'csv' ? csv : jsonl;
-  const fileName = Buffer.from(style.text(origin.file));
-  const writers: FieldWriter[] = [
-    ...(withFileName ? [((out) => out.span(fileName)) satisfies FieldWriter] : []),
-    countWriter(rowNumbers),
-    ...(format === 'csv'
-      ? await csvWriters(origin, positions, picks)
-      : cellsAt(origin, await ownCells(origin), positions).map((cells) => jsonl.cells(cells, picks))),
-    ...[...added.values()].map((column) => columnWriter(column, style)),
-  ];
-  return format === 'csv'
-    ? writeCsv(writers, picks.length, header ? csvLine(names) : '')
-    : writeJsonl(writers, picks.length, names);
+  const before = [...(withFileName ? [style.text(origin.file)] : []), numbersField(rowNumbers)];
+  const after = [...added.values()].map((column) => columnField(column, style));
+  if (format === 'csv') {
+    const fields = [...before, ...(await csvFields(origin, positions, picks)), ...after];
+    return joinFields(asCsvRow(fields), picks.length, header ? csvLine(names) : '');
+  }
+  const keys = names.map((name, index) => `${index === 0 ? '{' : ','}${JSON.stringify(name)}:`);
+  const keyed = (fields: Field[], from: number): Field[] =>
+    fields.flatMap((field, index) => [keys[from + index], field]);
+  const writers = cellsAt(origin, await ownCells(origin), positions).map((cells) => jsonl.cells(cells, picks));
+  const inputs = written(together(writers, keys.slice(before.length)), picks.length);
+  return joinFields([...keyed(before, 0), inputs, ...keyed(after, names.length - after.length), '}\n'], picks.length);
 }
 
-/** A writer of each row as one field: its own line, or for forms that have none its values as CSV. */
-async function lineWriter(origin: Origin, picks: Uint32Array): Promise<FieldWriter> {
+/** Each row as one field: its own line, or for forms that have none its values as CSV. */
+async function lineField(origin: Origin, picks: Uint32Array): Promise<Field> {
   const { lines } = origin.rows;
   const { syntax } = origin.survey;
-  if (lines && !(syntax.form === 'csv' && syntax.typed)) return csv.cells({ kind: 'text', ...lines }, picks);
+  if (lines && !(syntax.form === 'csv' && syntax.typed))
+    return written(csv.cells({ kind: 'text', ...lines }, picks), picks.length);
   const columns = await ownCells(origin);
-  return (out, row) => out.text(csvField(csvLine(columns.map((cells) => textAt(cells, picks[row]))).slice(0, -1)));
+  return cellsOf(
+    Array.from(picks, (pick) => csvField(csvLine(columns.map((cells) => textAt(cells, pick))).slice(0, -1))),
+  );
 }
 
 /** One piece of the rejects, as CSV. */
@@ -141,14 +161,13 @@ export async function rejectsOf(
   const heading = header ? csvLine(names) : '';
   if (rejects.length === 0) return Buffer.from(heading);
   const rowNumbers = Uint32Array.from(rejects, ({ row }) => row);
-  const picks = rowNumbers.map((row) => row - origin.firstRow);
-  const fileName = csvField(origin.file);
-  const verdict: FieldWriter[] = [countWriter(rowNumbers), (out, row) => out.text(csvField(rejects[row].reason))];
-  const writers: FieldWriter[] = withFileName
-    ? [(out) => out.text(fileName), ...verdict, await lineWriter(origin, picks)]
+  const picks = indexesOf(rowNumbers, origin);
+  const verdict = [numbersField(rowNumbers), cellsOf(rejects.map(({ reason }) => csvField(reason)))];
+  const fields = withFileName
+    ? [csvField(origin.file), ...verdict, await lineField(origin, picks)]
     : [
         ...verdict,
-        ...cellsAt(origin, await ownCells(origin), [...columns.keys()]).map((cells) => csv.cells(cells, picks)),
+        written(csvWriter(cellsAt(origin, await ownCells(origin), [...columns.keys()]), picks), picks.length),
       ];
-  return writeCsv(writers, rejects.length, heading);
+  return joinFields(asCsvRow(fields), rejects.length, heading);
 }

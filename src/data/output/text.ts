@@ -1,12 +1,11 @@
 import type { Column } from '../../core/table.ts';
-import { BACKSLASH, ByteWriter, byteSet, COMMA, MINUS, POINT, QUOTE, SPACE, ZERO } from '../bytes.ts';
-
+import { BACKSLASH, type ByteWriter, byteSet, COMMA, MINUS, POINT, QUOTE, SPACE, ZERO } from '../bytes.ts';
+import { inBlocks, KernelCall } from '../kernels.ts';
 import { isBooleanColumn } from '../values/categories.ts';
-import { isLiteral, type Spans, type TextCells, textAt } from '../values/cells.ts';
+import { cellsOf, isLiteral, type Spans, type TextCells, textAt } from '../values/cells.ts';
+import { numberSpans } from '../values/number-text.ts';
 import { timestampText } from '../values/timestamps.ts';
-
-/** Writes the value that a column has in the output's row `row`. */
-export type FieldWriter = (out: ByteWriter, row: number) => void;
+import { type Field, type FieldWriter, picked, written } from './fields.ts';
 
 /** How a text format writes values. */
 export interface TextFormat {
@@ -71,37 +70,26 @@ export const csv: TextFormat = {
   },
 };
 
-const needsCare = needsQuotes.map((quoted, byte) => (byte !== COMMA && (quoted || mayStartFormula[byte]) ? 1 : 0));
+const byteKinds = needsQuotes.map((quoted, byte) => (byte === COMMA ? 0 : quoted || 2 * mayStartFormula[byte]));
 
-/** Whether a byte of a comma-separated line can be copied as it is, though it is of a kind that may not be. */
-function isHarmless(bytes: Uint8Array, at: number, start: number, end: number): boolean {
-  if (needsQuotes[bytes[at]] === 1) return false;
-  if (at > start && bytes[at - 1] > COMMA) return true;
-  let before = at;
-  while (before > start && bytes[before - 1] === SPACE) before--;
-  if (before > start && bytes[before - 1] !== COMMA) return true;
-  let after = at;
-  while (after < end && bytes[after] !== COMMA) after++;
-  return startsSafely(bytes, at, after);
-}
-
-/** Copies each line that is already the CSV we would write, and leaves the others to `byCell`. */
-export function lineCopier({ bytes: from, starts, ends }: Spans, picks: Uint32Array, byCell: FieldWriter): FieldWriter {
-  return (out, row) => {
-    const start = starts[picks[row]];
-    const end = ends[picks[row]];
-    out.reserve(end - start);
-    const { bytes } = out;
-    let to = out.size;
-    let at = start;
-    for (; at < end; at++) {
-      const byte = from[at];
-      if (needsCare[byte] === 1 && !isHarmless(from, at, start, end)) break;
-      bytes[to++] = byte;
-    }
-    if (at === end) out.size = to;
-    else byCell(out, row);
-  };
+/** Each picked line as it is, if it is already the CSV that we would write, and otherwise as `byCell` writes it. */
+export function copiedLines(all: Spans, picks: Uint32Array, byCell: FieldWriter): Spans {
+  const lines = picked(all, picks);
+  const call = new KernelCall(lines.bytes);
+  const [starts, ends, kinds] = [call.put(lines.starts), call.put(lines.ends), call.put(byteKinds)];
+  const found = call.reserve(4 * picks.length);
+  let count = 0;
+  inBlocks(picks.length, (from, to) => {
+    count = call.run.findUnsafeLines(call.text, starts, ends, kinds, found, count, from, to);
+  });
+  if (count === 0) return lines;
+  const unsafe = call.words(found, count).slice();
+  const rewritten = written((out, index) => byCell(out, unsafe[index]), count);
+  unsafe.forEach((row, index) => {
+    lines.starts[row] = lines.bytes.length + rewritten.starts[index];
+    lines.ends[row] = lines.bytes.length + rewritten.ends[index];
+  });
+  return { ...lines, bytes: Buffer.concat([lines.bytes, rewritten.bytes]) };
 }
 
 export const jsonl: TextFormat = {
@@ -126,84 +114,15 @@ export const jsonl: TextFormat = {
   },
 };
 
-export function columnWriter(column: Column, format: TextFormat): FieldWriter {
+export function columnField(column: Column, format: TextFormat): Field {
   if (column.kind === 'category') {
     const { codes, levels } = column;
-    const fields = [format.missing, ...(isBooleanColumn(column) ? levels : levels.map((level) => format.text(level)))];
-    const encoded = fields.map((field) => Buffer.from(field));
-    return (out, row) => out.span(encoded[codes[row] + 1]);
+    const texts = isBooleanColumn(column) ? levels : levels.map((level) => format.text(level));
+    return picked(cellsOf([format.missing, ...texts]), codes, 1);
   }
   const { kind, values } = column;
-  if (kind === 'number') return numberWriter(values, format.missing);
-  return (out, row) => out.ascii(Number.isNaN(values[row]) ? format.missing : format.text(timestampText(values[row])));
-}
-
-const NUMBERS_AT_ONCE = 4096;
-const LONGEST_NUMBER = 32;
-
-/** For rows in order. JSON.stringify gives the shortest digits that round-trip, without a string for each number. */
-function numberWriter(values: Float64Array, missing: string): FieldWriter {
-  let digits = Buffer.alloc(0);
-  let at = 0;
-  return (out, row) => {
-    if (row % NUMBERS_AT_ONCE === 0) {
-      const block: number[] = [];
-      for (let i = row; i < Math.min(values.length, row + NUMBERS_AT_ONCE); i++) block.push(values[i]);
-      digits = Buffer.from(`${JSON.stringify(block).slice(1, -1)},`, 'latin1');
-      at = 0;
-    }
-    out.reserve(LONGEST_NUMBER);
-    const { bytes } = out;
-    const from = digits;
-    let to = out.size;
-    let next = at;
-    for (let byte = from[next++]; byte !== COMMA; byte = from[next++]) bytes[to++] = byte;
-    at = next;
-    if (Number.isFinite(values[row])) out.size = to;
-    else out.ascii(missing);
-  };
-}
-
-/** Writes whole numbers without making strings of them. */
-export function countWriter(counts: Uint32Array): FieldWriter {
-  return (out, row) => {
-    let rest = counts[row];
-    let digits = 1;
-    for (let power = 10; power <= rest; power *= 10) digits++;
-    out.reserve(digits);
-    for (let at = out.size + digits - 1; at >= out.size; at--) {
-      out.bytes[at] = ZERO + (rest % 10);
-      rest = (rest / 10) >>> 0;
-    }
-    out.size += digits;
-  };
-}
-
-/** The first rows tell how much room the rest will need. */
-const ROWS_TO_SIZE = 1000;
-
-/** `frameTexts` go before each field, and the last of them ends the row. */
-function writeRows(frameTexts: string[], writers: FieldWriter[], length: number, header: string): Buffer {
-  const frame = frameTexts.map((text) => Buffer.from(text));
-  const out = new ByteWriter();
-  out.text(header);
-  for (let row = 0; row < length; row++) {
-    if (row === ROWS_TO_SIZE) out.reserve(Math.min(2 ** 27, Math.ceil((1.1 * out.size * length) / row)));
-    for (let field = 0; field <= writers.length; field++) {
-      const before = frame[field];
-      if (before.length === 1) out.byte(before[0]);
-      else out.span(before);
-      if (field < writers.length) writers[field](out, row);
-    }
-  }
-  return out.written();
-}
-
-export function writeCsv(writers: FieldWriter[], length: number, header: string): Buffer {
-  return writeRows([...writers.map((_, field) => (field === 0 ? '' : ',')), '\n'], writers, length, header);
-}
-
-export function writeJsonl(writers: FieldWriter[], length: number, names: string[]): Buffer {
-  const keys = names.map((name, field) => `${field === 0 ? '{' : ','}${JSON.stringify(name)}:`);
-  return writeRows([...keys, '}\n'], writers, length, '');
+  if (kind === 'number') return numberSpans(values, format.missing);
+  return cellsOf(
+    Array.from(values, (time) => (Number.isNaN(time) ? format.missing : format.text(timestampText(time)))),
+  );
 }

@@ -1,5 +1,6 @@
 import type { CategoryColumn } from '../../core/table.ts';
 import type { Fault, Faults } from '../contract.ts';
+import { inBlocks, KernelCall } from '../kernels.ts';
 import { type Converted, cellFault, isLiteral, type Problem, type TextCells, textAt, trimmed } from './cells.ts';
 
 export const booleanLevels = (): string[] => ['false', 'true'];
@@ -10,6 +11,7 @@ export function isBooleanColumn({ levels }: CategoryColumn): boolean {
 
 /** Exports wrap a code as ="01234" to keep its zero from Excel, and put an apostrophe before a would-be formula. */
 export function exactLevel(text: string): string {
+  if (text[0] !== "'" && text[0] !== '=') return text.normalize('NFC');
   return text
     .replace(/^'(?=[=+\-@])/, '')
     .replace(/^="(\d+)"$/, '$1')
@@ -28,29 +30,40 @@ export function canonicalLevel(text: string, literal: boolean, decimalComma = fa
   return exactLevel(text).replace(/\s+/g, ' ');
 }
 
-/** The sets of spellings that are read as one level, though they differ by more than spaces or a ".0". */
-export function mergedSpellings(spellings: Iterable<string>): string[][] {
+/** The sets of spellings that have one key, though not one gist. */
+function clashes(spellings: string[], keyOf: (text: string) => string, gistOf: (text: string) => string): string[][] {
   const firsts = new Map<string, string>();
-  const merged = new Map<string, Set<string>>();
-  const gist = (text: string): string =>
-    exactLevel(text)
-      .replace(/\s+/g, ' ')
-      .replace(/^(-?\d+)[.,]0$/, '$1');
+  const sets = new Map<string, Set<string>>();
   for (const text of spellings) {
-    const key = canonicalLevel(text, false).toLowerCase();
+    const key = keyOf(text);
     const first = firsts.get(key);
     if (first === undefined) firsts.set(key, text);
-    else if (gist(first) !== gist(text)) merged.set(key, (merged.get(key) ?? new Set([first])).add(text));
+    else if (gistOf(first) !== gistOf(text)) sets.set(key, (sets.get(key) ?? new Set([first])).add(text));
   }
-  return [...merged.values()].map((set) => [...set]);
+  return [...sets.values()].map((set) => [...set]);
 }
+
+const levelOf = (text: string): string => canonicalLevel(text, false).toLowerCase();
+const stemOf = (text: string): string => levelOf(text.normalize('NFKC').replace(/(?<=\p{L})[.,;。]$/u, ''));
+const spellingOf = (text: string): string =>
+  exactLevel(text)
+    .replace(/\s+/g, ' ')
+    .replace(/^(-?\d+)[.,]0$/, '$1');
+
+/** Those that are read as one level, though they differ by more than spaces or a ".0". */
+export const mergedSpellings = (spellings: string[]): string[][] => clashes(spellings, levelOf, spellingOf);
+
+/** Those that are read as different levels, though only a last full stop or the letters' width tells them apart. */
+export const splitSpellings = (spellings: string[]): string[][] => clashes(spellings, stemOf, levelOf);
 
 const FEW_SPELLINGS = 100;
 
 /** Few spellings are all kept, to be compared with those of other pieces. */
 export function spellingsToKeep(spellings: string[]): string[] {
   const kept =
-    spellings.length <= FEW_SPELLINGS ? spellings : mergedSpellings(spellings).flat().slice(0, FEW_SPELLINGS);
+    spellings.length <= FEW_SPELLINGS
+      ? spellings
+      : clashes(spellings, stemOf, spellingOf).flat().slice(0, FEW_SPELLINGS);
   return kept.filter(({ length }) => length <= 60);
 }
 
@@ -63,32 +76,19 @@ export function booleanLevel(text: string): string | undefined {
   return booleansByWord.get(canonicalLevel(text, false).toLowerCase());
 }
 
-function sameCell({ bytes, starts, ends, literal }: TextCells, a: number, b: number): boolean {
-  const size = ends[a] - starts[a];
-  if (size !== ends[b] - starts[b] || (literal !== undefined && literal[a] !== literal[b])) return false;
-  for (let i = 0, first = starts[a], second = starts[b]; i < size; i++) {
-    if (bytes[first + i] !== bytes[second + i]) return false;
-  }
-  return true;
-}
-
-/** Numbers the distinct cells in order of appearance, by open addressing on their bytes. */
-function distinctCells(cells: TextCells): { ids: Int32Array; firstRows: number[] } {
-  const { bytes, starts, ends } = cells;
-  const ids = new Int32Array(starts.length);
-  const firstRows: number[] = [];
-  const bits = 33 - Math.clz32(starts.length);
-  const slots = new Int32Array(2 ** bits);
-  for (let row = 0; row < ids.length; row++) {
-    let hash = 0x811c9dc5 | 0;
-    for (let at = starts[row], end = ends[row]; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
-    let slot = Math.imul(hash, 0x9e3779b1) >>> (32 - bits);
-    while (slots[slot] !== 0 && !sameCell(cells, firstRows[slots[slot] - 1], row))
-      slot = (slot + 1) & (slots.length - 1);
-    if (slots[slot] === 0) slots[slot] = firstRows.push(row);
-    ids[row] = slots[slot] - 1;
-  }
-  return { ids, firstRows };
+/** Numbers the distinct cells in order of appearance. */
+export function distinctCells({ bytes, starts, ends, literal }: TextCells): { ids: Int32Array; firstRows: Int32Array } {
+  const { length } = starts;
+  const bits = 33 - Math.clz32(length);
+  const call = new KernelCall(bytes);
+  const cells = [call.text, call.put(starts), call.put(ends), literal ? call.put(literal) : 0];
+  const [slots, ids, firstRows] = [call.reserve(4 * 2 ** bits), call.reserve(4 * length), call.reserve(4 * length)];
+  call.words(slots, 2 ** bits).fill(0);
+  let count = 0;
+  inBlocks(length, (from, to) => {
+    count = call.run.numberDistinct(...cells, slots, bits, ids, firstRows, count, from, to);
+  });
+  return { ids: call.words(ids, length).slice(), firstRows: call.words(firstRows, count).slice() };
 }
 
 /** The level for a cell's trimmed text, or null if the value is missing. */
@@ -104,7 +104,7 @@ export function toCategories(
   const { ids: codes, firstRows } = distinctCells(cells);
   const codeOf = new Map(levels.map((level, code) => [level, code]));
   const faultsById = new Map<number, Fault>();
-  const codesById = Int32Array.from(firstRows, (row, id) => {
+  const codesById = firstRows.map((row, id) => {
     const text = trimmed(textAt(cells, row));
     const level = read(text, isLiteral(cells, row));
     if (typeof level !== 'string') {
@@ -115,7 +115,8 @@ export function toCategories(
     return codeOf.get(level) as number;
   });
   const faults: Faults = new Map();
-  for (let row = 0; row < codes.length; row++) {
+  const isRenumbered = codesById.some((code, id) => code !== id);
+  for (let row = 0; isRenumbered && row < codes.length; row++) {
     const id = codes[row];
     codes[row] = codesById[id];
     const fault = codes[row] < 0 && faultsById.get(id);

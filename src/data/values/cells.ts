@@ -49,6 +49,7 @@ export const nested: Problem = { problem: 'is a list or an object, not a single 
 
 /** Without the spaces and invisible marks that editors leave around a value. */
 export function trimmed(text: string): string {
+  if (!/[^ -~]/.test(text)) return text.trim();
   return text.replace(/[\u200b\u200e\u200f\u2060\ufeff]|[^\P{Cc}\s]/gu, '').trim();
 }
 

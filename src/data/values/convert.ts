@@ -56,7 +56,7 @@ function readTheRest(
     const value = known ?? (isMissing(text) ? Number.NaN : readCell(text, literal, conversion, seen));
     if (typeof value !== 'number') faults.set(row, cellFault(conversion.name, text, value));
     else {
-      values[row] = value;
+      values[row] = value + 0; // Drops the sign of -0.
       if (known === undefined && !literal && remembered.size < MOST_REMEMBERED) remembered.set(raw, value);
     }
   }
@@ -80,16 +80,23 @@ function screen(values: Float64Array, conversion: Conversion, faults: Faults): v
   }
 }
 
+function firstPlain(values: Float64Array, { missing }: Conversion): number | undefined {
+  for (let row = 0; row < values.length; row++)
+    if (values[row] && !missing.includes(String(values[row]))) return values[row];
+  return undefined;
+}
+
 function toNumbers(cells: Cells, conversion: Conversion): Converted {
   const kind = conversion.type as NumberColumn['kind'];
   const [faults, seen]: [Faults, Seen] = [new Map(), {}];
   const quick = kind === 'timestamp' ? quickTimes : quickNumbers;
   const values = cells.kind === 'text' ? quick(cells, conversion, seen) : cells.values;
-  const plain =
-    kind === 'number' && values.find((value) => Boolean(value) && !conversion.missing.includes(String(value)));
+  const plain = kind === 'number' && firstPlain(values, conversion);
   if (plain) seen.plain = String(plain);
   if (cells.kind === 'text') readTheRest(cells, values, conversion, { faults, seen });
-  screen(values, conversion, faults);
+  // Numbers from text are finite already.
+  if (cells.kind !== 'text' || kind === 'timestamp' || conversion.missing.length > 0)
+    screen(values, conversion, faults);
   const [placeholder] = kind === 'timestamp' ? placeholderDates(values) : [];
   if (placeholder) seen.placeholderDate = placeholder;
   return { column: { kind, values }, faults, seen };

@@ -1,16 +1,19 @@
 import type { NumberFormat } from '../../spec/column.ts';
 import { COMMA, POINT } from '../bytes.ts';
+import { inBlocks, KernelCall } from '../kernels.ts';
 import type { Problem, TextCells } from './cells.ts';
 import { type Conversion, disagree, doubts, notFinite } from './conversion.ts';
 import { parseDuration } from './durations.ts';
-import { parseNumber, quickNumber, withoutPercent } from './numbers.ts';
+import { parseNumber, withoutPercent } from './numbers.ts';
 import { isPastSafe, type Seen } from './seen.ts';
 
 /** The cells that need no string, with NaN for the others. */
 export function quickNumbers({ bytes, starts, ends }: TextCells, { format, pointMayGroup }: Conversion): Float64Array {
-  const values = new Float64Array(starts.length);
   const mark = format === 'decimal-comma' ? COMMA : POINT;
-  for (let row = 0; row < values.length; row++) values[row] = quickNumber(bytes, starts[row], ends[row], mark);
+  const call = new KernelCall(bytes);
+  const [startsAt, endsAt, out] = [call.put(starts), call.put(ends), call.reserve(8 * starts.length)];
+  inBlocks(starts.length, (from, to) => call.run.parseNumbers(call.text, startsAt, endsAt, mark, out, from, to));
+  const values = call.doubles(out, starts.length).slice();
   if (pointMayGroup && !format) {
     for (let row = 0; row < values.length; row++) {
       if (ends[row] - starts[row] > 4 && bytes[ends[row] - 4] === POINT) values[row] = Number.NaN;

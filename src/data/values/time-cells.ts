@@ -4,7 +4,14 @@ import type { Problem, TextCells } from './cells.ts';
 import { type Conversion, disagree, doubts } from './conversion.ts';
 import { readDigits } from './number-cells.ts';
 import type { Seen } from './seen.ts';
-import { countedTimestamp, dayStart, isCounted, quickTimestamp, timestampText } from './timestamps.ts';
+import {
+  countedTimestamp,
+  dayStart,
+  isCounted,
+  quickLocalTimestamp,
+  quickTimestamp,
+  timestampText,
+} from './timestamps.ts';
 import { readWrittenTime, type WrittenTime } from './written-times.ts';
 import { offsetsOf, offsetText, writtenOffset } from './zones.ts';
 
@@ -25,15 +32,18 @@ function quickOffset(bytes: Uint8Array, at: number): number {
   return (bytes[at] === PLUS ? 60_000 : -60_000) * (600 * digit(1) + 60 * digit(2) + 10 * digit(4) + digit(5));
 }
 
-/** The cells in ISO form, which need no string, with NaN for the others. */
-export function quickTimes({ bytes, starts, ends }: TextCells, { zone }: Conversion, seen: Seen): Float64Array {
+/** The cells that need no string, with NaN for the others. */
+export function quickTimes({ bytes, starts, ends }: TextCells, { zone, format }: Conversion, seen: Seen): Float64Array {
   const values = new Float64Array(starts.length);
   const offsetAt = zone ? offsetsOf(zone) : undefined;
+  const isLocal = format === 'day-first' || format === 'month-first';
   let lastOffset = Number.NaN;
   for (let row = 0; row < values.length; row++) {
     const start = starts[row];
     const end = ends[row];
     values[row] = quickTimestamp(bytes, start, end);
+    if (isLocal && Number.isNaN(values[row]))
+      values[row] = quickLocalTimestamp(bytes, start, end, format === 'day-first');
     if (!Number.isNaN(values[row]) || end - start < 20) continue;
     const isUtc = bytes[end - 1] === LETTER_Z;
     const offset = isUtc ? 0 : quickOffset(bytes, end - 6);

@@ -77,3 +77,27 @@ export function timestampText(time: number): string {
         .replace('T', ' ')
         .replace(/(\.000)?Z$/, '');
 }
+
+const [SLASH, LETTER_A, LETTER_M, LETTER_P] = Buffer.from('/AMP');
+const parts = new Int32Array(6);
+
+/** "1/31/2024" or "31.01.2024 1:05:09 PM", with the day first or second; or NaN for anything else. */
+export function quickLocalTimestamp(bytes: Uint8Array, start: number, stop: number, dayFirst: boolean): number {
+  const hasHalf = stop - start > 3 && bytes[stop - 1] === LETTER_M && bytes[stop - 3] === SPACE;
+  const end = hasHalf ? stop - 3 : stop;
+  let count = 0;
+  for (let at = start; at < end; at++, count++) {
+    const from = at;
+    while (at < end && bytes[at] >= ZERO && bytes[at] <= ZERO + 9) at++;
+    const size = at - from;
+    if (count > 5 || !(count === 2 ? size === 4 : size === 2 || (size === 1 && count < 4))) return Number.NaN;
+    parts[count] = digitsAt(bytes, from, at);
+    const isNext = count < 2 ? bytes[at] === SLASH || bytes[at] === POINT : bytes[at] === (count === 2 ? SPACE : COLON);
+    if (at < end && (!isNext || at === end - 1)) return Number.NaN;
+  }
+  const date = dayStart(parts[2], parts[dayFirst ? 1 : 0], parts[dayFirst ? 0 : 1]);
+  if (count < 5) return count === 3 && !hasHalf ? date : Number.NaN;
+  if (hasHalf && (parts[3] > 12 || (bytes[stop - 2] !== LETTER_A && bytes[stop - 2] !== LETTER_P))) return Number.NaN;
+  const hour = hasHalf ? (parts[3] % 12) + (bytes[stop - 2] === LETTER_P ? 12 : 0) : parts[3];
+  return date + timeOfDay(hour, parts[4], count === 6 ? parts[5] : 0);
+}

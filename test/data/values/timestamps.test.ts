@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { quickTimestamp } from '../../../src/data/values/timestamps.ts';
+import { quickLocalTimestamp, quickTimestamp } from '../../../src/data/values/timestamps.ts';
 import { parseTimestamp } from '../../../src/data/values/written-times.ts';
 
 const between = (min, max) => fc.date({ min: new Date(min), max: new Date(max), noInvalidDate: true });
@@ -79,3 +79,16 @@ test.each([
   ['basic ISO', '20230113T010500'],
   ['Finnish', '13.1.2023 1.05.00'],
 ])('reads the form of %s', (_, text) => expect(parseTimestamp(text, 'day-first')).toBe(Date.UTC(2023, 0, 13, 1, 5)));
+
+test('the quick parser of local forms agrees with the full one, or passes', () => {
+  const sound = ['1/12/2023', '01.02.2023 1:05', '11/2/2023 12:05:09 AM', '3/10/2023 11:05 PM'];
+  const quick = (text, dayFirst) => quickLocalTimestamp(Buffer.from(text), 0, text.length, dayFirst);
+  for (const text of sound) expect(quick(text, true)).toBe(parseTimestamp(text, 'day-first'));
+  const edits = fc.tuple(fc.nat(21), fc.nat(2), fc.constantFrom('', ...'01239/.: APM'));
+  const property = fc.property(fc.constantFrom(...sound), edits, fc.boolean(), (whole, edit, dayFirst) => {
+    const text = [...whole].toSpliced(...edit).join('');
+    const time = quick(text, dayFirst);
+    if (!Number.isNaN(time)) expect(parseTimestamp(text, dayFirst ? 'day-first' : 'month-first'), text).toBe(time);
+  });
+  fc.assert(property, { numRuns: 3000 });
+});
