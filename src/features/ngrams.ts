@@ -10,7 +10,7 @@ const LONGEST_RUN = 4;
 const SPACE = 32;
 
 /** Scripts that put no spaces between words have each character read as one, so that pairs of them are n-grams too. */
-const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
+const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
 const WORD = new RegExp(String.raw`[${UNSPACED}]\p{M}*|(?:(?![${UNSPACED}])[\p{L}\p{N}\p{M}])+|[^\s]`, 'gu');
 
 /** A hash's lowest bit says whether it is of characters or of words. */

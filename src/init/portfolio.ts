@@ -1,7 +1,18 @@
 import type { PipelineFile } from '../spec/schema.ts';
 import type { Candidate } from './columns.ts';
 import { labelShapeOf } from './loss.ts';
-import { tableShapeOf } from './portfolio-shape.ts';
+import {
+  boostedTrees,
+  type DraftedModel,
+  extraTrees,
+  loadOf,
+  neuralNet,
+  plainLinear,
+  SMALL_ROWS,
+  sparseLinear,
+  widthOf,
+} from './portfolio-models.ts';
+import { type TableShape, tableShapeOf } from './portfolio-shape.ts';
 import type { DraftTarget } from './target.ts';
 
 export type Effort = 'quick' | 'normal' | 'best';
@@ -27,16 +38,97 @@ export interface Portfolio {
   note?: string;
 }
 
-export function portfolioFor({ task, label }: DraftTarget, facts: TableFacts): Portfolio {
-  const classCount = task === 'regression' ? 0 : Math.max(2, label.distinct);
-  const shape = tableShapeOf(facts.candidates, facts.features, facts.totalRows, classCount);
-  const values = label.column.kind === 'category' || classCount > 0 ? new Float64Array() : label.column.values;
-  const { loss, note } = labelShapeOf(values, facts.whole);
-  const params = { numTrees: 2000, learningRate: 0.05, earlyStoppingRounds: 50, featureSubsetStrategy: 0.5 };
-  const models: Target['models'] = {
-    linear: { algorithm: 'sparse-linear', params: { pieces: 8 } },
-    gbt: { algorithm: 'gbt', params: { ...params, maxDepth: shape.rows < 2000 ? 3 : 6 } },
-    blend: { algorithm: 'blend' },
+interface Problem {
+  shape: TableShape;
+  /** A linear model that suits the table. */
+  linear: DraftedModel;
+  /** For the models that should learn the label's log, if any should. */
+  log: { logLabel?: true };
+}
+
+/** A model that does not suit the table is `false`. */
+type Choice = { folds: number; models: Record<string, DraftedModel | false> };
+
+/** Beyond so many cells, a model's inputs or its trees would take much of a worker's memory. */
+const MOST_CELLS = { net: 4e6, extraTrees: 3e6, sparse: 2e7 };
+const LARGE_ROWS = 60_000;
+
+const cellsOf = (shape: TableShape): number => shape.rows * widthOf(shape);
+/** Where nearly all that is known of a row is words, trees and nets have little to add to a linear model. */
+const isAllWords = ({ texts, numbers, categories, isSparse }: TableShape): boolean =>
+  isSparse || (texts === 1 && numbers + categories === 1);
+
+function quick({ shape, linear }: Problem): Choice {
+  const isSmall = shape.rows < SMALL_ROWS;
+  if (isAllWords(shape) && linear.algorithm === 'sparse-linear') return { folds: 2, models: { linear } };
+  const gbt = boostedTrees(shape, isSmall ? 4 : 6, 3, {
+    averageFolds: true,
+    ...(shape.manyLevels > 0 && { pairs: 8 }),
+  });
+  return { folds: 3, models: { linear: isSmall && linear, gbt } };
+}
+
+function normal({ shape, linear, log }: Problem): Choice {
+  const cells = cellsOf(shape);
+  if (shape.rows < SMALL_ROWS) {
+    const models = {
+      linear,
+      gbt: boostedTrees(shape, 3, 1),
+      deep_gbt: !isAllWords(shape) && boostedTrees(shape, 6, 1, log),
+      extra_trees: extraTrees(shape, 150),
+      net: !isAllWords(shape) && neuralNet(shape, 4, log),
+      smooth_net: neuralNet(shape, 4, { pieces: 2, weightDecay: 0.5 }),
+    };
+    return { folds: 5, models };
+  }
+  const isLarge = shape.rows > LARGE_ROWS;
+  const models = {
+    linear,
+    gbt: boostedTrees(shape, isAllWords(shape) ? 3 : isLarge ? 8 : 6, 1),
+    deep_gbt: !isAllWords(shape) && loadOf(shape) < 1e6 && boostedTrees(shape, 9, 1),
+    extra_trees: !isAllWords(shape) && shape.rows < 10_000 && cells < 1e6 && extraTrees(shape, 60),
+    net: shape.isSparse === isAllWords(shape) && cells < MOST_CELLS.net && neuralNet(shape, isLarge ? 40 : 15, log),
   };
-  return { folds: shape.rows < 50_000 ? 5 : 3, target: { ...(loss && { loss, metric: 'rmse' }), models }, note };
+  return { folds: isLarge ? 3 : 5, models };
+}
+
+function best({ shape, linear, log }: Problem): Choice {
+  const cells = cellsOf(shape);
+  const isSmall = shape.rows < SMALL_ROWS;
+  const isLarge = shape.rows > LARGE_ROWS;
+  const fitsNet = cells < MOST_CELLS.net;
+  const models = {
+    linear,
+    shallow_gbt: !isLarge && boostedTrees(shape, isSmall ? 2 : 4, isSmall ? 0.6 : 1, log),
+    gbt: boostedTrees(shape, isSmall ? 4 : 6, 0.6),
+    deep_gbt: boostedTrees(shape, isSmall ? 6 : isLarge ? 10 : 9, 0.6, log),
+    extra_trees: cells < MOST_CELLS.extraTrees && extraTrees(shape, isSmall ? 300 : 100),
+    net: fitsNet && neuralNet(shape, 30, { ...log, ...(isSmall ? { width: 128 } : { layers: 3 }) }),
+    smooth_net: fitsNet && neuralNet(shape, 15, isSmall ? { pieces: 2, weightDecay: 0.5 } : { pieces: 8 }),
+  };
+  return { folds: isSmall ? 10 : isLarge ? 4 : 7, models };
+}
+
+/** The folds, the loss and the models for a table of this size and kind. */
+export function portfolioFor({ task, label }: DraftTarget, facts: TableFacts): Portfolio {
+  const { candidates, features, totalRows, whole, effort = 'normal' } = facts;
+  const values = task === 'regression' && label.column.kind !== 'category' ? label.column.values : undefined;
+  const shape = tableShapeOf(candidates, features, totalRows, values ? 0 : Math.max(2, label.distinct));
+  const { loss, isSkewed, note } = labelShapeOf(values ?? new Float64Array(), whole);
+  const needsSparse = shape.texts > 0 || shape.isSparse || shape.manyLevels > shape.numbers;
+  const linear =
+    needsSparse && cellsOf(shape) + 100 * shape.texts * shape.rows < MOST_CELLS.sparse
+      ? sparseLinear(shape)
+      : plainLinear(shape, values && (loss ? 1 : spreadOf(values)));
+  const { folds, models } = { quick, normal, best }[effort]({ shape, linear, log: isSkewed ? { logLabel: true } : {} });
+  const drafted = Object.entries(models).flatMap(([name, model]) => (model ? [[name, model]] : []));
+  if (drafted.length > 1) drafted.push(['blend', { algorithm: 'blend' }]);
+  return { folds, target: { ...(loss && { loss, metric: 'rmse' }), models: Object.fromEntries(drafted) }, note };
+}
+
+/** The mean distance from the mean. */
+function spreadOf(all: Float64Array): number {
+  const values = all.filter((value) => !Number.isNaN(value));
+  const mean = values.reduce((sum, value) => sum + value / values.length, 0);
+  return values.reduce((sum, value) => sum + Math.abs(value - mean) / values.length, 0);
 }

@@ -1,5 +1,6 @@
 // Whole numbers that stand for things, whose order means nothing.
 import { sum } from '../core/numbers.ts';
+import { nameWords } from './names.ts';
 
 const CODE = /^(?:id|key|code|type|zip|zipcode|postcode|sku|fips|cd)$/;
 const THING =
@@ -14,13 +15,8 @@ const FEWEST_UNNAMED = 10;
 const SPIKE = 4;
 const NEIGHBOURS = 3;
 
-/** The words of a name in any style, in lower case: "pu", "location" and "id" for PULocationID. */
-export function wordsOfName(name: string): string[] {
-  return (name.match(/\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+/gu) ?? []).map((word) => word.toLowerCase());
-}
-
 export function holdsCodes(name: string, sorted: Float64Array): boolean {
-  const words = wordsOfName(name);
+  const words = nameWords(name);
   const last = words.at(-1) ?? '';
   if (CODE.test(last)) return true;
   if (sorted[0] < 0 || words.some((word) => QUANTITY.test(word))) return false;

@@ -3,7 +3,8 @@ import { sum } from '../core/numbers.ts';
 import { counted, formatCount, levelKey } from '../core/text.ts';
 import { wordsOf } from '../features/ngrams.ts';
 import type { Candidate } from './columns.ts';
-import { holdsCodes, wordsOfName } from './roles-codes.ts';
+import { nameWords } from './names.ts';
+import { holdsCodes } from './roles-codes.ts';
 
 /** Fewer distinct values than this say nothing about what a column is. */
 const FEW = 20;
@@ -35,7 +36,7 @@ export function integersOf({ type, column }: Candidate): Float64Array | undefine
 /** Whether a label's few whole numbers stand for classes. */
 export function isClassCode(label: Candidate): boolean {
   if (label.distinct > FEW || !integersOf(label)) return false;
-  const last = wordsOfName(label.name).at(-1) ?? '';
+  const last = nameWords(label.name).at(-1) ?? '';
   if (/^(?:class|category|label|type|code|id|species|status|segment|cluster|group|kind|digit)$/.test(last)) return true;
   return label.distinct <= FEW / 2 && /^(?:level|target|outcome|result|state|diagnosis|stage|tier)$/.test(last);
 }
@@ -70,7 +71,7 @@ function meanWords(texts: string[]): number {
 function keptIfRecurring(candidate: Candidate, whole: boolean): Candidate | string {
   const { name, texts, distinct } = candidate;
   if (distinct <= FEW && (distinct < texts.length || distinct < FEW / 2)) return candidate;
-  const isNamedSo = wordsOfName(name).at(-1) === 'id' || texts.every((text) => /^[\da-f-]{16,}$/i.test(text));
+  const isNamedSo = nameWords(name).at(-1) === 'id' || texts.every((text) => /^[\da-f-]{16,}$/i.test(text));
   if (distinct <= texts.length / 2 && !(isNamedSo && distinct > 1000)) return candidate;
   const counts = new Map<string, number>();
   for (const key of texts.map(levelKey)) counts.set(key, (counts.get(key) ?? 0) + 1);
@@ -87,5 +88,5 @@ function keptIfRecurring(candidate: Candidate, whole: boolean): Candidate | stri
 function isCounter({ name, distinct }: Candidate, sorted: Float64Array): boolean {
   if (sorted.length < FEW / 2 || distinct < sorted.length) return false;
   const isUnbroken = sorted[sorted.length - 1] - sorted[0] < 1.05 * sorted.length;
-  return isUnbroken || /^(?:no|nr|num|number|index|row)$/.test(wordsOfName(name).at(-1) ?? '');
+  return isUnbroken || /^(?:no|nr|num|number|index|row)$/.test(nameWords(name).at(-1) ?? '');
 }

@@ -1,5 +1,4 @@
 import { staged } from './encoding/with-encoding.ts';
-import { gaussianProcess } from './gaussian/gaussian-process.ts';
 import { leastSquares } from './linear/least-squares.ts';
 import { logistic } from './linear/logistic.ts';
 import { sgd } from './linear/sgd.ts';
@@ -11,7 +10,7 @@ import { extraTrees } from './trees/extra-trees.ts';
 import { forest } from './trees/forest.ts';
 
 /** Up to so many levels, a learner does better with the levels themselves than with their statistics. */
-const [ANY_LEVELS, TREE_LEVELS, FEW_LEVELS] = [Number.POSITIVE_INFINITY, 100, 32];
+const [ANY_LEVELS, TREE_LEVELS, FEW_LEVELS] = [Number.POSITIVE_INFINITY, 254, 32];
 
 /** Every algorithm that learns from rows, under its name in a pipeline file. */
 export const learners = {
@@ -24,5 +23,4 @@ export const learners = {
   gbt: staged(boosting, TREE_LEVELS),
   'exact-forest': staged(exactForest, TREE_LEVELS),
   'neural-net': staged(neuralNet, FEW_LEVELS),
-  'gaussian-process': staged(gaussianProcess, FEW_LEVELS),
 };

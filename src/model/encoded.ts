@@ -84,7 +84,12 @@ export function encodedKind(inner: Required<ModelKind<Model>>): ModelKind<Encode
     },
     describe({ encoding, model }) {
       const { summary, ...inside } = inner.describe(model);
-      return { ...inside, summary: [summary ?? [], summaryOf(encoding)].flat().join(' ') };
+      const words = encoding.texts.flatMap((text) => text.model.words ?? []);
+      return {
+        ...inside,
+        summary: [summary ?? [], summaryOf(encoding)].flat().join(' '),
+        ...(words.length > 0 && { words }),
+      };
     },
     reads({ encoding, model }) {
       const sources = sourcesByColumn(encoding);

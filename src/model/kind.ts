@@ -9,6 +9,15 @@ export interface Description {
   coefficients?: { intercept: number; coefficients: Record<string, number> }[];
   /** The first levels of the first tree. */
   tree?: string;
+  words?: TellingWords[];
+}
+
+/** The common words of a text that raise and lower one output most. A weight is what the word alone adds to a score. */
+export interface TellingWords {
+  feature: string;
+  output: number;
+  up: { word: string; weight: number }[];
+  down: { word: string; weight: number }[];
 }
 
 /** All that callers may ask of a kind of model. A kind that holds other models is given the same for those. */

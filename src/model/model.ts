@@ -2,7 +2,6 @@ import { InputError, messageOf } from '../core/errors.ts';
 import { allRows, type Table } from '../core/table.ts';
 import { type Blend, blendKind } from './blend.ts';
 import { type EncodedModel, encodedKind } from './encoded.ts';
-import { type GaussianProcessModel, gaussianProcessKind } from './gaussian-process.ts';
 import type { Description, ModelKind } from './kind.ts';
 import { type LinearModel, linearKind } from './linear.ts';
 import { type LogLabelModel, logLabelKind } from './log-label.ts';
@@ -13,14 +12,7 @@ import { type TreeModel, treeKind } from './trees.ts';
 
 /** A fitted model with its own encodings, as plain JSON. */
 export type Model =
-  | LinearModel
-  | SparseLinearModel
-  | TreeModel
-  | NeuralNetModel
-  | GaussianProcessModel
-  | EncodedModel
-  | LogLabelModel
-  | Blend<Model>;
+  LinearModel | SparseLinearModel | TreeModel | NeuralNetModel | EncodedModel | LogLabelModel | Blend<Model>;
 
 /** A model of any kind, for the kinds that hold others. */
 export const anyModel: Required<ModelKind<Model>> = {
@@ -37,7 +29,6 @@ const kinds: { [Kind in Model['kind']]: ModelKind<Extract<Model, { kind: Kind }>
   trees: { reads: ({ features }) => features.map(({ name }) => name), ...treeKind },
   'sparse-linear': sparseLinearKind,
   'neural-net': neuralNetKind,
-  'gaussian-process': gaussianProcessKind,
   encoded: encodedKind(anyModel),
   'log-label': logLabelKind(anyModel),
   blend: {

@@ -12,7 +12,7 @@ import {
 import { holdsFloats, openedOnce, type Packed, packedLength, unpackFloats } from '../features/packed.ts';
 import { addProduct } from '../features/sparse.ts';
 import { partsByWord } from '../features/text-inputs.ts';
-import { areFinite, ensure, type ModelKind } from './kind.ts';
+import { areFinite, ensure, type ModelKind, type TellingWords } from './kind.ts';
 import { applyLink, type Objective, scaleOf } from './objective.ts';
 import { type Explanation, outputWidth, type WordContribution } from './output.ts';
 
@@ -27,6 +27,7 @@ export interface SparseLinearModel {
   intercepts: number[];
   /** In the same way for each block of inputs: what it adds to a training row, on average. */
   averages: number[];
+  words?: TellingWords[];
 }
 
 const MOST_WORDS = 10;
@@ -100,10 +101,13 @@ function explain(model: SparseLinearModel, table: Table): Explanation {
 export const sparseLinearKind: ModelKind<SparseLinearModel> = {
   predict: (model, table, rows) => applyLink(model.objective, sparseScores(model, table, rows)),
   explain,
-  describe({ inputs }) {
+  describe({ inputs, words }) {
     const ngrams = inputs.texts.reduce((sum, { hashes }) => sum + packedLength(hashes), 0);
     const ofText = ngrams > 0 ? `, among them ${counted(ngrams, 'n-gram')}` : '';
-    return { summary: `A penalised linear model of ${counted(inputCount(inputs), 'input')}${ofText}.` };
+    return {
+      summary: `A penalised linear model of ${counted(inputCount(inputs), 'input')}${ofText}.`,
+      ...(words && { words }),
+    };
   },
   reads: ({ inputs }) => featuresOf(inputs),
   validate({ objective, inputs, weights, unit, intercepts, averages }) {

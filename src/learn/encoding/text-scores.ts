@@ -10,6 +10,7 @@ import type { TrainingSet } from '../learner.ts';
 import { scoreLossOf } from '../score-loss.ts';
 import { choosePenalty, weightsSeenBy } from '../sparse/penalty-path.ts';
 import { SparseProblem, scoresOf } from '../sparse/problem.ts';
+import { withTellingWords } from '../sparse/telling-words.ts';
 import { crossFolds, placesSeenBy } from './cross-folds.ts';
 import type { TrainingColumns } from './target-statistics.ts';
 
@@ -62,5 +63,5 @@ export function fitTextScores(set: TrainingSet, name: string): TextEncoding & { 
   const names = loss.centres.map((_, k) => `$score(${name})${loss.width > 1 ? `[${k}]` : ''}`);
   const length = `$length(${name})`;
   const columns: TrainingColumns = [...scoreColumns(names, scores), [length, textLengths(set.table, name, set.rows)]];
-  return { name, model, scores: names, length, columns };
+  return { name, model: withTellingWords(model, set), scores: names, length, columns };
 }

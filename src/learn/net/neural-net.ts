@@ -35,6 +35,7 @@ const params = z.strictObject({
 type Settings = z.output<typeof params>;
 
 const LIMITS = { pairs: 0, fewestRows: 2, mostCells: 1000 };
+const PIECE_SCALE = 2.5;
 const WARM_UP = 0.03;
 /** Training ends after this share of the epochs without a better loss on the held fold. */
 const PATIENCE = 0.25;
@@ -59,7 +60,7 @@ export const neuralNet: Learner<Settings, NeuralNetModel> = {
 function inputScales(inputs: Inputs, pieces: number): Float32Array {
   const scales = new Float32Array(inputCount(inputs)).fill(1);
   for (const [place, { first, width }] of blocksOf(inputs).slice(0, inputs.numbers.length).entries()) {
-    scales.fill(1.5 / Math.sqrt(pieces), first + firstPiece(inputs.numbers[place]), first + width);
+    scales.fill(PIECE_SCALE / Math.sqrt(pieces), first + firstPiece(inputs.numbers[place]), first + width);
   }
   return scales;
 }

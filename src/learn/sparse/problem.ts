@@ -22,8 +22,8 @@ const SPREADS = {
 const INTERCEPT_SPREAD = 100;
 const MOST_ITERATIONS = 100;
 const TOLERANCE = 2e-3;
-/** The share of the loss's curvature that the coordinates are scaled by (Hsia, Chiang and Lin, 2018). */
-const PRECONDITIONING = 0.01;
+/** Coordinates are scaled by the loss's curvature, but n-grams by this share of it (Hsia, Chiang and Lin, 2018). */
+const NGRAM_CURVATURE = 0.01;
 
 export function scoresOf(parts: SparsePart[], weights: Weights, width: number): Float64Array {
   const scores = new Float64Array(parts[0].rowOf.length * width);
@@ -98,10 +98,11 @@ export class SparseProblem {
       addTransposed({ matrix: squared, rowOf }, rowWeights, 1, squares);
     }
     squares[squares.length - 1] = rowWeights.reduce((sum, weight) => sum + weight);
+    const firstNgram = blocksOf(this.inputs).find(({ kind }) => kind === 'text')?.first ?? squares.length;
     const [units, stiffness] = [0, 1].map(() => new Float64Array(squares.length * width));
     for (let j = 0; j < squares.length; j++) {
       const own = penalty / this.#spreads[j] ** 2;
-      const bend = own + PRECONDITIONING * curvature * squares[j];
+      const bend = own + (j >= firstNgram && j < squares.length - 1 ? NGRAM_CURVATURE : 1) * curvature * squares[j];
       for (let at = j * width; at < (j + 1) * width; at++) {
         units[at] = 1 / Math.sqrt(bend);
         stiffness[at] = own / bend;

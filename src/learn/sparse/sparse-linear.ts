@@ -14,6 +14,7 @@ import { HeldWatch } from '../stopping.ts';
 import { oneByOne } from '../usable-rows.ts';
 import { choosePenalty, followPenalties } from './penalty-path.ts';
 import { SparseProblem, scoresOf, type Weights } from './problem.ts';
+import { withTellingWords } from './telling-words.ts';
 
 const params = z.strictObject({
   penalty: z.number().positive().optional().describe('Strength of the L2 penalty; by default, the best on held rows.'),
@@ -51,7 +52,7 @@ function fit(set: TrainingSet, own: Settings): Fitted<SparseLinearModel> | { err
   const loss = scoreLossOf(set);
   const problem = new SparseProblem(set, fitInputs(set, { ...own, ...LIMITS }), loss);
   const { weights, ...found } = solve(set, problem, own.penalty);
-  const model = problem.modelOf(weights);
+  const model = withTellingWords(problem.modelOf(weights), set);
   const places = checkedPlaces(set.rows.length);
   const checked = problem.parts.map(({ matrix, rowOf }) => ({ matrix, rowOf: gather(rowOf, places) }));
   const fitted = outputAt(loss, scoresOf(checked, weights, loss.width));
