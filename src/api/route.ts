@@ -14,6 +14,8 @@ export interface Route {
   /** The body holds users' rows, whose long whole numbers must keep their digits. */
   holdsRows?: true;
   html?: true;
+  /** It answers with a file's bytes. */
+  binary?: true;
   idempotencyKey?: true;
   anonymous?: true;
 }
