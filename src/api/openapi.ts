@@ -33,8 +33,13 @@ function parametersOf({ path, query, idempotencyKey }: Route): object[] {
   ];
 }
 
+function contentOf({ html, binary }: Route, schema: Schema): object {
+  if (binary) return { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } };
+  return html ? { 'text/html': { schema: { type: 'string' } } } : { 'application/json': { schema } };
+}
+
 function operationOf(operationId: string, route: Route, schema: Schema = { type: 'object' }): object {
-  const content = route.html ? { 'text/html': { schema: { type: 'string' } } } : { 'application/json': { schema } };
+  const content = contentOf(route, schema);
   const answers = Object.entries(route.answers).map(([status, description]) => [
     status,
     { description, content, headers: status === '202' && route.method !== 'DELETE' ? pollingHeaders : undefined },
