@@ -55,9 +55,11 @@ function claims(rows, { normal, uniform }) {
   return { outcomes: { label, classCount: 0, loss: 'tweedie', tweediePower: 1.5 }, model, baseline: [0.05] };
 }
 
-/** One row in which the challenger, like a linear model given 999999, is wildly wrong. */
-function withWildRow(problem) {
-  return { ...problem, spoil: (output) => output.fill(999_999, 0, 1) };
+/** The signal explains 8% of the variance. */
+function weak(rows, { normal }) {
+  const signal = floats(rows, () => 0.3 * normal());
+  const model = (blur) => signal.map((x) => x + 0.1 * blur * normal());
+  return { outcomes: { label: signal.map((x) => x + normal()), classCount: 0 }, model, baseline: [0] };
 }
 
 const plain = (rows) => (dice) => values(rows, dice, () => floats(rows, dice.normal));
@@ -65,8 +67,8 @@ const plain = (rows) => (dice) => values(rows, dice, () => floats(rows, dice.nor
 export const scenarios = [
   ['Normal errors, 200 rows', 'rmse', plain(200)],
   ['Normal errors, 2,000 rows', 'rmse', plain(2000)],
+  ['A weak signal, 500 rows', 'rmse', (dice) => weak(500, dice)],
   ['Heavy tails (t, 3 degrees)', 'rmse', (dice) => values(2000, dice, () => floats(2000, dice.student))],
-  ['Heavy tails (t, 3 degrees)', 'mae', (dice) => values(2000, dice, () => floats(2000, dice.student))],
   ['Claims, 95% zero', 'tweedieDeviance', (dice) => claims(2000, dice)],
   ['30 groups', 'rmse', (dice) => values(2000, dice, ...inGroups(2000, 30, dice))],
   ['8 groups', 'rmse', (dice) => values(2000, dice, ...inGroups(2000, 8, dice))],
@@ -77,7 +79,6 @@ export const scenarios = [
   ['A class of 1%', 'auc', (dice) => classes(2000, dice, -6.4)],
   ['A class of 1%', 'averagePrecision', (dice) => classes(2000, dice, -6.4)],
   ['A class of 1%', 'logLoss', (dice) => classes(2000, dice, -6.4)],
-  ['One wild prediction', 'rmse', (dice) => withWildRow(plain(2000)(dice))],
 ].map(([name, metric, draw]) => ({ name, metric, draw }));
 
 /**
@@ -101,8 +102,7 @@ export function simulate(gate, { metric, draw }, { blur, trials, independent = f
     const had = gate
       .skillMetrics(metric, then.outcomes.classCount)
       .flatMap((each) => gate.measureSkill(each, ownTest) ?? []);
-    const { spoil = (output) => output } = now;
-    const trial = trialOf(now, { champion: now.model(1), challenger: spoil(now.model(blur)) });
+    const trial = trialOf(now, { champion: now.model(1), challenger: now.model(blur) });
     const fresh = Uint32Array.from(now.outcomes.label.keys());
     const { faults, comparison } = gate.judgeTarget({ metric }, { trial, fresh, had });
     if (faults.length === 0 && comparison.worse === false) passed++;

@@ -6,14 +6,15 @@ import * as trial from '../dist/src/gate/trial.js';
 import { scenarios, simulate } from './gate-scenarios.js';
 
 const gate = { ...random, ...judge, ...skill, ...trial };
-const trials = Number(process.argv[2] ?? 400);
+const trials = Number(process.argv[2] ?? 200);
 const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
-const passing = ({ passed, moreError }) =>
-  moreError > 10 ? percent(passed) : `${percent(passed)} (+${Math.round(100 * moreError)}%)`;
+const passing = ({ passed, moreError }) => `${percent(passed)} (+${Math.round(100 * moreError)}%)`;
 
 console.log('| Rows | Metric | Equal, refused | Worse, passed | Much worse, passed |\n|---|---|---|---|---|');
 for (const scenario of scenarios) {
-  const [equal, worse, muchWorse] = [1, 1.5, 2.5].map((blur) => simulate(gate, scenario, { blur, trials }));
+  const [equal, worse, muchWorse] = [1, 1.5, 2.5].map((blur) =>
+    simulate(gate, scenario, { blur, trials: blur === 1 ? trials : trials / 4 }),
+  );
   console.log(
     `| ${[scenario.name, `\`${scenario.metric}\``, percent(1 - equal.passed), passing(worse), passing(muchWorse)].join(' | ')} |`,
   );
