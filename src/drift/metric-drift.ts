@@ -26,9 +26,10 @@ const FEWEST_ROWS = 30;
 /** These metrics rest on the rows of single classes, however many other rows there are. */
 const CLASS_METRICS: MetricName[] = ['auc', 'averagePrecision', 'areaUnderPR', 'precision', 'recall', 'f1'];
 const FEWEST_OF_CLASS = 10;
-const STANDARD_ERRORS = 3;
-/** On a large file any difference is beyond noise; a smaller share of the tested figure is not worth a warning. */
-const LEAST_SHARE = 0.01;
+/** Labels may come daily, and chance should raise an alarm less than once a year. */
+const STANDARD_ERRORS = 3.5;
+/** On a large file any difference is beyond noise; less than these shares of the test's is not worth a warning. */
+const LEAST_SHARE = { figure: 0.01, error: 0.05 };
 /** A test whose error is this many times that of its ordinary rows says nothing of how the model usually does. */
 const SPOILT_TIMES = 3;
 
@@ -37,7 +38,8 @@ function fallOn({ metric, tested, testRows, outcomes, output }: MetricInput): Fa
   const figure = measureOne(metric, outcomes, output);
   if (figure === null) return undefined;
   const gap = shortfall(metric, figure, tested);
-  if (gap <= LEAST_SHARE * Math.abs(tested)) return undefined;
+  if (gap <= Math.max(LEAST_SHARE.figure * Math.abs(tested), LEAST_SHARE.error * errorOf(metric, tested)))
+    return undefined;
   const rows = outcomes.label.length;
   const error = standardError(metric, outcomes, output);
   const isReal = error !== null && gap > STANDARD_ERRORS * error * Math.sqrt(1 + (testRows ? rows / testRows : 0));
