@@ -13,7 +13,7 @@ export interface Activity {
   rejected: number;
   /** The scorings in which a feature or a prediction drifted. */
   drifted: number;
-  /** The feature with the greatest PSI, where files were large enough to tell. */
+  /** The feature with the greatest PSI beyond chance, where files were large enough to tell. */
   mostMoved?: { name: string; psi: number };
 }
 

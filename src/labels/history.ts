@@ -49,6 +49,14 @@ export function coarsen({ activity, performance }: History, period: number): His
   };
 }
 
+/** One point for each period, under the version that came last in it, so that a promotion does not look like a lull. */
+export function acrossVersions(activity: Activity[], period: number): Activity[] {
+  return groupsOf(activity, ({ at }) => [Math.floor(Date.parse(at) / period)]).map((points) => ({
+    ...mergeActivity(points),
+    version: points.findLast(({ version }) => version !== null)?.version ?? null,
+  }));
+}
+
 export function joinHistories(parts: Partial<History>[]): History {
   return {
     activity: parts.flatMap(({ activity = [] }) => activity),

@@ -1,9 +1,9 @@
 // A pipeline's history as charts over time, with a colour for each version.
 import * as Plot from '@observablehq/plot';
 import { clip, formatShare } from '../core/figures.ts';
-import { counted, formatCount } from '../core/text.ts';
+import { compareText, counted, formatCount } from '../core/text.ts';
 import type { Activity, History, Monitoring, Performance } from '../documents/history.ts';
-import { coarsen } from '../labels/history.ts';
+import { acrossVersions, coarsen } from '../labels/history.ts';
 import { higherIsBetter } from '../metrics/metrics.ts';
 import { axis, figure, rowsAxis, shareAxis } from './chart.ts';
 import { formatInstant, formatMetric, metricHeading } from './format.ts';
@@ -45,23 +45,27 @@ export function timelineOf(monitoring: Monitoring): Timeline {
     new Set(times.map((time) => Math.floor(time / length))).size <= MOST_POINTS;
   const [length, period] = periods.find(isCoarseEnough) ?? periods[periods.length - 1];
   const margin = Math.max(5 * SECOND, (last - first) / 30);
-  const versions = [...new Set(points.flatMap(({ version }) => version ?? []))].sort((a, b) => b - a);
+  const inOrder = points.toSorted((a, b) => compareText(b.at, a.at));
+  const coloured = [...new Set(inOrder.flatMap(({ version }) => version ?? []))].slice(0, SERIES_COLOURS);
+  const coarse = coarsen(monitoring, length);
   const changes = monitoring.history.filter(({ at }) => Date.parse(at) > first && Date.parse(at) < last + margin);
   return {
-    ...coarsen(monitoring, length),
+    performance: coarse.performance,
+    activity: acrossVersions(coarse.activity, length),
     period,
     x: { type: 'utc', domain: [new Date(first - margin), new Date(last + margin)], ticks: 4, label: null },
     changes: Plot.ruleX(changes.slice(-MOST_POINTS), { x: timeOf, stroke: GREY, strokeOpacity: 0.45 }),
-    colourOf: ({ version }) => (version === null ? GREY : seriesColour(versions.indexOf(version))),
+    colourOf: ({ version }) =>
+      version !== null && coloured.includes(version) ? seriesColour(coloured.indexOf(version)) : GREY,
   };
 }
 
-/** Colours come round again, so only the latest versions are named; every point names its own on hover. */
+/** Only the latest versions have a colour; every point names its own on hover. */
 function legendOf({ colourOf }: Timeline, points: { version: number | null }[]): Html {
   const versions = [...new Set(points.flatMap(({ version }) => version ?? []))].sort((a, b) => a - b);
-  return legend(
-    versions.slice(-SERIES_COLOURS).map((version) => ({ name: `v${version}`, colour: colourOf({ version }) })),
-  );
+  const entries = versions.map((version) => ({ name: `v${version}`, colour: colourOf({ version }) }));
+  const named = entries.filter(({ colour }) => colour !== GREY);
+  return legend(named.length < entries.length ? [{ name: 'earlier', colour: GREY }, ...named] : named);
 }
 
 const titled = ({ at, version }: { at: string; version: number | null }, what: string): string =>
@@ -159,7 +163,7 @@ export function activityFigures(timeline: Timeline): (Html | false)[] {
     {
       title: 'Drift',
       points: moved,
-      y: axis('Greatest PSI', upTo(moved.map(psi), 0.2)),
+      y: axis('Greatest PSI, beyond chance', upTo(moved.map(psi), 0.2)),
       heightOf: psi,
       describe: (point) =>
         `${point.mostMoved?.name} has a PSI of ${psi(point)}; ${point.drifted} of ${counted(point.scorings, 'file')} drifted`,

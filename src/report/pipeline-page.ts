@@ -7,10 +7,12 @@ import { coarsen } from '../labels/history.ts';
 import { metricTitles } from '../metrics/metric-names.ts';
 import { formatInstant, formatMetric, NONE } from './format.ts';
 import { activityFigures, performanceFigure, type Timeline, timelineOf } from './history-charts.ts';
-import { type Content, callout, code, counters, grid, html, leftOut, note, table, tag } from './html.ts';
+import { type Content, callout, code, counters, folded, grid, html, leftOut, note, table, tag } from './html.ts';
 import { page } from './page.ts';
 import { type Quota, renderWithin } from './quota.ts';
 import { stateTag } from './states.ts';
+
+const OPEN_ROWS = 8;
 
 /** Links to a path under the pipeline. */
 type Anchor = (path: string, text: Content) => Content;
@@ -73,7 +75,7 @@ function performanceSection(monitoring: Monitoring, timeline: Timeline, anchor: 
     ),
     grid(figures),
     leftOut(series.length - quota(24), 'more targets'),
-    versionTable(monitoring, anchor, quota(60)),
+    folded('Version by version', versionTable(monitoring, anchor, quota(60)), tested.length <= OPEN_ROWS),
   ];
 }
 

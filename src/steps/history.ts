@@ -14,7 +14,16 @@ import type { KeptPiece } from './labels/keep.ts';
 function activityOf({ state, startedAt, version, rows, drift }: Scoring): Activity {
   const { features = [], predictions = [] } = drift ?? {};
   const judged = (rows?.scored ?? 0) >= FEWEST_FOR_SPREAD ? features : [];
-  const [most] = judged.filter(({ psi }) => psi !== null).sort((a, b) => Number(b.psi) - Number(a.psi));
+  // Less what a file of this size has by chance, so that small and large files can share a chart.
+  const moves = judged.flatMap(({ name, psi, bins, missing }) =>
+    psi === null
+      ? []
+      : {
+          name: clip(name),
+          psi: rounded(Math.max(0, psi - (bins.length - 1) / (Number(rows?.scored) * (1 - missing))), 3),
+        },
+  );
+  const [mostMoved] = moves.sort((a, b) => b.psi - a.psi);
   return {
     at: startedAt,
     version: version ?? null,
@@ -23,7 +32,7 @@ function activityOf({ state, startedAt, version, rows, drift }: Scoring): Activi
     read: rows?.read ?? 0,
     rejected: rows?.rejected ?? 0,
     drifted: Number([...features, ...predictions].some(({ drifted }) => drifted)),
-    ...(most && { mostMoved: { name: clip(most.name), psi: rounded(Number(most.psi), 3) } }),
+    mostMoved,
   };
 }
 
