@@ -13,8 +13,11 @@ export interface Promotion {
   warnings?: string[];
   /** The champion that the version had to match. */
   champion: number | null;
-  /** Absent when there was nothing to compare. `leftOut` counts the test rows that the champion trained on. */
-  compared?: { rows: number; leftOut: number; targets: Record<string, Comparison> };
+  /**
+   * Absent when there was nothing to compare. `leftOut` counts the test rows that the champion trained on.
+   * `sampleOf` is how many test rows there are, where one task could hold only a sample of them.
+   */
+  compared?: { rows: number; leftOut: number; sampleOf?: number; targets: Record<string, Comparison> };
   /** The files whose rows are predicted far worse than the others', worst first. */
   suspectFiles?: string[];
   /** By target: what the version had in its test, for later versions to be held to. */

@@ -38,7 +38,8 @@ function addTimes(times: Float64Array, hashes: KeyHashes, filled: Uint8Array): v
 }
 
 export function hashKeys(columns: Cells[], length: number): KeyHashes {
-  const hashes = new Uint32Array(2 * length).map((_, at) => (at % 2 ? 0x27d4eb2f : 0x165667b1));
+  const hashes = new Uint32Array(2 * length).fill(0x165667b1);
+  for (let at = 1; at < hashes.length; at += 2) hashes[at] = 0x27d4eb2f;
   const filled = new Uint8Array(length);
   for (const cells of columns) {
     if (cells.kind === 'text') addText(cells, hashes, filled);
@@ -49,6 +50,15 @@ export function hashKeys(columns: Cells[], length: number): KeyHashes {
 }
 
 export const hasKey = (hashes: KeyHashes, row: number): boolean => (hashes[2 * row] | hashes[2 * row + 1]) !== 0;
+
+export function takeKeys(hashes: KeyHashes, rows: Uint32Array): KeyHashes {
+  const taken = new Uint32Array(2 * rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    taken[2 * i] = hashes[2 * rows[i]];
+    taken[2 * i + 1] = hashes[2 * rows[i] + 1];
+  }
+  return taken;
+}
 
 export function clearKey(hashes: KeyHashes, row: number): void {
   hashes.fill(0, 2 * row, 2 * row + 2);

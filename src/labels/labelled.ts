@@ -1,6 +1,6 @@
 // Predictions of one target that have met their labels. Stored as they are held: little-endian doubles, row by row.
 import { concatenate } from '../core/numbers.ts';
-import { rowsWhere } from '../core/table.ts';
+import { allRows, rowsWhere } from '../core/table.ts';
 import type { Outcomes } from '../metrics/outcomes.ts';
 import { outputWidth } from '../model/output.ts';
 import { type KeyHashes, KeyIndex } from './keys.ts';
@@ -31,7 +31,12 @@ export class LabelledRows {
     const width = outputWidth(classCount);
     const values = new Float64Array(label.length * (OUTPUT + width));
     for (let row = 0, at = 0; row < label.length; row++, at += OUTPUT + width) {
-      values.set([hashes[2 * row], hashes[2 * row + 1], scoredAt[row], sentAt, label[row], weight?.[row] ?? 1], at);
+      values[at + HASH] = hashes[2 * row];
+      values[at + HASH + 1] = hashes[2 * row + 1];
+      values[at + SCORED_AT] = scoredAt[row];
+      values[at + SENT_AT] = sentAt;
+      values[at + LABEL] = label[row];
+      values[at + WEIGHT] = weight ? weight[row] : 1;
       for (let k = 0; k < width; k++) values[at + OUTPUT + k] = output[row * width + k];
     }
     return new LabelledRows(classCount, values);
@@ -46,9 +51,12 @@ export class LabelledRows {
   }
 
   #columns(first: number, width = 1): Float64Array {
-    return new Float64Array(this.length * width).map((_, at) =>
-      this.#get(Math.floor(at / width), first + (at % width)),
-    );
+    const { values, length } = this;
+    const taken = new Float64Array(length * width);
+    for (let row = 0, at = first; row < length; row++, at += this.#fields) {
+      for (let k = 0; k < width; k++) taken[row * width + k] = values[at + k];
+    }
+    return taken;
   }
 
   get scoredAt(): Float64Array {
@@ -80,6 +88,7 @@ export class LabelledRows {
   #latest(): Uint32Array {
     const hashes = new Uint32Array(this.#columns(HASH, 2));
     const index = new KeyIndex(hashes);
+    if (index.size === this.length) return allRows(this.length);
     const winner = new Int32Array(this.length).fill(-1);
     const lead = (row: number, other: number, field: number): number => this.#get(row, field) - this.#get(other, field);
     for (let row = 0; row < winner.length; row++) {

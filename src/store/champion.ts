@@ -8,9 +8,6 @@ import { layout } from './layout.ts';
 import { readPipeline } from './pipelines.ts';
 import { checkWhole, readVersion } from './versions.ts';
 
-export type { ChampionHistory as Reign };
-export { readChampion as readReign };
-
 const noneYet: ChampionHistory = { champion: null, history: [] };
 
 export async function readChampion(blobs: Blobs, pipeline: string): Promise<ChampionHistory> {

@@ -2,33 +2,26 @@
 import { randomUUID } from 'node:crypto';
 import { InputError } from '../../core/errors.ts';
 import { formatShare } from '../../core/figures.ts';
-import { gather, rowsWhere, type Table } from '../../core/table.ts';
+import { rowsWhere } from '../../core/table.ts';
 import { counted } from '../../core/text.ts';
 import type { InputFile } from '../../data/contract.ts';
 import { needsOf } from '../../data/needs.ts';
 import { planReading } from '../../data/plan.ts';
-import type { ComparedTarget, VersionComparison } from '../../documents/champion.ts';
+import type { VersionComparison } from '../../documents/champion.ts';
 import type { Place } from '../../documents/data-file.ts';
-import { measuredModel, type Version } from '../../documents/version.ts';
+import type { Version } from '../../documents/version.ts';
 import { keepsColumn, targetChange } from '../../gate/comparable.ts';
-import { compareModels } from '../../gate/compare.ts';
-import { COMMON, Copies, isTrainedOn } from '../../gate/copies.ts';
-import { hashRowValues } from '../../gate/fingerprints.ts';
-import { groupingsOf } from '../../gate/trial.ts';
-import { knownLabels, labelsOf } from '../../metrics/labels.ts';
-import { asJudged, type Metrics, measure } from '../../metrics/metrics.ts';
-import { predict } from '../../model/model.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { readPipeline } from '../../store/pipelines.ts';
-import { readModel, readVersion } from '../../store/versions.ts';
+import { readVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
 import { listFiles, openFile, pinPath } from '../lake/places.ts';
 import { readingSpec } from '../score/reading-spec.ts';
 import { inputFile } from '../tasks.ts';
-import { inputsOf } from '../train/inputs.ts';
+import { compareTarget } from './compare-target.ts';
+import { learnedOfFiles, learnedOfTest } from './learned-by-either.ts';
 import { type Reader, readForBoth } from './read-for-both.ts';
 import { storedParts, storedReading } from './stored-rows.ts';
-import { copiesIn, shareNotIn } from './trained-rows.ts';
 
 export interface CompareRequest {
   pipeline: string;
@@ -37,16 +30,6 @@ export interface CompareRequest {
   data?: string[];
   container: string;
   source?: string;
-}
-
-interface Side extends Reader {
-  table: Table;
-}
-
-interface Learned {
-  isLearned(row: number): boolean;
-  /** Whether many training rows have its values. */
-  isCommon(row: number): boolean;
 }
 
 function sharedTargets([earlier, later]: Version[]): { targets: string[]; warnings: string[] } {
@@ -78,76 +61,6 @@ async function givenFiles(
   });
 }
 
-/**
- * Marks the rows that a version learned, by their values. `oldShare` is the share of its training rows that may be
- * among those from which these were drawn, and `drawn` the share that was drawn.
- */
-async function markLearned(
-  blobs: Blobs,
-  { version, table }: Side,
-  served: boolean,
-  oldShare: number,
-  drawn: number,
-): Promise<Learned> {
-  const names = Object.keys(version.spec.columns).filter((name) => table.columns.has(name));
-  const hashes = hashRowValues(table, names);
-  const refitted = served && Object.values(version.targets).some((target) => target.refitted);
-  const learned = await copiesIn(blobs, version, refitted ? ['train', 'test'] : ['train'], names, hashes);
-  const here = new Copies(hashes).add(hashes);
-  const chance = (row: number) => (): number => (learned.of(row) * oldShare * drawn) / here.of(row);
-  return {
-    isLearned: (row: number): boolean => isTrainedOn(row, learned.of(row), chance(row)),
-    isCommon: (row: number): boolean => learned.of(row) >= COMMON,
-  };
-}
-
-async function compareTarget(
-  blobs: Blobs,
-  sides: Side[],
-  target: string,
-  isFresh: (row: number) => boolean,
-  served: boolean,
-): Promise<ComparedTarget> {
-  const later = sides[1];
-  const { metric, classes } = later.version.targets[target];
-  const [before, labels] = sides.map(({ table }) =>
-    labelsOf(table, target, classes, later.version.spec.targets[target]),
-  );
-  const { rows, outcomes } = knownLabels(labels, isFresh);
-  if (rows.some((row) => before.label[row] !== labels.label[row] && !Number.isNaN(before.label[row]))) {
-    throw new InputError(
-      `The two versions read the label of "${target}" differently, so they cannot be compared.`,
-      'conflict',
-    );
-  }
-  const scored: { number: number; metrics: Metrics; judged: Float64Array }[] = [];
-  for (const { version, table } of sides) {
-    const result = version.targets[target];
-    const output = predict(
-      await readModel(blobs, version, target, served ? result.best : measuredModel(result)),
-      table,
-      rows,
-    );
-    const { threshold } = result.models[result.best];
-    scored.push({
-      number: version.version,
-      metrics: measure(outcomes, output, threshold),
-      judged: asJudged(metric, output, threshold),
-    });
-  }
-  const groupings = groupingsOf(later.reading, later.table).map((grouping) => gather(grouping, rows));
-  const [forward, backward] = [scored, scored.toReversed()].map(([champion, challenger]) =>
-    compareModels({ metric, outcomes, groupings, champion: champion.judged, challenger: challenger.judged }),
-  );
-  return {
-    metric,
-    rows: rows.length,
-    metrics: Object.fromEntries(scored.map(({ number, metrics }) => [number, metrics])),
-    margin: forward.allowed,
-    better: Boolean(forward.worse) === Boolean(backward.worse) ? null : scored[forward.worse ? 0 : 1].number,
-  };
-}
-
 async function compareOn(
   blobs: Blobs,
   request: CompareRequest,
@@ -165,33 +78,10 @@ async function compareOn(
       `None of the ${counted(read, 'row')} can be scored by both versions. Score the file to see why.`,
     );
 
-  const tests: Learned[] = [];
-  for (const side of given ? sides : [sides[0]]) {
-    const { files: own } = await inputsOf(blobs, side.version);
-    if (given) {
-      // An upload has another name and ETag than the file that was trained on, but the same size.
-      const sizes = new Set(files.map(({ source }) => source.size));
-      tests.push(
-        await markLearned(
-          blobs,
-          side,
-          true,
-          1 -
-            shareNotIn(
-              own,
-              own.filter(({ size }) => sizes.has(size)),
-            ),
-          share,
-        ),
-      );
-    } else {
-      const sameSplit = JSON.stringify(earlier.spec.split) === JSON.stringify(later.spec.split);
-      const moved = sameSplit ? shareNotIn(own, (await inputsOf(blobs, later)).files) : 1;
-      tests.push(await markLearned(blobs, side, false, moved, read / (later.rows.train + later.rows.test)));
-    }
-  }
-  const marks = new Uint8Array(length);
-  for (const { isLearned } of tests) for (let row = 0; row < length; row++) marks[row] ||= Number(isLearned(row));
+  const sizes = files.map(({ source }) => source.size);
+  const { marks, common } = await (given
+    ? learnedOfFiles(blobs, sides, sizes, share)
+    : learnedOfTest(blobs, sides, read));
   const fresh = rowsWhere(length, (row) => marks[row] === 0);
   if (fresh.length === 0)
     throw new InputError(
@@ -202,7 +92,6 @@ async function compareOn(
   const targets: VersionComparison['targets'] = {};
   for (const name of shared.targets)
     targets[name] = await compareTarget(blobs, sides, name, (row) => marks[row] === 0, given);
-  const common = given ? fresh.filter((row) => tests.some(({ isCommon }) => isCommon(row))).length : 0;
   const remarks = [
     fresh.length < length && `Left out ${counted(length - fresh.length, 'row')} that one version or both trained on.`,
     common > 0 &&

@@ -27,6 +27,7 @@ export interface Findings {
   /** The test rows that were read, and those of them that the champion trained on. */
   rows: number;
   leftOut: number;
+  sampleOf?: number;
   /** The files that have test rows. */
   files: string[];
   targets: Record<string, TargetFindings>;
@@ -125,6 +126,7 @@ export async function examine(context: RunContext, challenger: Version, rival?: 
     ]);
     return {
       rows: table.length,
+      sampleOf: table.length < challenger.rows.test ? challenger.rows.test : undefined,
       leftOut: trained.reduce((count, mark) => count + mark, 0),
       files: [...new Set(runs.map(({ file }) => files[file]))],
       targets: Object.fromEntries(targets),

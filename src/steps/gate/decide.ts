@@ -47,12 +47,12 @@ async function hear(context: RunContext, challenger: Version, champion: number |
   return { findings: await examine(context, challenger), obstacle, warnings };
 }
 
-function comparedIn({ rows, leftOut, targets }: Findings): Promotion['compared'] {
+function comparedIn({ rows, leftOut, sampleOf, targets }: Findings): Promotion['compared'] {
   const compared = Object.entries(targets).flatMap(([name, { comparison }]) =>
     comparison ? [[name, comparison]] : [],
   );
   if (compared.length === 0 || rows === leftOut) return undefined;
-  return { rows: rows - leftOut, leftOut, targets: Object.fromEntries(compared) };
+  return { rows: rows - leftOut, leftOut, sampleOf, targets: Object.fromEntries(compared) };
 }
 
 function whereErrorsLie(target: string, { faults = [], suspects, wild }: TargetFindings, files: string[]): string[] {
@@ -62,11 +62,7 @@ function whereErrorsLie(target: string, { faults = [], suspects, wild }: TargetF
   return wild.length > 0 ? [wildRowsInWords(target, wild)] : [];
 }
 
-function judge(
-  challenger: Version,
-  champion: number | null,
-  { findings, obstacle }: Hearing,
-): { passes: boolean; reason: string } {
+function judge(champion: number | null, { findings, obstacle }: Hearing): { passes: boolean; reason: string } {
   if (champion === null) return { passes: true, reason: 'There was no champion yet.' };
   const refusal = (why: string): { passes: boolean; reason: string } => ({
     passes: false,
@@ -77,15 +73,18 @@ function judge(
   const undecided = Object.keys(compared.targets).find((name) => compared.targets[name].worse === null);
   if (undecided) return refusal(`too few test rows are new to it to measure "${undecided}"`);
 
-  const sample = findings.rows < challenger.rows.test ? `, a sample of all ${formatCount(challenger.rows.test)}` : '';
-  const rows = counted(compared.rows, 'test row') + sample;
+  const sample = compared.sampleOf ? ` The gate read a sample of the ${formatCount(compared.sampleOf)} test rows.` : '';
+  const rows = counted(compared.rows, 'test row');
   const faults = Object.entries(findings.targets).flatMap(([name, target]) => [
     ...(target.faults ?? []).map((fault) => faultInWords(name, fault, champion, rows)),
     ...whereErrorsLie(name, target, findings.files),
   ]);
-  if (faults.length > 0) return { passes: false, reason: faults.join(' ') };
+  if (faults.length > 0) return { passes: false, reason: faults.join(' ') + sample };
   const figures = Object.entries(compared.targets).map((entry) => comparisonInWords(...entry));
-  return { passes: true, reason: `It is no worse than version ${champion} on ${rows}: ${figures.join('; ')}.` };
+  return {
+    passes: true,
+    reason: `It is no worse than version ${champion} on ${rows}: ${figures.join('; ')}.${sample}`,
+  };
 }
 
 function evidenceOf({
@@ -110,7 +109,7 @@ async function decide(context: RunContext, challenger: Version): Promise<Promoti
   const earlier = current.history.find(({ id }) => id === run.run);
   const champion = earlier ? earlier.previous : current.champion;
   const hearing = await hear(context, challenger, champion);
-  const { passes, reason } = judge(challenger, champion, hearing);
+  const { passes, reason } = judge(champion, hearing);
   const outcome = (promoted: boolean, why: string): Promotion => ({
     promoted,
     reason: why,

@@ -18,6 +18,11 @@ export interface Reader {
   reading: ReadingPlan;
 }
 
+/** A version, and the rows as it read them. */
+export interface Contender extends Reader {
+  table: Table;
+}
+
 export interface SharedRows {
   read: number;
   /** For each version: its features and labels, and those of its declared columns that every file has. */

@@ -6,7 +6,7 @@ import type { Batch } from '../../data/contract.ts';
 import type { ReadingPlan } from '../../data/plan.ts';
 import type { Scoring } from '../../documents/scoring.ts';
 import type { Version } from '../../documents/version.ts';
-import { hashKeys, hasKey, KeyIndex } from '../../labels/keys.ts';
+import { hashKeys, hasKey, KeyIndex, takeKeys } from '../../labels/keys.ts';
 import { encodePredictions } from '../../labels/predictions.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { monitoring } from '../../store/labels.ts';
@@ -59,8 +59,7 @@ export async function keepPredictions(
   if (!typed.keys) return { key, withoutColumn: rowNumbers.length };
 
   const rows = rowNumbers.map((number) => number - typed.firstRow);
-  const ofAllRows = hashKeys(typed.keys, typed.length);
-  const hashes = new Uint32Array(2 * rows.length).map((_, at) => ofAllRows[2 * rows[at >> 1] + (at & 1)]);
+  const hashes = takeKeys(hashKeys(typed.keys, typed.length), rows);
   const best = outputs.filter(({ target, name }) => version.targets[target].best === name);
   const bytes = encodePredictions({
     version: version.version,

@@ -108,7 +108,7 @@ export class Ledger {
           `${target}: the metrics leave out ${counted(rows, 'row')} whose label is missing, unreadable or of an unknown class.`,
       ),
       ...entries.flatMap(({ version, target, labelled, rows }) =>
-        labelled.output.length >= MOST_OUTPUTS && rows > labelled.length
+        rows > labelled.length && labelled.output.length >= MOST_OUTPUTS
           ? `${target}: the metrics of version ${version.version} come from a sample of ${counted(labelled.length, 'row')}.`
           : [],
       ),

@@ -6,6 +6,7 @@ import type { ChampionHistory } from '../../documents/champion.ts';
 import type { KeyHashes } from '../../labels/keys.ts';
 import { Matcher } from '../../labels/matcher.ts';
 import { DamagedPredictions, decodePredictions, type Predictions } from '../../labels/predictions.ts';
+import { takeOutput } from '../../metrics/outcomes.ts';
 import { BlobChangedError, type BlobInfo, type Blobs, PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { championAt } from '../../store/champion.ts';
 import { byDay, listFiles, monitoring, SMALL_BYTES } from '../../store/labels.ts';
@@ -28,9 +29,8 @@ export interface Search {
 
 function predictedIn({ version, scoredAt, hashes, outputs, inputs }: Predictions, rows: Uint32Array): Predicted {
   const taken = [...outputs].map(([target, output]): [string, Float64Array] => {
-    const width = (2 * output.length) / hashes.length;
-    const at = (index: number): number => rows[Math.floor(index / width)] * width + (index % width);
-    return [target, new Float64Array(rows.length * width).map((_, index) => output[at(index)])];
+    // The width stands for the number of classes, which is all that `takeOutput` uses that for.
+    return [target, takeOutput(output, rows, (2 * output.length) / hashes.length)];
   });
   const table = inputs.length > 0 ? decodeShard(inputs).table() : { length: 0, columns: new Map() };
   return { version, scoredAt, outputs: new Map(taken), inputs: takeRows(table, rows) };

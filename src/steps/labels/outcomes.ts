@@ -6,6 +6,7 @@ import { evaluate, type Request } from '../../data/sql/evaluate.ts';
 import type { Expression } from '../../data/sql/expression.ts';
 import type { Converted } from '../../data/values/cells.ts';
 import type { Version } from '../../documents/version.ts';
+import { takeKeys } from '../../labels/keys.ts';
 import { LabelledRows } from '../../labels/labelled.ts';
 import type { Pairs } from '../../labels/matcher.ts';
 import { stackTables, stackWords } from '../../labels/stack.ts';
@@ -103,7 +104,7 @@ export async function labelledRowsOf(
       takeOutput(kept.outputs.get(target) as Float64Array, predictedRows, classCount),
     );
     const labelled = LabelledRows.of({
-      hashes: new Uint32Array(2 * rows.length).map((_, at) => batch.hashes[2 * labelRows[rows[at >> 1]] + (at & 1)]),
+      hashes: takeKeys(batch.hashes, gather(labelRows, rows)),
       scoredAt: gather(scoredAt, rows),
       sentAt,
       outcomes,

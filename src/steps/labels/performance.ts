@@ -69,7 +69,9 @@ async function addToDay(blobs: Blobs, watched: Watched, day: string, added: Labe
 export async function storeLabelled(blobs: Blobs, watched: Watched, labelled: LabelledRows): Promise<void> {
   const byTime = new Map<number, string>();
   const days = new Map<string, number[]>();
-  for (const [row, time] of labelled.scoredAt.entries()) {
+  const times = labelled.scoredAt;
+  for (let row = 0; row < times.length; row++) {
+    const time = times[row];
     if (!byTime.has(time)) byTime.set(time, dayOf(time));
     const day = byTime.get(time) as string;
     if (!days.get(day)?.push(row)) days.set(day, [row]);
