@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { renderPipelinePage } from '../../src/report/pipeline-page.ts';
 import { expectSoundPage } from './checks.ts';
 import { MARKUP, textsOf } from './documents.ts';
-import { monitoringOf } from './history-documents.ts';
+import { monitoringOf } from './pipeline-page-year.ts';
 
 const render = (monitoring, link) => expectSoundPage(renderPipelinePage(monitoring, link));
 const charts = ['RMSE of price', 'AUC of sold', 'Volume', 'Rejects', 'Drift'];
