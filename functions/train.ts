@@ -1,5 +1,5 @@
 import * as df from 'durable-functions';
-import type { Side } from '../src/split/split.ts';
+import type { SplitReply } from '../src/steps/train/split-rows.ts';
 import { trainingSteps } from '../src/steps/train/steps.ts';
 import type { RunJob } from '../src/store/jobs.ts';
 import { activitiesOf } from './activity.ts';
@@ -17,16 +17,26 @@ function* ingest(flow: Run, { joinFiles, files }: { joinFiles: number; files: nu
   yield* flow.fanOut(activities.ingestPiece, furtherPieces);
 }
 
-/** Rows become models, and the models a version. Answers with its number. */
-function* makeVersion(
+/** Models learn from all parts in rounds: each round's visits leave summaries, which the next one merges. */
+function* learnFromParts(
   flow: Run,
-  { batches, parts }: { batches: number; parts: Record<Side, number> },
-): Orchestration<number> {
+  advance: typeof activities.advanceFits,
+  visit: typeof activities.visitPart,
+): Orchestration<void> {
+  for (let round = 0; ; round++) {
+    const parts = yield* flow.call(advance, { round });
+    if (parts === 0) return;
+    yield* flow.fanOut(visit, parts, { round });
+  }
+}
+
+/** Rows become models, and the models a version. Answers with its number. */
+function* makeVersion(flow: Run, { batches, parts, fitsOneTask }: SplitReply): Orchestration<number> {
   flow.enter('store');
   yield* flow.fanOut(activities.storeRows, batches);
 
   flow.enter('features');
-  const { foldTasks, models, targets } = yield* flow.call(activities.planFits);
+  const { foldTasks, models, targets, refits } = yield* flow.call(activities.planFits);
   yield* flow.call(activities.profileRows);
 
   // Folds give scores, which choose each model's candidate, and predictions, which choose among the models.
@@ -35,12 +45,19 @@ function* makeVersion(
 
   flow.enter('refit');
   yield* flow.fanOut(activities.refitModel, models);
+  if (parts.train > 1) yield* learnFromParts(flow, activities.advanceFits, activities.visitPart);
   yield* flow.fanOut(activities.chooseModel, targets);
 
   // The first steps to predict a test row.
   flow.enter('evaluate');
   yield* flow.fanOut(activities.measurePart, parts.test - 1);
   yield* flow.fanOut(activities.evaluateTarget, targets);
+
+  if (refits) {
+    flow.enter('learn-test-rows');
+    if (!fitsOneTask) yield* learnFromParts(flow, activities.advanceRefits, activities.revisitPart);
+    yield* flow.fanOut(activities.refitBest, targets);
+  }
 
   flow.enter('register');
   return yield* flow.call(activities.registerRun, { stages: flow.stages });

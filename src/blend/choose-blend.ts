@@ -58,7 +58,9 @@ function exceedsNoise({ outcomes, clusters }: OutOfFold, single: Float64Array, b
     else squares += stray * stray;
   }
   for (const stray of strays.values()) squares += stray * stray;
-  return mean > Math.sqrt(squares) / total;
+  // As in the jackknife, so that a gain which all comes from one draw is never enough.
+  const draws = clusters ? strays.size : gains.length;
+  return mean > (Math.sqrt(squares) / total) * (draws / (draws - 1));
 }
 
 /** Only a sample of a large fold is kept, so the blend's lead on that is added to the leader's score on all of it. */

@@ -6,6 +6,7 @@ import type { Diagnostics } from '../metrics/diagnostics.ts';
 import type { Importance } from '../metrics/importance.ts';
 import type { Metrics } from '../metrics/metrics.ts';
 import type { Description } from '../model/kind.ts';
+import type { RegressionLossName } from '../model/losses.ts';
 import type { DataProfile } from '../profile/profile.ts';
 import type { Algorithm } from '../spec/algorithms.ts';
 import type { Spec } from '../spec/schema.ts';
@@ -71,6 +72,8 @@ export interface Classes {
 
 export interface TargetResult {
   task: 'classification' | 'regression';
+  /** Where the target states one. */
+  loss?: RegressionLossName;
   metric: MetricName;
   classes?: Classes;
   best: string;

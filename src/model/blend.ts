@@ -52,9 +52,15 @@ export function blendKind<Model extends { objective?: Objective; classCount?: nu
       return blendExplanations(objective, table.length, explained);
     },
     describe({ members }) {
+      // Equal weights are those of one model's folds, of which any one shows what they are.
+      if (members.length > 1 && members.every(({ weight }) => weight === members[0].weight)) {
+        const { summary = '', ...inside } = inner.describe(members[0].model);
+        return { ...inside, summary: `The mean of ${members.length} models. The first: ${summary}` };
+      }
       const shares = members.map(({ name, weight }) => `${name} (${Math.round(100 * weight)}%)`);
       return { summary: `A weighted mean of ${shares.join(', ')}.` };
     },
+    reads: ({ members }) => [...new Set(members.flatMap(({ model }) => inner.reads(model)))],
     validate({ objective, members }) {
       const weights = members.map(({ weight }) => weight);
       const isShare = areFinite(weights) && weights.every((weight) => weight > 0);

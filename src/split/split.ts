@@ -1,6 +1,6 @@
 import { mix, mixText, unit } from '../core/random.ts';
 import type { CategoryColumn, Column } from '../core/table.ts';
-import { keyerOf } from '../features/levels.ts';
+import { keyOfLevels } from '../core/text.ts';
 import type { Spec } from '../spec/schema.ts';
 
 export const sides = ['train', 'test'] as const;
@@ -23,7 +23,7 @@ type RowHash = (row: number) => number;
 /** A 32-bit hash of each row's value in a column, the same in any file or shard; 0 where it is missing. */
 function valueHasher(column: Column, seed: number): RowHash {
   if (column.kind === 'category') {
-    const keyOf = keyerOf(column);
+    const keyOf = keyOfLevels(column);
     const hashes = Uint32Array.from(['', ...column.levels], (level, code) => code && mixText(seed, keyOf(level)));
     return (row) => hashes[column.codes[row] + 1];
   }

@@ -68,13 +68,14 @@ export function endOfData(days: Day[]): number {
   const usualGap = gaps.length > 1 ? median(gaps) : Math.min(gaps[0] ?? 1, 366);
 
   let end = days[middle];
-  for (let index = middle + 1, since = 0, run = 1; index < days.length; index++) {
+  for (let index = middle + 1, since = 0, run = 0; index < days.length; index++) {
     const { day, rows } = days[index];
     since += rows;
     run = day - days[index - 1].day <= 3 * usualGap ? run + 1 : 1;
     const keepsPace = since >= (THIN * usualRows * (day - end.day)) / usualGap;
     const isFull = rows >= Math.max(FEWEST_IN_FULL_DAY, usualRows / 2) && (day - end.day < SENTINEL_DAYS || run > 1);
     if (keepsPace || isFull || run >= STEADY_DATES) [end, since] = [days[index], 0];
+    if (keepsPace || isFull) run = 0;
   }
   return end.latest;
 }

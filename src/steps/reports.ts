@@ -6,6 +6,7 @@ import { Artifacts } from '../store/layout.ts';
 import { readVersion } from '../store/versions.ts';
 import type { App } from './app.ts';
 import type { Registered } from './gate/decide.ts';
+import { withEveryFile } from './train/inputs.ts';
 
 /** A version's report, which is rendered and stored when it is first wanted. */
 export async function versionReport(blobs: Blobs, version: Version): Promise<Uint8Array> {
@@ -20,7 +21,9 @@ export async function versionReport(blobs: Blobs, version: Version): Promise<Uin
   };
   const details = await readDocument<VersionDetails>(blobs, artifacts.part('details.json'));
   const { renderVersionPage } = await import('../report/version-page.ts');
-  const page = Buffer.from(renderVersionPage({ version, details, promotion: promotion ?? undecided }));
+  const page = Buffer.from(
+    renderVersionPage({ version: await withEveryFile(blobs, version), details, promotion: promotion ?? undecided }),
+  );
   if (promotion) await blobs.write(artifacts.part('report.html'), page, { over: null });
   return page;
 }
@@ -45,5 +48,5 @@ export async function describeVersion(blobs: Blobs, version: Version): Promise<D
     target,
     Object.fromEntries(Object.entries(models).map(([name, model]) => [name, model.coefficients])),
   ]);
-  return { ...version, gate, coefficients: Object.fromEntries(coefficients) };
+  return { ...(await withEveryFile(blobs, version)), gate, coefficients: Object.fromEntries(coefficients) };
 }

@@ -2,7 +2,6 @@
 import { chooseBlend } from '../../blend/choose-blend.ts';
 import { fitInterval, rowsNeededFor } from '../../blend/fit-interval.ts';
 import type { OutOfFold } from '../../blend/out-of-fold.ts';
-import { InputError } from '../../core/errors.ts';
 import { sum } from '../../core/numbers.ts';
 import { gather, type Table, takeRows } from '../../core/table.ts';
 import { counted, formatCount } from '../../core/text.ts';
@@ -17,9 +16,9 @@ import { objectiveOf } from '../../model/objective.ts';
 import { writeDocument } from '../../store/documents.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { keptPredictions } from './cross-validate.ts';
+import { gatherModels, type Single } from './gather-models.ts';
 import { measuredPath, readMeasured } from './model-paths.ts';
 import { blendName, type FitPlan, planFits, type TargetPlan } from './plan-fits.ts';
-import { type Refitted, refitModel } from './refit.ts';
 import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 import { Workbench } from './workbench.ts';
@@ -38,31 +37,8 @@ export interface Choice {
   warnings: string[];
 }
 
-type Single = Refitted & Entrant;
-
 /** Under `split.by`, rows within one of this many stretches of time count as one draw. */
 const STRETCHES = 40;
-
-async function gatherModels(
-  { blobs, job, models }: RunContext,
-  target: string,
-): Promise<Omit<Choice, 'best' | 'models'> & { singles: Single[] }> {
-  const own = [...models.entries()].filter(([, model]) => model.target === target);
-  const all = await Promise.all(
-    own.map(async ([index, { name }]) => ({ ...(await refitModel.result(blobs, job, index)), name })),
-  );
-  const warnings = all.flatMap((one) =>
-    ('error' in one ? [`left out. ${one.error}`] : one.warnings).map((remark) => `${target}/${one.name}: ${remark}`),
-  );
-  const singles = all.flatMap((one) => ('error' in one ? [] : one));
-  if (singles.length === 0)
-    throw new InputError(`targets.${target}: no model could be fitted.\n${warnings.join('\n')}`);
-  return {
-    singles,
-    warnings,
-    failed: Object.fromEntries(all.flatMap((one) => ('error' in one ? [[one.name, one.error]] : []))),
-  };
-}
 
 function stretchesOf(times: Float64Array): Float64Array {
   const sorted = times.toSorted();
@@ -92,7 +68,7 @@ function keptRows(
   };
 }
 
-/** A blend of the target's measured models, or of the given ones. */
+/** `open` gives each member by its name. */
 export async function assembleBlend(
   weights: Record<string, number>,
   open: (name: string) => Promise<Model>,
@@ -100,7 +76,7 @@ export async function assembleBlend(
   const members = await Promise.all(
     Object.entries(weights).map(async ([name, weight]) => ({ name, weight, model: await open(name) })),
   );
-  return blendOf(members.map(({ model }) => objectiveOf(model))[0], members) as unknown as Model;
+  return blendOf(members.map(({ model }) => objectiveOf(model))[0], members);
 }
 
 async function addBlend(
@@ -167,7 +143,7 @@ export const chooseModel = trainingStep('chooseModel', async (context, index): P
   const target = plan.targets[index];
   const { name, metric, threshold } = target;
   const spec = context.run.spec.targets[name];
-  const { singles, failed, warnings } = await gatherModels(context, name);
+  const { singles, failed, warnings } = await gatherModels(context, plan, name);
   const [leader] = ranked(singles, metric);
   if (leader.mean === null)
     warnings.push(`${name}: ${metric} is undefined on every fold, so the lowest loss chose the model.`);

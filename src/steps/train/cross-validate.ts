@@ -27,8 +27,14 @@ export interface FoldResult extends FoldScore {
 const predictionsPath = ({ scratch }: RunContext, task: number): string => `${scratch}out-of-fold/${task}.bin`;
 
 /** The mean of the folds' models can stand for a refit only if, together, they have learned every row alike. */
-function averagesFolds({ reading }: RunContext, { division }: FitPlan, model: ModelPlan, candidate: number): boolean {
-  return model.candidates[candidate].settings.averageFolds === true && !reading.splitBy && division.parts.train === 1;
+function averagesFolds(
+  { run, reading }: RunContext,
+  { division }: FitPlan,
+  model: ModelPlan,
+  candidate: number,
+): boolean {
+  const hasAllRows = !reading.splitBy && !run.spec.split.refit && division.parts.train === 1;
+  return hasAllRows && model.candidates[candidate].settings.averageFolds === true;
 }
 
 /** One task's fits, and the out-of-fold predictions that it keeps. */

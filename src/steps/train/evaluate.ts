@@ -7,7 +7,7 @@ import { diagnose } from '../../metrics/diagnostics.ts';
 import { permutationImportance } from '../../metrics/importance.ts';
 import { asJudged, type Metrics, measure, shortfall } from '../../metrics/metrics.ts';
 import type { Description } from '../../model/kind.ts';
-import { describeModel, predict } from '../../model/model.ts';
+import { describeModel, inputsOf, predict } from '../../model/model.ts';
 import { watchedColumn } from '../../model/prediction-columns.ts';
 import { mergeMetrics } from '../../parts/metric-summary.ts';
 import { type Choice, chooseModel } from './choose.ts';
@@ -91,7 +91,7 @@ async function evaluate(
   further: FurtherPart[],
 ): Promise<EvaluatedTarget> {
   const { name, metric, classes } = target;
-  const { task, interval } = context.run.spec.targets[name];
+  const { task, loss, interval } = context.run.spec.targets[name];
   const { best, models, failed } = choice;
   const descriptions = new Map<string, Description>();
   const predicted = await predictTestRows(context, target, choice, all, (own, model) =>
@@ -104,6 +104,7 @@ async function evaluate(
   const metrics = metricsOf(choice, predicted, further);
   const result: TargetResult = {
     task,
+    loss,
     metric,
     classes,
     best,
@@ -121,7 +122,7 @@ async function evaluate(
   const bestModel = await readMeasured(context, { target: name, name: best });
   const importance = permutationImportance({
     table,
-    features: context.reading.features.map((feature) => feature.name),
+    features: inputsOf(bestModel),
     outcomes,
     metric,
     predict: (rows) => asJudged(metric, predict(bestModel, rows), result.models[best].threshold),

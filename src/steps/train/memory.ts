@@ -75,11 +75,9 @@ function rowsWithin(need: (rows: number) => Need, budgetMb: number, all: number)
 }
 
 /** What makes a model's fit lighter, in its own parameters. */
-export function lighterModel({ target, name, candidates }: ModelPlan): string {
+export function lighterModel({ target, name, algorithm }: ModelPlan): string {
   const key = `targets.${target}.models.${name}`;
-  return 'numTrees' in candidates[0].settings
-    ? `Give ${key} fewer or shallower trees (numTrees, maxDepth)`
-    : `Give ${key} fewer features, with a formula, or remove it`;
+  return `${key}: ${learners[algorithm].smallerModel ?? 'Give it fewer features, with a formula, or remove it'}`;
 }
 
 function tooLarge(

@@ -31,6 +31,8 @@ export interface TargetPlan extends Criterion {
 
 export interface FitPlan {
   division: Division;
+  /** Whether the best models go on to learn the test rows. */
+  refits: boolean;
   targets: TargetPlan[];
   foldTasks: FoldFit[][];
   /** Under `split.by`, where each fold begins. */
@@ -122,15 +124,17 @@ export const planFits = trainingStep(
       );
       return {
         division,
+        refits: run.spec.split.refit === true,
         targets,
         foldTasks: planFolds(context, table.length, (name) => classCountOf(targetOf({ targets }, name))),
         foldStarts: reading.splitBy ? foldStarts(numbersOf(table, reading.splitBy), run.spec.folds) : [],
       };
     });
   },
-  ({ foldTasks, targets }) => ({
+  ({ foldTasks, targets, refits }) => ({
     foldTasks: foldTasks.length,
     models: new Set(foldTasks.flat().map(({ model }) => model)).size,
     targets: targets.length,
+    refits,
   }),
 );

@@ -75,6 +75,7 @@ export const profileRows = trainingStep('profileRows', async (context): Promise<
   const { division, targets } = await planFits.result(blobs, job);
   const declared = reading.columns.map(({ name }) => name);
   const features = reading.features.map(({ name }) => name);
+  const texts = reading.features.flatMap(({ name, text }) => (text ? name : []));
 
   return withRows(
     context,
@@ -87,8 +88,10 @@ export const profileRows = trainingStep('profileRows', async (context): Promise<
         classes: target.classes?.names,
       }));
       return {
-        profile: profileData({ table, features, targets: labelled }),
-        references: Object.fromEntries(features.map((name) => [name, fitReference(columnOf(table, name))])),
+        profile: profileData({ table, features, texts, targets: labelled }),
+        references: Object.fromEntries(
+          reading.features.map((feature) => [feature.name, fitReference(columnOf(table, feature.name), feature)]),
+        ),
         warnings: [
           ...emptyFeatureWarnings(table, features),
           ...(await copyWarnings(context, division, table)),

@@ -10,7 +10,7 @@ import { readDocument, writeDocument } from '../../store/documents.ts';
 import type { ModelPlan } from '../plan.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { type FoldResult, foldResults } from './cross-validate.ts';
-import { measuredPath } from './model-paths.ts';
+import { samplePath } from './model-paths.ts';
 import { type FitPlan, planFits, targetOf } from './plan-fits.ts';
 import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
@@ -21,7 +21,9 @@ export interface Refitted extends Standing {
   /** The chosen candidate, and how it did on each fold. */
   candidate: number;
   folds: FoldResult[];
+  /** Of this fit, and of the folds' fits. */
   warnings: string[];
+  ofSweep: string[];
   curve?: LearningCurve;
 }
 
@@ -45,7 +47,7 @@ async function averageOf({ blobs }: RunContext, folds: FoldResult[]): Promise<Ti
   );
   const members = fits.map(({ model }, fold) => ({ name: `fold ${fold + 1}`, weight: 1 / fits.length, model }));
   return {
-    model: blendOf(objectiveOf(fits[0].model), members) as unknown as Model,
+    model: blendOf(objectiveOf(fits[0].model), members),
     curve: fits[0].curve,
     warnings: folds.find(({ warnings }) => warnings?.length)?.warnings ?? [],
     seconds: Math.round(1000 * sum(saved, ({ seconds }) => seconds)) / 1000,
@@ -90,7 +92,7 @@ export const refitModel = trainingStep('refitModel', async (context, index): Pro
       sweep[candidate].error = fitted.error;
       continue;
     }
-    await writeDocument(context.blobs, measuredPath(context, model), fitted.model);
+    await writeDocument(context.blobs, samplePath(context, plan.division, model), fitted.model);
     const cv = sweep.map(({ candidate: _candidate, loss: _loss, ...reported }) => reported);
     const result = {
       algorithm: model.algorithm,
@@ -105,7 +107,8 @@ export const refitModel = trainingStep('refitModel', async (context, index): Pro
       loss,
       candidate,
       folds,
-      warnings: [...fitted.warnings, ...sweepWarnings(cv)],
+      warnings: fitted.warnings,
+      ofSweep: sweepWarnings(cv),
       curve: fitted.curve,
     };
   }

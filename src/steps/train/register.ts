@@ -11,6 +11,7 @@ import { batchesOf, batchesOn, type Division, rowsOn } from './division.ts';
 import { type EvaluatedTarget, evaluatedTargets } from './evaluate.ts';
 import { tableVersions } from './inputs.ts';
 import { profileRows } from './profile-rows.ts';
+import { refitBest } from './serve.ts';
 import { splitRows } from './split-rows.ts';
 
 /** The first release cut rows into other files, and some may be left of a run that it began. */
@@ -43,13 +44,14 @@ function partsOf({ run }: RunContext, division: Division): Pick<Version, 'parts'
 export async function registerRun(app: App, { job, stages }: { job: RunJob; stages: StageTime[] }): Promise<number> {
   const context = await runContext(app, job);
   const { blobs, run, reading, artifacts } = context;
-  const [dataset, profiled, evaluated] = await Promise.all([
+  const [dataset, profiled, evaluated, refits] = await Promise.all([
     splitRows.result(blobs, job),
     profileRows.result(blobs, job),
     evaluatedTargets(context),
+    refitBest.results(blobs, job, run.spec.split.refit ? Object.keys(run.spec.targets).length : 0),
   ]);
-  const byTarget = <T>(pick: (target: EvaluatedTarget) => T): Record<string, T> =>
-    Object.fromEntries(evaluated.map((target) => [target.name, pick(target)]));
+  const byTarget = <T>(pick: (target: EvaluatedTarget, index: number) => T): Record<string, T> =>
+    Object.fromEntries(evaluated.map((target, index) => [target.name, pick(target, index)]));
 
   const { division, rules, rejects } = dataset;
   const details: VersionDetails = {
@@ -89,8 +91,8 @@ export async function registerRun(app: App, { job, stages }: { job: RunJob; stag
     window: division.window,
     rows: dataset.rows,
     ...partsOf(context, division),
-    warnings: [...dataset.warnings, ...profiled.warnings, ...evaluated.flatMap(({ warnings }) => warnings)],
-    targets: byTarget(({ result }) => result),
+    warnings: [dataset, profiled, ...evaluated, ...refits].flatMap(({ warnings }) => warnings),
+    targets: byTarget(({ result }, index) => ({ ...result, refitted: refits[index]?.refitted })),
     stages,
   };
   return (await registerVersion(blobs, draft)).version;

@@ -15,12 +15,16 @@ import { placeRows } from './timeline.ts';
 /** A run's rows, counted and divided between training and test. */
 export interface Dataset extends Conclusion {
   division: Division;
-  /** The most rows that a task may hold. */
-  taskRows: number;
+  /** Whether one task can hold both sides together. */
+  fitsOneTask: boolean;
   rows: TrainingRows;
   rules: VersionDetails['rules'];
   rejects: RejectCount[];
   rejectsFile?: string;
+}
+
+export interface SplitReply extends Pick<Division, 'parts'>, Pick<Dataset, 'fitsOneTask'> {
+  batches: number;
 }
 
 type Tally = Pick<Dataset, 'rules' | 'rejects'> & { rows: Omit<TrainingRows, 'train' | 'test'> };
@@ -129,7 +133,19 @@ export const splitRows = trainingStep(
       ...ofWindow,
       ...ofSides,
     ];
-    return { ...tally, ...conclusion, division: { ...placed, parts }, taskRows, rows, rejectsFile, warnings };
+    return {
+      ...tally,
+      ...conclusion,
+      division: { ...placed, parts },
+      fitsOneTask: train + test <= taskRows,
+      rows,
+      rejectsFile,
+      warnings,
+    };
   },
-  ({ division }) => ({ batches: batchesOf(division).length, parts: division.parts }),
+  ({ division, fitsOneTask }): SplitReply => ({
+    batches: batchesOf(division).length,
+    parts: division.parts,
+    fitsOneTask,
+  }),
 );

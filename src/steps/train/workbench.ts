@@ -47,6 +47,12 @@ export class Workbench {
     return held.length > 0 && held.length < length ? { rows: rowsWhere(length, trains), held } : undefined;
   }
 
+  /** All rows, but for any test row of a class that training never saw. */
+  labelledRows(): Uint32Array {
+    const { label } = this.labels;
+    return rowsWhere(label.length, (row) => !Number.isNaN(label[row]));
+  }
+
   /** The places in `held` of the rows whose predictions are kept. */
   keptPlaces(held: Uint32Array): Uint32Array {
     return rowsWhere(held.length, (place) => unit(mix(0, held[place])) < this.#target.keptShare);

@@ -1,0 +1,147 @@
+// Rows with the same features are one row to a tree, if their labels are added up. A table of categories and coarse
+// numbers repeats itself so much that all its parts may pool into what one task holds.
+import { concatenate } from '../../core/numbers.ts';
+import { allRows, type Column, columnOf, gather, rowsWhere, type Table, takeColumn } from '../../core/table.ts';
+import { classWeights } from '../../metrics/outcomes.ts';
+import { hashValues } from '../../split/split.ts';
+import type { TrainingSet } from '../learner.ts';
+import { type Packed, pack, unpack } from './packed.ts';
+
+/** Distinct rows, as plain JSON. */
+export interface Pool {
+  length: number;
+  /** In the order of the features. A category has levels, and its values are codes. */
+  columns: { values: Packed; levels?: string[]; exact?: boolean }[];
+  /** For each row: the weight of each class, or the weight and the weighted sum of the label. */
+  sums: Packed;
+  /** How many sums a row has. */
+  width: number;
+}
+
+function columnsOf({ columns }: Pool): Column[] {
+  return columns.map(({ values, levels, exact }) =>
+    levels
+      ? { kind: 'category', codes: new Int32Array(unpack(values)), levels, exact }
+      : { kind: 'number', values: unpack(values) },
+  );
+}
+
+/** Nothing, if more than `most` rows differ. `add` adds a row's labels to those that start at `at`. */
+function pooled(
+  columns: Column[],
+  rows: Uint32Array,
+  width: number,
+  most: number,
+  add: (sums: Float64Array, at: number, row: number) => void,
+): Pool | undefined {
+  const length = (rows[rows.length - 1] ?? -1) + 1;
+  const [high, low] = [1, 2].map((seed) => hashValues(seed, length, columns));
+  const places = new Map<number, number>();
+  const firsts = new Uint32Array(Math.min(most, rows.length));
+  const sums = new Float64Array(firsts.length * width);
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    const key = high[row] * 2 ** 21 + (low[row] >>> 11);
+    let place = places.get(key);
+    if (place === undefined) {
+      place = places.size;
+      if (place === most) return undefined;
+      places.set(key, place);
+      firsts[place] = row;
+    }
+    add(sums, place * width, row);
+  }
+  const distinct = columns.map((column) => takeColumn(column, firsts.subarray(0, places.size)));
+  return {
+    length: places.size,
+    columns: distinct.map((column) =>
+      column.kind === 'category'
+        ? { values: pack(new Float64Array(column.codes)), levels: column.levels, exact: column.exact }
+        : { values: pack(column.values) },
+    ),
+    sums: pack(sums.subarray(0, places.size * width)),
+    width,
+  };
+}
+
+export function poolOf(
+  { table, features, rows, label, weight, classCount }: TrainingSet,
+  most: number,
+): Pool | undefined {
+  const columns = features.map(({ name }) => columnOf(table, name));
+  return pooled(columns, rows, classCount || 2, most, (sums, at, row) => {
+    const w = weight ? weight[row] : 1;
+    sums[at + (classCount ? label[row] : 0)] += w;
+    if (classCount === 0) sums[at + 1] += w * label[row];
+  });
+}
+
+function joinColumns(a: Column, b: Column): Column {
+  if (a.kind !== 'category' && b.kind !== 'category')
+    return { kind: 'number', values: concatenate([a.values, b.values]) };
+  if (a.kind !== 'category' || b.kind !== 'category') throw new Error('Parts disagree about the kind of a column.');
+  const levels = [...new Set([...a.levels, ...b.levels])];
+  const codeOf = new Map(levels.map((level, code) => [level, code]));
+  const codes = new Int32Array(a.codes.length + b.codes.length);
+  for (const [start, own] of [
+    [0, a],
+    [a.codes.length, b],
+  ] as const) {
+    const recoded = own.levels.map((level) => codeOf.get(level));
+    codes.set(
+      own.codes.map((code) => recoded[code] ?? -1),
+      start,
+    );
+  }
+  return { ...a, codes, levels };
+}
+
+export function joinPools(a: Pool, b: Pool, most: number): Pool | undefined {
+  const others = columnsOf(b);
+  const columns = columnsOf(a).map((column, index) => joinColumns(column, others[index]));
+  const all = concatenate([unpack(a.sums), unpack(b.sums)]);
+  const { width } = a;
+  return pooled(columns, allRows(a.length + b.length), width, most, (sums, at, row) => {
+    for (let k = 0; k < width; k++) sums[at + k] += all[row * width + k];
+  });
+}
+
+/** The pool as a learner reads it: a weighted row for each class that a distinct row has, or for its mean label. */
+export function setOfPool(pool: Pool, { features, classCount, objective, seed }: TrainingSet): TrainingSet {
+  const sums = unpack(pool.sums);
+  const { width } = pool;
+  const places = rowsWhere(sums.length, (at) => sums[at] > 0 && (classCount > 0 || at % 2 === 0));
+  const sources = places.map((at) => Math.floor(at / width));
+  const columns = new Map(columnsOf(pool).map((column, index) => [features[index].name, takeColumn(column, sources)]));
+  const table: Table = { length: places.length, columns };
+  const label = Float64Array.from(places, (at) => (classCount ? at % width : sums[at + 1] / sums[at]));
+  return {
+    table,
+    features,
+    rows: allRows(places.length),
+    label,
+    weight: gather(sums, places),
+    classCount,
+    objective,
+    seed,
+  };
+}
+
+/**
+ * A learner takes each row for one draw of chance, and so would find too much noise in a class's row that stands for
+ * many. This is the share of that noise which is real. A mean label varies just as its weight says.
+ */
+export function noiseShareOf(set: TrainingSet, rowsPooled: number): number {
+  const { label, weight = new Float64Array(), classCount } = set;
+  if (classCount === 0) return 1;
+  const totals = classWeights(set);
+  const total = totals.reduce((a, b) => a + b);
+  let [real, seen] = [0, 0];
+  for (let row = 0; row < weight.length; row++) {
+    const count = (rowsPooled * weight[row]) / total;
+    const surprise = (1 - totals[label[row]] / total) ** 2;
+    real += count * surprise;
+    seen += count * count * surprise;
+  }
+  return seen > real ? real / seen : 1;
+}
