@@ -3,24 +3,44 @@
 import { formatCount } from '../core/text.ts';
 import type { RunSummary } from '../documents/run.ts';
 import type { Scoring } from '../documents/scoring.ts';
-import type { TargetResult } from '../documents/version.ts';
+import type { ModelResult, TargetResult } from '../documents/version.ts';
 import type { Metrics } from '../metrics/metrics.ts';
 import { ranked } from '../metrics/selection.ts';
+import { baselineName, blendShares, rowRemarks, tableRemark, targetRemarks } from '../report/remarks.ts';
 import type { MetricName } from '../spec/target.ts';
 import { figure, table } from './terminal.ts';
 
-const headlineMetrics: MetricName[] = ['auc', 'logLoss', 'accuracy', 'f1', 'rmse', 'mae', 'r2'];
+const headlineMetrics: MetricName[] = [
+  'auc',
+  'logLoss',
+  'accuracy',
+  'f1',
+  'rmse',
+  'mae',
+  'r2',
+  'poissonDeviance',
+  'tweedieDeviance',
+  'quantileLoss',
+];
 
 function countsInWords(rows: object): string {
   const counts = Object.entries(rows).filter(([name, count]) => count > 0 || name !== 'unsampled');
-  return `Rows: ${counts.map(([name, count]) => `${formatCount(count)} ${name}`).join(', ')}`;
+  return `Rows: ${counts.map(([name, count]) => `${formatCount(count)} ${name === 'outsideWindow' ? 'outside the window' : name}`).join(', ')}`;
 }
 
 function warningLines(warnings: string[] = []): string[] {
   return warnings.length > 0 ? [warnings.map((warning) => `Warning: ${warning}`).join('\n')] : [];
 }
 
-function leaderboard([name, { task, metric, best, baseline, models }]: [string, TargetResult]): string {
+function settingsInWords(result: ModelResult): string {
+  if (result.weights) return blendShares(result);
+  return Object.entries(result.params)
+    .map((pair) => pair.join('='))
+    .join(' ');
+}
+
+function leaderboard([name, target]: [string, TargetResult]): string {
+  const { task, loss, metric, best, baseline, models } = target;
   const shown = [...new Set([metric, ...headlineMetrics])].filter((key) => key in baseline);
   const figures = (metrics: Metrics): string[] => shown.map((key) => figure(metrics[key]));
   const entries = Object.entries(models).map(([model, result]) => ({
@@ -29,32 +49,28 @@ function leaderboard([name, { task, metric, best, baseline, models }]: [string, 
     mean: result.cvMean,
     loss: null,
   }));
-  const rows = ranked(entries, metric).map(({ model, mean, test, fitSeconds, params }) => [
-    `${model === best ? '*' : ' '} ${model}`,
-    figure(mean),
-    ...figures(test),
-    fitSeconds.toFixed(2),
-    Object.entries(params)
-      .map((pair) => pair.join('='))
-      .join(' '),
+  const rows = ranked(entries, metric).map((entry) => [
+    `${entry.model === best ? '*' : ' '} ${entry.model}`,
+    figure(entry.mean),
+    ...figures(entry.test),
+    entry.fitSeconds.toFixed(2),
+    settingsInWords(entry),
   ]);
-  const naive = [`  (${task === 'regression' ? 'mean' : 'majority'})`, '', ...figures(baseline), '', ''];
-  return `${name} (${task})\n${table([['  model', `cv ${metric}`, ...shown, 'fit s', 'parameters'], ...rows, naive])}`;
+  const naive = [`  (${task === 'regression' ? baselineName(target) : 'majority'})`, '', ...figures(baseline), '', ''];
+  return [
+    `${name} (${task}${loss ? `, ${loss} loss` : ''})`,
+    table([['  model', `cv ${metric}`, ...shown, 'fit s', 'parameters'], ...rows, naive]),
+    ...targetRemarks(target),
+  ].join('\n');
 }
 
-export function runInWords({
-  pipeline,
-  version,
-  promoted,
-  gate,
-  rows,
-  targets,
-  warnings,
-  outputs,
-}: RunSummary): string {
+export function runInWords(summary: RunSummary): string {
+  const { pipeline, version, promoted, gate, rows, tables = [], targets, warnings, outputs } = summary;
   const saved = Object.entries(outputs).flatMap(([what, path]) => (path ? `Saved ${what} rows: ${path}` : []));
   return [
-    [countsInWords(rows), ...saved].join('\n'),
+    [...tables.map((read) => `Read: ${tableRemark(read)}`), countsInWords(rows), ...rowRemarks(summary), ...saved].join(
+      '\n',
+    ),
     ...Object.entries(targets).map(leaderboard),
     '* is best in cross-validation (cv). The other figures are from the test rows.',
     ...warningLines(warnings),

@@ -7,7 +7,7 @@ import { outputWidth } from '../model/output.ts';
 import type { MetricName } from '../spec/target.ts';
 import { type Groups, groupByEdges, groupByLevel, takeLevels } from './groups.ts';
 import { quantileEdges, sortedSample } from './quantiles.ts';
-import { drawSample } from './sample.ts';
+import { drawSample, sampleSizeFor } from './sample.ts';
 
 export interface DecisiveFeature {
   feature: string;
@@ -38,7 +38,7 @@ type Predictor = (fitted: Half, held: Half) => Float64Array;
  */
 export function decisiveFeatures(table: Table, features: Feature[], outcomes: Outcomes): DecisiveFeature[] {
   const { classCount } = outcomes;
-  const sample = drawSample(outcomes, SAMPLE_ROWS);
+  const sample = drawSample(outcomes, sampleSizeFor(features.length, SAMPLE_ROWS));
   const halves = splitInHalves(sample.outcomes);
   if (!halves) return [];
   const metric: MetricName = classCount === 0 ? 'r2' : classCount > 2 ? 'recall' : 'auc';

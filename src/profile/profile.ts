@@ -1,11 +1,13 @@
 import { clip, orNull, rounded } from '../core/figures.ts';
 import { sampleRows } from '../core/random.ts';
-import { type Column, columnOf, gather, type Table } from '../core/table.ts';
+import { type CategoryColumn, type Column, columnOf, gather, type Table } from '../core/table.ts';
 import { fitLevels, type LevelCount } from '../features/levels.ts';
 import { classWeights, commonestClasses, type Outcomes } from '../metrics/outcomes.ts';
 import { type Histogram, histogramOf } from './histogram.ts';
 import { quantile, sortedSample } from './quantiles.ts';
 import { groupFeature, labelSeries, type Relation, relate, strengthOf } from './relations.ts';
+import { sampleSizeFor } from './sample.ts';
+import { summariseWords, type WordSummary } from './words.ts';
 
 export interface NumberSummary {
   least: number;
@@ -33,8 +35,9 @@ export interface Distribution {
 
 export interface ColumnProfile extends Distribution {
   name: string;
-  kind: Column['kind'];
+  kind: Column['kind'] | 'text';
   feature: boolean;
+  words?: WordSummary;
   /** A count of rows. */
   missing: number;
 }
@@ -70,11 +73,17 @@ const MOST_LEVELS = 16;
 const MOST_SHOWN_CLASSES = 6;
 const MOST_RELATIONS = 18;
 
-export function profileData(input: { table: Table; features: string[]; targets: ProfiledTarget[] }): DataProfile {
-  const { table, features, targets } = input;
+export function profileData(input: {
+  table: Table;
+  features: string[];
+  texts?: string[];
+  targets: ProfiledTarget[];
+}): DataProfile {
+  const { table, features, texts = [], targets } = input;
   const columns = [...table.columns].filter(([name]) => !name.startsWith('$'));
-  const sample = sampleRows(table.length, SAMPLE_ROWS);
+  const sample = sampleRows(table.length, sampleSizeFor(features.length, SAMPLE_ROWS));
   const grouped = features
+    .filter((name) => !texts.includes(name))
     .map((name) => groupFeature(name, columnOf(table, name), sample))
     .filter(({ members }) => members.length > 1);
   const profileTarget = ({ name, outcomes: { label, classCount }, classes }: ProfiledTarget): TargetProfile => {
@@ -96,7 +105,11 @@ export function profileData(input: { table: Table; features: string[]; targets: 
   return {
     rows: table.length,
     sampled: sample.length,
-    columns: columns.map(([name, column]) => profileColumn(name, column, features.includes(name))),
+    columns: columns.map(([name, column]) =>
+      column.kind === 'category' && texts.includes(name)
+        ? profileText(name, column)
+        : profileColumn(name, column, features.includes(name)),
+    ),
     examples: Array.from(sampleRows(table.length, EXAMPLE_ROWS), (row) =>
       columns.map(([, column]) => cellOf(column, row)),
     ),
@@ -113,6 +126,11 @@ function profileColumn(name: string, column: Column, feature: boolean): ColumnPr
   const rows = (column.kind === 'category' ? column.codes : column.values).length;
   const missing = parts.reduce((left, count) => left - count, rows);
   return { name, kind: column.kind, feature, missing, ...(numbers && { numbers }), ...(levels && { levels }) };
+}
+
+function profileText(name: string, column: CategoryColumn): ColumnProfile {
+  const missing = column.codes.filter((code) => code < 0).length;
+  return { name, kind: 'text', feature: true, missing, words: summariseWords(column) };
 }
 
 function cellOf(column: Column, row: number): string | number | null {

@@ -47,3 +47,11 @@ function chances(outcomes: Outcomes, most: number, emphasis?: (row: number) => n
     return Math.min(1, (weight ? weight[row] : 1) * (rate + extra));
   };
 }
+
+const CELLS_IN_SAMPLE = 1_000_000;
+const FEWEST_IN_SAMPLE = 2000;
+
+/** How many rows to look at in each of so many columns: `most`, or fewer in a wide table. */
+export function sampleSizeFor(columns: number, most: number): number {
+  return Math.min(most, Math.max(FEWEST_IN_SAMPLE, Math.floor(CELLS_IN_SAMPLE / columns)));
+}

@@ -94,7 +94,7 @@ function calibrationFigure(models: (Classifier & Series)[], positive?: string): 
 
 function confusionFigure(model: string, { classes: shown, counts }: Confusion, classes: string[]): Html {
   const names = counts.map((_, i) => (i < shown.length ? classes[shown[i]] : '(other)'));
-  const roomy = names.length <= 4;
+  const spacious = names.length <= 4;
   const cells = counts.flatMap((row, y) => {
     const total = row.reduce((a, b) => a + b);
     return row.map((count, x) => ({ x, y, count, share: total > 0 ? count / total : 0 }));
@@ -103,10 +103,14 @@ function confusionFigure(model: string, { classes: shown, counts }: Confusion, c
   const whole = cells.every(({ count }) => Number.isInteger(count));
   const countOf = ({ count }: Cell): string => (whole ? formatCount(count) : formatNumber(count));
   const textOf = (cell: Cell): string =>
-    roomy ? `${countOf(cell)}\n${formatShare(cell.share)}` : cell.share >= 0.005 ? (100 * cell.share).toFixed(0) : '';
+    spacious
+      ? `${countOf(cell)}\n${formatShare(cell.share)}`
+      : cell.share >= 0.005
+        ? (100 * cell.share).toFixed(0)
+        : '';
   const layout = namedRows(names.map((name) => tickLabel(name, 12)));
-  const columns = names.map((name) => tickLabel(name, roomy ? 24 / names.length + 2 : 10));
-  const slanted = !roomy && columns.some((name) => name.length > 3);
+  const columns = names.map((name) => tickLabel(name, spacious ? 24 / names.length + 2 : 10));
+  const slanted = !spacious && columns.some((name) => name.length > 3);
   return figure({
     title: `Confusion matrix of ${model}`,
     plot: {
@@ -132,11 +136,11 @@ function confusionFigure(model: string, { classes: shown, counts }: Confusion, c
           fillOpacity: ({ share }) => Math.round(5 + 50 * share) / 100,
           title: (cell) => `${names[cell.y]}, predicted as ${names[cell.x]}: ${countOf(cell)}`,
         }),
-        Plot.text(cells, { x: 'x', y: 'y', text: textOf, fontSize: roomy ? 12 : 10, lineHeight: 1.3 }),
+        Plot.text(cells, { x: 'x', y: 'y', text: textOf, fontSize: spacious ? 12 : 10, lineHeight: 1.3 }),
       ],
     },
     caption: [
-      roomy
+      spacious
         ? `${whole ? 'Test rows' : 'Weights of test rows'}, and their share of each actual class.`
         : 'Percent of each actual class.',
       counts.length > shown.length

@@ -1,15 +1,17 @@
-import { clip, formatDistinct, formatNumber, formatShare } from '../core/figures.ts';
-import { counted, formatCount } from '../core/text.ts';
+import { clip, formatDistinct, formatNumber, formatShare, formatWallTime } from '../core/figures.ts';
+import { counted, formatCount, listOf } from '../core/text.ts';
 import type { Version, VersionDetails } from '../documents/version.ts';
 import type { ColumnProfile, DataProfile, Distribution, TargetProfile } from '../profile/profile.ts';
+import type { WordSummary } from '../profile/words.ts';
 import { card, figure } from './chart.ts';
 import { describeTails, histogramPlot, levelsPlot } from './distribution-chart.ts';
-import { formatWallTime, NONE } from './format.ts';
+import { NONE } from './format.ts';
 import { type Content, code, counters, grid, type Html, html, leftOut, note, table, tag } from './html.ts';
 import { bar, sparkBars } from './marks.ts';
 import { rejectTable } from './page.ts';
 import type { Quota } from './quota.ts';
 import { relationFigure } from './relation-chart.ts';
+import { rowRemarks } from './remarks.ts';
 
 export function dataSection(version: Version, details: VersionDetails, quota: Quota): Content {
   const { profile } = details;
@@ -18,13 +20,14 @@ export function dataSection(version: Version, details: VersionDetails, quota: Qu
     html`<h3>Sample rows</h3>`,
     exampleTable(profile, quota(60)),
     html`<h3>Columns</h3>`,
-    columnOverview(profile, quota),
+    columnOverview(profile, version.rows.train, quota),
     profile.targets.slice(0, quota(48)).map((target) => labelOverview(target, profile, quota(18))),
     leftOut(profile.targets.length - quota(48), 'more targets'),
   ];
 }
 
-function rowAccount({ rows, cutoff }: Version, { rules, rejects }: VersionDetails, quota: Quota): Content {
+function rowAccount(version: Version, { rules, rejects }: VersionDetails, quota: Quota): Content {
+  const { rows, cutoff } = version;
   const most = Math.max(...rules.map(({ failed }) => failed), 1);
   return [
     counters([
@@ -32,9 +35,11 @@ function rowAccount({ rows, cutoff }: Version, { rules, rejects }: VersionDetail
       ['Rejected', rows.rejected],
       ['Failed a rule', rows.filtered],
       ['Not sampled', rows.unsampled || undefined],
+      ['Outside the window', rows.outsideWindow],
       ['Training', rows.train],
       ['Test', rows.test],
     ]),
+    rowRemarks(version).map((remark) => note(clip(remark, 400))),
     cutoff !== undefined && note(`The test rows are those from ${formatWallTime(cutoff)} on.`),
     table(
       rules,
@@ -71,13 +76,13 @@ function exampleTable({ columns, examples }: DataProfile, most: number): Content
 }
 
 /** A chart for each of the features most related to a label, and a table row for every other column. */
-function columnOverview({ columns, targets, rows }: DataProfile, quota: Quota): Content {
+function columnOverview({ columns, targets, rows }: DataProfile, trainingRows: number, quota: Quota): Content {
   const related = new Set(targets.flatMap(({ relations }) => relations.map(({ feature }) => feature)));
   const charted = columns.filter(({ name }) => related.has(name)).slice(0, quota(18));
   const missingOf = ({ missing }: ColumnProfile): string => (missing ? formatShare(missing / rows) : 'none');
   const others = columns.filter((column) => !charted.includes(column));
   return [
-    note(`As they are in the ${counted(rows, 'training row')}.`),
+    note(`As they are in ${rows < trainingRows ? 'a sample of' : 'the'} ${counted(rows, 'training row')}.`),
     grid(
       charted.map((column) =>
         distributionFigure(clip(column.name), column.name, column, `A ${column.kind}, ${missingOf(column)} missing. `),
@@ -91,14 +96,24 @@ function columnOverview({ columns, targets, rows }: DataProfile, quota: Quota): 
         { title: 'Type', cell: ({ kind }) => kind },
         { title: 'Missing', kind: 'figure', cell: missingOf },
         { title: 'Distribution', cell: sparkOf },
-        { title: 'Values', cell: (column) => describeValues(column, column.kind === 'timestamp') },
+        {
+          title: 'Values',
+          cell: (column) =>
+            column.words ? describeWords(column.words) : describeValues(column, column.kind === 'timestamp'),
+        },
       ],
       quota(1000),
     ),
   ];
 }
 
-function sparkOf({ numbers, levels }: Distribution): Html {
+function describeWords({ meanWords, top }: WordSummary): string {
+  const commonest = top.length > 0 ? `; most often ${listOf(top.slice(0, 5).map(({ word }) => word))}` : '';
+  return `About ${counted(Math.round(meanWords), 'word')} each${commonest}.`;
+}
+
+function sparkOf({ numbers, levels, words }: ColumnProfile): Html {
+  if (words) return sparkBars(words.top.map(({ share }) => share));
   return sparkBars(numbers?.histogram.counts ?? levels?.top.map(({ count }) => count) ?? []);
 }
 

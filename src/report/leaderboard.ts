@@ -1,12 +1,12 @@
-import { clip } from '../core/figures.ts';
-import { counted } from '../core/text.ts';
+import { clip, formatNumber, formatShare } from '../core/figures.ts';
+import { counted, formatCount } from '../core/text.ts';
 import type { CandidateResult, ModelResult, TargetResult } from '../documents/version.ts';
 import { metricTitles } from '../metrics/metric-names.ts';
 import { higherIsBetter, type Metrics, shortfall } from '../metrics/metrics.ts';
 import type { MetricName } from '../spec/target.ts';
 import { formatMetric, formatParams, formatSeconds, metricHeading } from './format.ts';
 import { type Content, callout, folded, html, note, type TableColumn, table, tag } from './html.ts';
-import { strip } from './marks.ts';
+import { bar, strip } from './marks.ts';
 import type { Quota } from './quota.ts';
 
 export type NamedModel = ModelResult & { name: string };
@@ -44,6 +44,16 @@ export function leaderboard(result: TargetResult, quota: Quota): Content {
         cell: ({ name }) => (name ? [name, ' ', name === best && tag('best', 'good')] : html`<i>baseline</i>`),
       },
       ...metricColumns<Row>(metric, baseline, ({ test }) => test),
+      models.some(({ threshold }) => threshold !== undefined) && {
+        title: 'Threshold',
+        kind: 'figure',
+        cell: ({ threshold }) => threshold !== undefined && formatNumber(threshold, 3),
+      },
+      models.some(({ rowsLearned }) => rowsLearned) && {
+        title: 'Rows learned',
+        kind: 'figure',
+        cell: ({ name, rowsLearned }) => name && (rowsLearned ? formatCount(rowsLearned) : 'all'),
+      },
       { title: 'Algorithm', cell: ({ algorithm }) => algorithm },
       { title: 'Fit', kind: 'figure', cell: ({ fitSeconds }) => fitSeconds !== undefined && formatSeconds(fitSeconds) },
     ]),
@@ -57,6 +67,27 @@ export function leaderboard(result: TargetResult, quota: Quota): Content {
   ];
 }
 
+/** The shares of a target's blend, if it has one. */
+export function blendWeights({ models }: TargetResult, quota: Quota): Content {
+  return Object.entries(models).map(([name, { weights }]) => {
+    if (!weights) return undefined;
+    const members = Object.entries(weights).sort(([, a], [, b]) => b - a);
+    return [
+      html`<h4>What ${name} is made of</h4>`,
+      note('Its prediction is a weighted mean of these, with the weights of least loss on predictions out of fold.'),
+      table(
+        members,
+        [
+          { title: 'Model', cell: ([member]) => member },
+          { title: 'Weight', kind: 'figure', cell: ([, weight]) => formatShare(weight) },
+          { title: '', kind: 'bar', cell: ([, weight]) => bar(weight) },
+        ],
+        quota(50),
+      ),
+    ];
+  });
+}
+
 /** Every model's chosen candidate by fold, then each sweep in full. */
 export function crossValidation(result: TargetResult, quota: Quota): Content {
   const { metric } = result;
@@ -65,7 +96,7 @@ export function crossValidation(result: TargetResult, quota: Quota): Content {
     cv.find((candidate) => JSON.stringify(candidate.params) === JSON.stringify(params));
   const chosen = models.flatMap((model) => {
     const candidate = chosenOf(model);
-    return candidate ? [{ ...candidate, name: model.name }] : [];
+    return candidate ? [{ ...candidate, name: model.name, weights: model.weights }] : [];
   });
   if (chosen.every(({ folds }) => folds.length === 0)) return undefined;
   const sweep = (model: NamedModel, rank: number): Content => {
@@ -99,7 +130,10 @@ export function crossValidation(result: TargetResult, quota: Quota): Content {
       [
         { title: 'Model', cell: ({ name }) => name },
         ...foldColumns(chosen, metric),
-        { title: 'Parameters', cell: ({ params }) => formatParams(params) },
+        {
+          title: 'Parameters',
+          cell: ({ params, weights }) => (weights ? 'weights from the other folds' : formatParams(params)),
+        },
       ],
       quota(100),
     ),

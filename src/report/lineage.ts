@@ -6,10 +6,11 @@ import { formatBytes, formatSeconds } from './format.ts';
 import { type Content, code, folded, html, table } from './html.ts';
 import { bar } from './marks.ts';
 import type { Quota } from './quota.ts';
+import { tableRemark } from './remarks.ts';
 
 const OPEN_FILES = 12;
 
-export function lineage({ spec, files, stages }: Version, quota: Quota): Content {
+export function lineage({ spec, files, tables = [], stages }: Version, quota: Quota): Content {
   const longest = Math.max(...stages.map(({ seconds }) => seconds));
   return [
     html`<h3>Pipeline file</h3>`,
@@ -18,6 +19,7 @@ export function lineage({ spec, files, stages }: Version, quota: Quota): Content
       html`<pre tabindex="0">${clip(JSON.stringify(spec, null, 2), quota(200_000))}</pre>`,
     ),
     html`<h3>Files</h3>`,
+    tables.slice(0, quota(50)).map((read) => html`<p>${clip(tableRemark(read), 300)}</p>`),
     folded(
       `${counted(files.length, 'file')}, ${formatBytes(sum(files, ({ size }) => size))}`,
       table(

@@ -4,7 +4,7 @@ import type { LearningCurve } from '../learn/learner.ts';
 import { axis, figure } from './chart.ts';
 import { classificationFigures } from './classification-charts.ts';
 import { type Content, grid, type Html, html } from './html.ts';
-import { crossValidation, leaderboard, rankModels } from './leaderboard.ts';
+import { blendWeights, crossValidation, leaderboard, rankModels } from './leaderboard.ts';
 import { legend } from './marks.ts';
 import type { Quota } from './quota.ts';
 import { actualAgainstPredicted, regressionFigures } from './regression-charts.ts';
@@ -23,6 +23,7 @@ export function modelsOfTarget(name: string, result: TargetResult, { targets }: 
   return [
     html`<h3>Leaderboard for ${name}</h3>`,
     leaderboard(result, quota),
+    blendWeights(result, quota),
     crossValidation(result, quota),
     html`<h4>On the test rows</h4>`,
     grid([
@@ -60,7 +61,7 @@ function learningFigure(model: string, { train, validation }: LearningCurve): Ht
     legend: legend(series),
     plot: {
       height: 270,
-      x: axis('Boosting rounds', { ticks: Math.min(5, train.length - 1) }),
+      x: axis('Rounds', { ticks: Math.min(5, train.length - 1) }),
       y: axis('Loss', { grid: true, nice: true }),
       marks: series.map(({ losses, colour }) => Plot.line(pointsOf(losses), { stroke: colour, strokeWidth: 2 })),
     },

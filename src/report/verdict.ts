@@ -10,6 +10,7 @@ import { type Content, callout, code, type Html, html, leftOut, note, table, tag
 import { bar } from './marks.ts';
 import { warningList } from './page.ts';
 import type { Quota } from './quota.ts';
+import { baselineName, blendShares, targetRemarks } from './remarks.ts';
 import { GREY, MAIN } from './style.ts';
 
 export function verdict(version: Version, promotion: Promotion, quota: Quota): Content {
@@ -19,12 +20,17 @@ export function verdict(version: Version, promotion: Promotion, quota: Quota): C
   return [
     html`<div class="grid wide">${cards}</div>`,
     leftOut(targets.length - most, 'more targets'),
-    callout(promotion.promoted ? 'good' : 'warn', promotion.promoted ? 'Promoted.' : 'Not promoted.', [
+    callout(promotion.promoted || promotion.advice === 'promote' ? 'good' : 'warn', gateHeading(promotion), [
       clip(promotion.reason, 2000),
       championTable(promotion, most),
     ]),
-    warningList(version.warnings),
+    warningList([...version.warnings, ...(promotion.warnings ?? [])]),
   ];
+}
+
+function gateHeading({ promoted, advice }: Promotion): string {
+  if (promoted) return 'Promoted.';
+  return advice === 'promote' ? 'Fit to promote.' : 'Not promoted.';
 }
 
 function targetCard(name: string, result: TargetResult, { spec, rows }: Version): Html {
@@ -38,7 +44,8 @@ function targetCard(name: string, result: TargetResult, { spec, rows }: Version)
   return html`<div class="card"><h3>${name}</h3>
     ${note([result.task === 'regression' ? 'Predicts ' : 'Classifies ', code(clip(spec.targets[name].label, 200))])}
     <p class="headline">${metricHeading(metric)} ${formatMetric(figures[0].value)}</p>
-    <p>${rivals > 1 ? html`<b>${best}</b> is the best of ${rivals} models in cross-validation. ` : html`The model is <b>${best}</b>. `}${meaning(result)}</p>
+    <p>${rivals > 1 ? html`<b>${best}</b> was chosen from ${rivals} models by cross-validation. ` : html`The model is <b>${best}</b>. `}${models[best].weights && `It blends ${blendShares(models[best])}. `}${meaning(result)}</p>
+    ${targetRemarks(result).map((remark) => html`<p>${clip(remark, 400)}</p>`)}
     ${table(figures, [
       { title: `On ${counted(rows.test, 'test row')}`, cell: ({ model }) => model },
       { title: metricHeading(metric), kind: 'figure', cell: ({ value }) => formatMetric(value) },
@@ -48,11 +55,11 @@ function targetCard(name: string, result: TargetResult, { spec, rows }: Version)
         cell: ({ value, colour }) => bar(Math.max(0, value ?? 0) / longest, colour),
       },
     ])}
-    ${note(`The baseline reads no feature: it always answers with the ${result.task === 'regression' ? 'mean' : 'class shares'}.`)}</div>`;
+    ${note(`The baseline reads no feature: it always answers with the ${baselineName(result)}.`)}</div>`;
 }
 
 /** The best model's result in everyday words. */
-function meaning({ task, metric, best, baseline, models }: TargetResult): Content {
+function meaning({ task, loss, metric, best, baseline, models }: TargetResult): Content {
   const { test } = models[best];
   const [figure, naive] = [test[metric] ?? null, baseline[metric] ?? null];
   if (figure === null) return `Its ${metricTitles[metric]} is undefined on the test rows.`;
@@ -61,6 +68,7 @@ function meaning({ task, metric, best, baseline, models }: TargetResult): Conten
     const [right, guessed] = [test.accuracy, baseline.accuracy].map((share) => formatShare(share ?? 0));
     return `It gets ${right} of the test rows right; always naming the commonest class gets ${guessed}.`;
   }
+  if (loss === 'quantile') return 'It aims at a quantile of the label, so its RMSE, MAE and R² say little.';
   const explained = (test.r2 ?? 0) > 0 && `, and it explains ${formatShare(test.r2 ?? 0)} of the variance`;
   return [`Its predictions are off by ${formatNumber(test.mae ?? 0, 3)} on average`, explained, '.'];
 }
@@ -69,7 +77,15 @@ function championTable({ champion, compared }: Promotion, most: number): Content
   if (!compared) return undefined;
   return [
     table(
-      Object.entries(compared.targets),
+      Object.entries(compared.targets).flatMap(([name, comparison]): [string, Comparison][] => {
+        const { metric, withoutWildRows: tame } = comparison;
+        return [
+          [name, comparison],
+          ...(tame
+            ? [[`${name} without ${counted(tame.leftOut, 'wild row')}`, { metric, ...tame }] as [string, Comparison]]
+            : []),
+        ];
+      }),
       [
         { title: 'Target', cell: ([name, { metric }]) => `${name}, ${metricTitles[metric]}` },
         { title: 'This version', kind: 'figure', cell: ([, { challenger }]) => formatMetric(challenger) },

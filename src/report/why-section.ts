@@ -23,6 +23,13 @@ export function whyOfTarget(
   return [
     html`<h3>What drives ${name}</h3>`,
     importanceTable(details.importance, result, quota(30)),
+    table(
+      models.filter(({ summary }) => summary),
+      [
+        { title: 'Model', cell: ({ name }) => name },
+        { title: 'What it is', kind: 'prose', cell: ({ summary = '' }) => clip(summary, 400) },
+      ],
+    ),
     linear.map(({ name, coefficients }, i) =>
       folded(`Coefficients of ${name}`, coefficientTables(coefficients, result.classes, profile, quota), i === 0),
     ),
@@ -46,7 +53,7 @@ function importanceTable(importance: Importance[], { best, metric }: TargetResul
   return [
     note(
       `Permutation importance: how much worse ${best} does on test rows when one feature's values are shuffled. ` +
-        'Features that carry the same information hide each other.',
+        'Features that carry the same information hide each other. Of very many, only the leading ones are measured.',
     ),
     table(
       importance,

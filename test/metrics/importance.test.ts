@@ -23,7 +23,7 @@ test('shuffling a term of a sum costs what theory says, on a bounded sample', ()
     { feature: 'weak', loss: expect.closeTo(Math.SQRT2, 1) },
     { feature: 'unused', loss: 0 },
   ]);
-  expect(Math.max(...lengths)).toBeLessThan(11_000);
+  expect(lengths.reduce((a, b) => a + b)).toBeLessThan(80_000);
   expect(permutationImportance(input)).toEqual(importances);
 });
 
@@ -37,4 +37,29 @@ test('a rare class is in the sample, and a loss is positive where higher is bett
 test('gives nothing where the metric is undefined', () => {
   const outcomes = { label: new Float64Array(rows), classCount: 2 };
   expect(permutationImportance({ table, features, outcomes, metric: 'auc', predict: sumOf })).toEqual([]);
+});
+
+test('finds the few features that matter in a wide table, at a cost far below one shuffle each', () => {
+  const wide = tableOf(Object.fromEntries(repeat(1000, (column) => [`x${column}`, repeat(400, normal)])));
+  let predicted = 0;
+  const predict = (part) => {
+    predicted += part.length;
+    const [a, b, c] = ['x17', 'x500', 'x999'].map((name) => numbersOf(part, name));
+    return a.map((x, row) => 3 * x + b[row] * c[row]);
+  };
+  const outcomes = { label: predict(wide), classCount: 0 };
+  const found = permutationImportance({
+    table: wide,
+    features: [...wide.columns.keys()],
+    outcomes,
+    metric: 'rmse',
+    predict,
+  });
+  expect(
+    found
+      .filter(({ loss }) => loss > 0)
+      .map(({ feature }) => feature)
+      .sort(),
+  ).toEqual(['x17', 'x500', 'x999']);
+  expect(predicted).toBeLessThan(100_000);
 });
