@@ -30,7 +30,7 @@ export function fitLevels({ codes, levels, exact }: CategoryColumn, rows?: Uint3
   else for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
   return rankLevels(
     levels.map((level, code) => ({ level, count: counts[code + 1] })),
-    keyOfLevels({ exact }),
+    keyerFor({ levels, exact }),
   );
 }
 
@@ -39,9 +39,27 @@ const [looseIndexes, exactIndexes]: Indexes[] = [new WeakMap(), new WeakMap()];
 
 /** For each of a column's own codes, its position among the `fitted` levels, or UNSEEN. */
 export function matchLevels(column: CategoryColumn, fitted: readonly string[]): Int32Array {
-  const keyOf = keyOfLevels(column);
+  const keyOf = keyerFor(column);
   const indexes = column.exact ? exactIndexes : looseIndexes;
   const index = indexes.get(fitted) ?? new Map(fitted.map((level, position) => [keyOf(level), position]));
   indexes.set(fitted, index);
-  return Int32Array.from(column.levels, (level) => index.get(keyOf(level)) ?? UNSEEN);
+  return new Int32Array(column.levels.length).map((_, code) => index.get(keyOf(column.levels[code])) ?? UNSEEN);
+}
+
+const knownKeys = new WeakMap<readonly string[], Map<string, string>>();
+const MOST_KNOWN_KEYS = 100_000;
+
+/** Every fold of every model matches the same levels, so their keys are kept with the column. */
+function keyerFor({ levels, exact }: Pick<CategoryColumn, 'levels' | 'exact'>): (level: string) => string {
+  if (exact || levels.length > MOST_KNOWN_KEYS) return keyOfLevels({ exact });
+  const known = knownKeys.get(levels) ?? new Map<string, string>();
+  knownKeys.set(levels, known);
+  return (level) => {
+    let key = known.get(level);
+    if (key === undefined) {
+      key = levelKey(level);
+      known.set(level, key);
+    }
+    return key;
+  };
 }

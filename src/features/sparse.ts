@@ -65,12 +65,13 @@ export function addProduct(
   }
 }
 
-/** The transpose of `addProduct`: adds each input's sum of its values times its rows' `amounts` to `sums`. */
+/** The transpose of `addProduct`: adds each input's sum of its values, or their squares, times its rows' `amounts` to `sums`. */
 export function addTransposed(
   { matrix, rowOf }: SparsePart,
   amounts: Float64Array,
   width: number,
   sums: Float64Array,
+  { squared = false } = {},
 ): void {
   const { starts, columns, values } = matrix;
   const totals = new Float64Array(starts.length - 1);
@@ -81,7 +82,7 @@ export function addTransposed(
       const total = totals[row];
       if (total === 0) continue;
       for (let at = starts[row], end = starts[row + 1]; at < end; at++) {
-        sums[columns[at] * width + k] += values[at] * total;
+        sums[columns[at] * width + k] += values[at] * (squared ? values[at] * total : total);
       }
     }
   }

@@ -7,8 +7,8 @@ import { type Cells, levelCells, type Pair, pairCells } from './pairs.ts';
 export interface Statistic {
   /** A place in the list of categories, or a pair of them. */
   of: number | Pair;
-  /** A cell that training did not keep has the count 0. */
-  count: { column: string; values: Packed };
+  /** 0 for a cell that training did not keep. Rows in time order have none: it would only tell how late a row is. */
+  count?: { column: string; values: Packed };
   /** One for a value or for two classes, and otherwise one for each of the commonest classes. */
   means: Mean[];
 }
@@ -34,7 +34,7 @@ export interface Lookup {
 }
 
 export const lookupsOf = openedOnce(({ count, means }: Statistic): Lookup[] => [
-  { column: count.column, byCell: new Float64Array(unpackIntegers(count.values)), otherwise: 0 },
+  ...(count ? [{ column: count.column, byCell: new Float64Array(unpackIntegers(count.values)), otherwise: 0 }] : []),
   ...means.map(({ column, prior, unit, values }) => ({
     column,
     byCell: new Float64Array(unpackFloats(values)).map((value) => prior + unit * value),

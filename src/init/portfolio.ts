@@ -89,7 +89,7 @@ function normal({ shape, linear, log }: Problem): Choice {
     extra_trees: !isAllWords(shape) && shape.rows < 10_000 && cells < 1e6 && extraTrees(shape, 60),
     net: shape.isSparse === isAllWords(shape) && cells < MOST_CELLS.net && neuralNet(shape, isLarge ? 40 : 15, log),
   };
-  return { folds: isLarge ? 3 : 5, models };
+  return { folds: isLarge || isAllWords(shape) ? 3 : 5, models };
 }
 
 function best({ shape, linear, log }: Problem): Choice {

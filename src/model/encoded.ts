@@ -58,7 +58,7 @@ function validateEncoding({ categories, statistics, texts }: FittedEncoding): vo
   for (const { of, count, means } of statistics) {
     const cells = typeof of === 'number' ? levelCount(categories[of]) : packedLength(of.keys);
     const isWhole = means.every(({ prior, unit, values }) => areFinite([prior, unit]) && holdsFloats(values, cells));
-    ensure(isWhole && packedLength(count.values) === cells, 'a statistic lacks a level');
+    ensure(isWhole && (!count || packedLength(count.values) === cells), 'a statistic lacks a level');
   }
   for (const { model } of texts) sparseLinearKind.validate(model);
 }

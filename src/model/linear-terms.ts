@@ -17,7 +17,7 @@ export interface TermWeights {
 export type TermAdder = (rows: Uint32Array, scores: Float64Array) => void;
 
 /** Holding each term within this keeps their sum finite, whatever a row holds. */
-const LARGEST_PART = 1e304;
+export const LARGEST_PART = 1e304;
 
 const bounded = (part: number): number => (Math.abs(part) <= LARGEST_PART ? part : (part > 0 ? 1 : -1) * LARGEST_PART);
 

@@ -14,7 +14,7 @@ export interface Objective extends LossOptions {
 }
 
 /** Beyond this, an exponential is too near overflow to be averaged or squared. */
-const LARGEST_LOG = 340;
+export const LARGEST_LOG = 340;
 
 export function objectiveFor(
   classCount: number,

@@ -4,7 +4,7 @@ import { type FittedEncoding, madeColumns, sourcesByColumn } from '../../model/e
 import type { TrainingSet } from '../learner.ts';
 import { withWeight } from '../usable-rows.ts';
 import { fitStatistics, type TrainingColumns } from './target-statistics.ts';
-import { fitTextScores } from './text-scores.ts';
+import { textScores } from './text-scores.ts';
 
 export interface EncodingOptions {
   /** A category with more levels than this is replaced by its statistics. */
@@ -38,7 +38,7 @@ export function fitEncoding(
     mostPairs: pairs ?? USUAL_PAIRS,
     anyPair: pairs !== undefined,
   });
-  const texts = replaced.filter(({ text }) => text).map(({ name }) => fitTextScores(set, name));
+  const texts = replaced.filter(({ text }) => text).map(({ name }) => textScores(set, name));
   const kept = set.features.filter((feature) => !replaced.includes(feature));
   const made = [...statistics, ...texts.flatMap(({ columns }) => columns)];
   // With nothing but identifiers, the learner must make what it can of them.

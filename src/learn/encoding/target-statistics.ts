@@ -12,7 +12,8 @@ import { usefulPairs } from './useful-pairs.ts';
 export type TrainingColumns = [name: string, values: Float64Array][];
 
 const FOLDS = 10;
-const STRETCHES_OF_TIME = 50;
+const MOST_STRETCHES = 50;
+const FEWEST_IN_STRETCH = 50;
 const LEVEL_LIMITS = { fewestRows: 1, mostCells: 200_000 };
 const PAIR_LIMITS = { fewestRows: 1, mostCells: 50_000 };
 /** With a smaller share of rows whose level recurs, a column is an identifier. */
@@ -50,7 +51,11 @@ export function fitStatistics(set: TrainingSet, plan: StatisticsPlan): Statistic
     ...pairs.map(([a, b]) => fitPair([used.indexOf(a), used.indexOf(b)], levels, PAIR_LIMITS)),
   ];
 
-  const folds = crossFolds(set, set.time ? STRETCHES_OF_TIME : FOLDS);
+  const folds = crossFolds(
+    set,
+    set.time ? Math.max(2, Math.min(MOST_STRETCHES, Math.floor(rows.length / FEWEST_IN_STRETCH))) : FOLDS,
+  );
+  if (folds.isOrdered) for (const target of targets) centreEach(folds, target);
   const columns: TrainingColumns = [];
   const statistics = subjects.map((of): Statistic => {
     const cells = cellsOf(of, levels);
@@ -58,16 +63,26 @@ export function fitStatistics(set: TrainingSet, plan: StatisticsPlan): Statistic
       .map((name) => (/[,"]/.test(name) ? JSON.stringify(name) : name))
       .join(', ');
     const sizes = cellSizes(cells);
-    const count = { column: `$count(${subject})`, values: pack(sizes) };
-    columns.push([count.column, set.group || set.time ? countsAcross(folds, cells) : othersInCell(cells, sizes)]);
+    const count = set.time ? undefined : { column: `$count(${subject})`, values: pack(sizes) };
+    if (count) columns.push([count.column, set.group ? countsAcross(folds, cells) : othersInCell(cells, sizes)]);
     const means = targets.map((target) => {
       const { mean, values } = fitMean(`$mean(${subject})${target.suffix}`, folds, cells, target);
       columns.push([mean.column, values]);
       return mean;
     });
-    return { of, count, means };
+    return { of, ...(count && { count }), means };
   });
   return { categories, statistics, columns };
+}
+
+/** Measures each row from the mean of its own stretch of time, so that a bad month does not count against a level. */
+function centreEach({ places }: CrossFolds, { values, weights }: Target): void {
+  if (places.length === 1) return;
+  for (const fold of places) {
+    const weight = fold.reduce((sum, place) => sum + weights[place], 0);
+    const mean = fold.reduce((sum, place) => sum + weights[place] * values[place], 0) / weight;
+    for (const place of fold) values[place] -= mean;
+  }
 }
 
 /** A row that is scored later is not among those counted, so neither is a training row. */
@@ -75,12 +90,12 @@ function othersInCell({ cells }: Cells, sizes: Uint32Array): Float64Array {
   return Float64Array.from(cells, (cell) => (cell < 0 ? 0 : sizes[cell] - 1));
 }
 
-/** Counts among the rows that a fold may see, scaled up to all rows. */
+/** Counts among the other folds, scaled up to all rows. */
 function countsAcross(folds: CrossFolds, cells: Cells): Float64Array {
   const ones = new Float64Array(cells.cells.length).fill(1);
   const tally = new Tally(cells, { suffix: '', prior: 0, unit: 1, values: ones, weights: ones });
-  return crossFitted(folds, cells, tally, (cell, seen) =>
-    cell < 0 ? 0 : (tally.weights[cell] * ones.length) / (seen || 1),
+  return crossFitted(folds, cells, tally, (cell, fold) =>
+    cell < 0 ? 0 : (tally.weights[cell] * ones.length) / (ones.length - fold.length || 1),
   );
 }
 
@@ -99,22 +114,19 @@ function fitMean(
   return { mean: { column, prior, unit, values: pack(byCell) }, values };
 }
 
-/** Each row's value, read while the tally, which comes empty, holds just the `seen` rows that the row may see. */
+/** Each row's value, read while the tally, which comes empty, holds just the rows that the row may see. */
 function crossFitted(
   { places, isOrdered }: CrossFolds,
   { cells }: Cells,
   tally: Tally,
-  read: (cell: number, seen: number) => number,
+  read: (cell: number, fold: Uint32Array) => number,
 ): Float64Array {
   const values = new Float64Array(cells.length);
   if (!isOrdered) for (const fold of places) tally.add(fold);
-  let earlier = 0;
   for (const fold of places) {
     if (!isOrdered) tally.add(fold, -1);
-    const seen = isOrdered ? earlier : cells.length - fold.length;
-    for (let i = 0; i < fold.length; i++) values[fold[i]] = read(cells[fold[i]], seen);
+    for (let i = 0; i < fold.length; i++) values[fold[i]] = read(cells[fold[i]], fold);
     tally.add(fold);
-    earlier += fold.length;
   }
   return values;
 }

@@ -1,10 +1,11 @@
 // A text reaches other learners as the scores of a linear model of its n-grams.
 import { sum } from '../../core/numbers.ts';
-import { sampleRows } from '../../core/random.ts';
-import { categoriesOf, gather } from '../../core/table.ts';
+import { mix, sampleRows } from '../../core/random.ts';
+import { allRows, type CategoryColumn, categoriesOf, gather } from '../../core/table.ts';
 import { MOST_CHARACTERS } from '../../features/ngrams.ts';
 import { fitTextInputs } from '../../features/text-inputs.ts';
 import { scoreColumns, type TextEncoding, textLengths } from '../../model/encoding.ts';
+import { objectiveOf } from '../../model/objective.ts';
 import { sparseScores } from '../../model/sparse-linear.ts';
 import type { TrainingSet } from '../learner.ts';
 import { scoreLossOf } from '../score-loss.ts';
@@ -25,8 +26,35 @@ function sampleWithinBudget({ table, rows, seed }: TrainingSet, name: string): U
   return sampleRows(rows.length, Math.ceil((rows.length * CHARACTER_BUDGET) / (characters + 10 * rows.length)), seed);
 }
 
+type TextScores = TextEncoding & { columns: TrainingColumns };
+
+/** Every model of a target needs the same scores on each fold, so a worker keeps the last few with the column. */
+const remembered = new WeakMap<CategoryColumn, Map<string, TextScores>>();
+const MOST_REMEMBERED_BYTES = 100e6;
+
+export function textScores(set: TrainingSet, name: string): TextScores {
+  const column = categoriesOf(set.table, name);
+  const known = remembered.get(column) ?? new Map<string, TextScores>();
+  remembered.set(column, known);
+  const key = JSON.stringify([name, fingerprintOf(set)]);
+  const scores = known.get(key) ?? fitTextScores(set, name);
+  const bytes = 3 * scores.model.weights.length + 8 * set.rows.length * scores.columns.length;
+  if ((known.size + 1) * bytes <= MOST_REMEMBERED_BYTES) known.set(key, scores);
+  return scores;
+}
+
+/** Of all that the scores depend on, but for the text. */
+function fingerprintOf(set: TrainingSet): unknown {
+  const digestOf = (values: Float64Array | Uint32Array): number[] => {
+    const words = new Uint32Array(gather(values, set.rows).buffer);
+    return [1, 2].map((seed) => words.reduce(mix, seed));
+  };
+  const arrays = [allRows(set.table.length), set.label, set.weight, set.group, set.time];
+  return [objectiveOf(set), set.seed, set.held !== undefined, arrays.map((values) => values && digestOf(values))];
+}
+
 /** Each fold's scores come from a model of the rows that it may see. The saved model is the mean of those, or the last. */
-export function fitTextScores(set: TrainingSet, name: string): TextEncoding & { columns: TrainingColumns } {
+function fitTextScores(set: TrainingSet, name: string): TextScores {
   const sample = sampleWithinBudget(set, name);
   const sampled = { ...set, rows: gather(set.rows, sample) };
   const loss = scoreLossOf(sampled);

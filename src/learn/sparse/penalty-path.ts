@@ -2,11 +2,11 @@ import { type CrossFolds, placesSeenBy } from '../encoding/cross-folds.ts';
 import { type SparseProblem, scoresOf, type Weights } from './problem.ts';
 
 /** Strongest first, since each fit starts where the last one ended. */
-export const PENALTIES = Array.from({ length: 11 }, (_, step) => 3 ** (6 - step));
+const PENALTIES = Array.from({ length: 8 }, (_, step) => 4 ** (4 - step));
 /** A weaker penalty takes longer to fit, so it must gain this share of the loss to be worth going on. */
 const LEAST_GAIN = 0.003;
 /** So strong a penalty may gain little only because the model has hardly begun to learn. */
-const FEWEST_STEPS = 4;
+const FEWEST_STEPS = 3;
 
 /** Fits with ever weaker penalties while `heldLoss` falls, and returns the best. */
 export function followPenalties(

@@ -93,10 +93,7 @@ export class SparseProblem {
   #coordinates(penalty: number, rowWeights: Float64Array): { units: Float64Array; stiffness: Float64Array } {
     const { width, curvature } = this.loss;
     const squares = new Float64Array(this.#spreads.length);
-    for (const { matrix, rowOf } of this.parts) {
-      const squared = { ...matrix, values: matrix.values.map((value) => value * value) };
-      addTransposed({ matrix: squared, rowOf }, rowWeights, 1, squares);
-    }
+    for (const part of this.parts) addTransposed(part, rowWeights, 1, squares, { squared: true });
     squares[squares.length - 1] = rowWeights.reduce((sum, weight) => sum + weight);
     const firstNgram = blocksOf(this.inputs).find(({ kind }) => kind === 'text')?.first ?? squares.length;
     const [units, stiffness] = [0, 1].map(() => new Float64Array(squares.length * width));

@@ -60,11 +60,11 @@ it('shows a row nothing of its own group', () => {
 it('shows a row nothing of its own time or later', () => {
   const time = Float64Array.from(shopOf, (_, row) => Math.floor((ROWS - row) / 7));
   const table = columnsOf(setOf({ shop }, label, { time, text: ['shop'] }));
-  const [means, scores, counts] = ['$mean(shop)', '$score(shop)', '$count(shop)'].map((name) => numbersOf(table, name));
+  const [means, scores] = ['$mean(shop)', '$score(shop)'].map((name) => numbersOf(table, name));
   const isFirst = (row) => !shopOf.some((own, other) => own === shopOf[row] && time[other] < time[row]);
   const firsts = allRows(ROWS).filter(isFirst);
   expect(new Set(Array.from(firsts, (row) => means[row])).size).toBe(1);
-  expect(Math.max(...firsts.map((row) => counts[row]))).toBe(0);
+  expect(table.columns.has('$count(shop)')).toBe(false);
   const scored = firsts.filter((row) => !Number.isNaN(scores[row]));
   expect(
     r2(
