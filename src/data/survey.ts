@@ -11,7 +11,7 @@ import { absentColumns, columnFinder, conversionOf, spellingsOf } from './needs.
 import { type Partition, partitionsOf, partitionValue } from './partitions.ts';
 import type { ReadingPlan } from './plan.ts';
 import { oncePerFile } from './scratch.ts';
-import { isFirm, settle } from './values/conventions.ts';
+import { isFirm, isMostlyPlain, settle, type Votes } from './values/conventions.ts';
 import { offsetsOf } from './values/zones.ts';
 import { type Ballot, collectVotes, newBallot, surroundingsOf } from './votes.ts';
 
@@ -25,6 +25,8 @@ export interface Source {
   constant?: string;
   /** Whether the start of a large file showed too little for a format. Each cell is then read by itself, if it can be. */
   unsettled?: boolean;
+  /** Whether its first cells are mostly numbers with no unit. */
+  plain?: boolean;
 }
 
 export interface Located extends Outline {
@@ -103,7 +105,14 @@ function locate(
       outline.warnings.push(message);
       return [];
     }
-    const source = { name, index: matches[0], ...(format && { format }), ...(unsettled && { unsettled }) };
+    const plain = ballot.has(name) && isMostlyPlain(ballot.get(name) as Votes);
+    const source = {
+      name,
+      index: matches[0],
+      ...(format && { format }),
+      ...(unsettled && { unsettled }),
+      ...(plain && { plain }),
+    };
     warnOfInstants(file, outline, plan, source);
     return [source];
   });

@@ -19,9 +19,18 @@ async function cellsAt(rows: RawRows, wanted: (Source & Wanted)[]): Promise<Cell
   );
 }
 
-function conversionFor({ spec }: ReadingPlan, { sought }: Located, { name, format, unsettled }: Source): Conversion {
+function conversionFor(
+  { spec }: ReadingPlan,
+  { sought }: Located,
+  { name, format, unsettled, plain }: Source,
+): Conversion {
   const conversion = conversionOf(spec, name, unsettled ? undefined : format);
-  return { ...conversion, pointMayGroup: unsettled, needsUnit: sought.isTrained, watchesSpellings: !sought.isTrained };
+  return {
+    ...conversion,
+    pointMayGroup: unsettled,
+    needsUnit: sought.isTrained || plain,
+    watchesSpellings: !sought.isTrained,
+  };
 }
 
 /** Applies what only the file's schema says of stored values: a duration's unit, an instant's zone. */

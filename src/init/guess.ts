@@ -3,7 +3,14 @@ import type { Faults } from '../data/contract.ts';
 import type { SampledColumn } from '../data/sample.ts';
 import { booleanLevel } from '../data/values/categories.ts';
 import { type Converted, cellsOf, type TextCells } from '../data/values/cells.ts';
-import { addVotes, newVotes, type Surroundings, settle, type Votes } from '../data/values/conventions.ts';
+import {
+  addVotes,
+  isMostlyPlain,
+  newVotes,
+  type Surroundings,
+  settle,
+  type Votes,
+} from '../data/values/conventions.ts';
 import { type Conversion, missingTest } from '../data/values/conversion.ts';
 import { convert } from '../data/values/convert.ts';
 import { type ColumnSpec, formatOf } from '../spec/column.ts';
@@ -41,10 +48,11 @@ function votesOn(type: Votes['type'], cells: TextCells): Votes {
 export function tryReading(column: Texts, declared: Declaration, conventions: Conventions): Trial {
   const { type, missing } = declared;
   const cells = asCells(column);
-  const isOpen = (type === 'number' || type === 'timestamp') && !declared.format;
-  const { format, doubt } = isOpen
-    ? settle(votesOn(type, cells), conventions)
-    : { format: formatOf(type, declared.format), doubt: undefined };
+  const votes = (type === 'number' || type === 'timestamp') && votesOn(type, cells);
+  const { format, doubt } =
+    votes && !declared.format
+      ? settle(votes, conventions)
+      : { format: formatOf(type, declared.format), doubt: undefined };
   const conversion: Conversion = {
     ...declared,
     name: '',
@@ -52,6 +60,7 @@ export function tryReading(column: Texts, declared: Declaration, conventions: Co
     tiebreak: doubt === undefined ? undefined : type === 'number' ? 'decimal-point' : 'day-first',
     missing: missing ?? conventions.missing,
     usualMissing: missing === undefined,
+    needsUnit: votes && isMostlyPlain(votes),
     watchesSpellings: true,
   };
   const declaration = format && format !== 'decimal-point' ? { ...declared, format } : declared;

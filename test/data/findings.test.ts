@@ -191,6 +191,16 @@ describe('units', () => {
     expect((await column('number', cells)).warnings).toEqual(only(warning));
   });
 
+  test('among plain numbers are slips, unless the column states the unit', async () => {
+    const cells = ['5', '0:10:00', '7'];
+    expect(await column('number', cells)).toMatchObject({
+      values: [5, 7],
+      reasons: only(/unit to seconds/),
+      warnings: [],
+    });
+    expect((await column({ type: 'number', unit: 'seconds' }, cells)).values).toEqual([5, 600, 7]);
+  });
+
   test('are scored only by a version that was trained on them', async () => {
     const scoredAfter = async (cell) => {
       const spec = asTrained({ x: 'number' }, (await column('number', [cell])).learned);

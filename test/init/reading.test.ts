@@ -75,6 +75,7 @@ describe('the types hold', () => {
     ['a note among the rows', `${lines(row, 20)}\nsee below,x,x,,\n${lines(row, 20)}`, 21],
     ['a last row of averages', `${lines(row)}\nAverage,500.1,2.5,,480.2`, 41],
     ['an infinite cell', `${lines(row, 20)}\n2024-03-10,inf,1,no,5\n${lines(row, 20)}`, 21],
+    ['a lone percentage', `${lines(row, 20)}\n2024-03-10,12%,1,no,5\n${lines(row, 20)}`, 21],
     ['a remark in the label', `${lines(row, 20)}\n2024-03-10,5,1,no,about 950.72\n${lines(row, 20)}`, 21],
   ])('through %s, which alone is rejected', async (_, body, rejected) => {
     const { draft, target, rejects } = await draftAndRead(fileOf(`at,area,rooms,garden,y\n${body}`), label);

@@ -1,5 +1,5 @@
 import { counted, nameKey } from '../../core/text.ts';
-import { COMMA, SPACE } from '../bytes.ts';
+import { COMMA, QUOTE, SPACE, TAB } from '../bytes.ts';
 import { limits } from '../limits.ts';
 import { shown, trimmed } from '../values/cells.ts';
 import { fieldsOf, RecordScanner } from './csv-record.ts';
@@ -9,6 +9,7 @@ interface Line {
   start: number;
   next: number;
   cells: string[];
+  startsQuoted: boolean;
 }
 
 /** The first lines of a file under one dialect. */
@@ -43,7 +44,7 @@ function read(head: Buffer, from: number, final: boolean, dialect: Dialect): Rea
     if ((fields > FIELDS_READ && lines.length > 20) || !scanner.scan(starts, 0, starts.length)) break;
     if (scanner.isBlank(start, scanner.end)) continue;
     const cells = fieldsOf(scanner, starts, 0, starts.length).map(trimmed);
-    lines.push({ start, next: scanner.next, cells });
+    lines.push({ start, next: scanner.next, cells, startsQuoted: head[start] === QUOTE });
     if (!/^#/.test(cells[0]) || cells.length > 1) widths.set(cells.length, (widths.get(cells.length) ?? 0) + 1);
     fields += cells.length;
   }
@@ -112,6 +113,9 @@ function hasRowNames({ lines, dialect }: Reading, header: Line): boolean {
   const below = lines.slice(lines.indexOf(header) + 1);
   const wider = below.filter(({ cells }) => cells.length === header.cells.length + 1);
   if (dialect.typed || header.cells.includes('') || wider.length <= below.length / 2) return false;
+  // Otherwise the field too many is more likely a comma in a value.
+  if (dialect.separator !== TAB && dialect.separator !== SPACE && !wider.every(({ startsQuoted }) => startsQuoted))
+    return false;
   const rowNames = new Set(wider.map(({ cells }) => cells[0]));
   return rowNames.size === wider.length && wider.filter(({ cells }) => cells.at(-1) !== '').length > wider.length / 2;
 }

@@ -30,7 +30,9 @@ function numberCollector(length: number, booleans: boolean, nan: number): Collec
   return { add, cells: () => ({ kind: 'number', values }) };
 }
 
-/** Long strings this close together in DuckDB's memory are copied out in one call. The gap is less than a page. */
+// DuckDB hands over a long string only as a pointer. Its own client copies and decodes each by itself, which takes
+// about four times as long as copying neighbours together.
+/** Long strings this close together are copied out in one call. The gap is less than a page, so it can be read. */
 const GAP_BYTES = 64;
 
 /** Where a long string of a vector starts. Addresses fit a double. */

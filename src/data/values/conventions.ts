@@ -2,6 +2,7 @@ import type { Format } from '../../spec/column.ts';
 import { COMMA, POINT } from '../bytes.ts';
 import type { Faults } from '../contract.ts';
 import { isLiteral, shown, type TextCells, textAt, trimmed } from './cells.ts';
+import { parseDuration } from './durations.ts';
 import { parseNumber, quickNumber, withoutPercent } from './numbers.ts';
 import { startsAsIso } from './timestamps.ts';
 import { parseTimestamp } from './written-times.ts';
@@ -24,11 +25,18 @@ export interface Votes {
   examples: Example[];
   /** A cell that means one thing in each. */
   doubtful?: Example;
+  /** Of a number's first cells: how many were looked at, and by how many the plain ones outnumber those with a unit. */
+  units: { cells: number; plainLead: number };
 }
 
 const rivals = { number: ['decimal-point', 'decimal-comma'], timestamp: ['day-first', 'month-first'] } as const;
 
-export const newVotes = (type: Votes['type']): Votes => ({ type, counts: [0, 0], examples: [] });
+export const newVotes = (type: Votes['type']): Votes => ({
+  type,
+  counts: [0, 0],
+  examples: [],
+  units: { cells: 0, plainLead: 0 },
+});
 
 export const isSettled = ({ counts }: Votes): boolean => counts[0] + counts[1] >= ENOUGH;
 
@@ -62,7 +70,26 @@ function readings(type: Votes['type'], text: string): number[] {
   return rivals.timestamp.map((format) => parseTimestamp(text, format));
 }
 
+const UNIT_CELLS = 200;
+
+function countUnits({ units }: Votes, cells: TextCells, broken: Faults): void {
+  const { bytes, starts, ends } = cells;
+  for (let row = 0; row < starts.length && units.cells < UNIT_CELLS; row++) {
+    if (starts[row] === ends[row] || broken.has(row)) continue;
+    units.cells++;
+    const quick = quickNumber(bytes, starts[row], ends[row], POINT);
+    const text = Number.isNaN(quick) ? trimmed(textAt(cells, row)) : '';
+    if (text !== withoutPercent(text) || (text && !Number.isNaN(parseDuration(text)))) units.plainLead--;
+    // Zero needs no unit.
+    else if (quick || (text && readings('number', text).some(Boolean))) units.plainLead++;
+  }
+}
+
+/** Among plain numbers, a percentage or a time is a slip. */
+export const isMostlyPlain = ({ units }: Votes): boolean => units.plainLead > 0;
+
 export function addVotes(votes: Votes, cells: TextCells, firstRow: number, broken: Faults): void {
+  if (votes.type === 'number') countUnits(votes, cells, broken);
   for (let row = 0; row < cells.starts.length && !isSettled(votes); row++) {
     if (!mayTell(votes.type, cells, row) || isLiteral(cells, row) || broken.has(row)) continue;
     if (votes.type === 'number' && votes.counts[0] > 0 && plainlyHasPoint(cells, row)) {

@@ -24,7 +24,7 @@ export interface Conversion extends Pick<ColumnSpec, 'exact' | 'unit' | 'zone' |
 
 // "None", "Na" and "-" are real levels too often to count as missing in a category.
 const missingLevel = /^(?:NA|#?N\/A|n\/a|NULL|null|NaN|nan|<NA>|\\N)$/;
-const missingValue = /^(?:#?n\/?a|n\.a\.|null|-?nan|nat|none|nil|<na>|\\n|#nv|[-–—.]|--|\p{Sc} *-)$/iu;
+const missingValue = /^(?:#?n\/?a|n\.a\.|null|[(<[]null[)>\]]|-?nan|nat|none|nil|<na>|\\n|#nv|[-–—.]|--|\p{Sc} *-)$/iu;
 /** The zero dates of MySQL and SAP, and the endless ones of PostgreSQL. */
 const noDate = /^(?:(?=(?:\D?0){6})[0 ./:T-]+Z?|-?infinity)$/i;
 

@@ -198,6 +198,11 @@ describe('headers', () => {
     expect(rejects).toMatchObject([{ row: 1, reason: 'the row has 3 fields for 4 columns' }]);
   });
 
+  test('a comma too many in every row does not pass for row names', async () => {
+    const { rejects } = await read(`${header}\nOslo, Norway,1,2024-01-01,1`, spec);
+    expect(rejects).toMatchObject([{ cause: 'the row has too many fields' }]);
+  });
+
   test('an alias finds a column, and its own name comes first', async () => {
     const aliased = { columns: { fare: { type: 'number', aliases: ['price'] } } };
     expect((await read('Price\n1', aliased)).columns.fare).toEqual([1]);
