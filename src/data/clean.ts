@@ -8,7 +8,7 @@ import {
   weightColumn,
 } from '../core/table.ts';
 import type { Batch, Fault, Faults, Purpose, TypedRows } from './contract.ts';
-import { DELETED } from './forms/view.ts';
+import { DELETED } from './forms/parquet/view.ts';
 import { needsOf } from './needs.ts';
 import type { ReadingPlan, TargetPlan } from './plan.ts';
 import { evaluate, expressionFault, type Inputs, type Request, whereClause } from './sql/evaluate.ts';
@@ -16,7 +16,7 @@ import type { Expression } from './sql/expression.ts';
 import type { Converted } from './values/cells.ts';
 import { seenIn } from './values/seen.ts';
 
-/** Each row's outcome. The first verdict on a row stands. */
+/** What becomes of each row. The first verdict on a row stands. */
 interface Verdicts {
   faults: Faults;
   /** 1 for a row that is rejected or filtered. */

@@ -4,7 +4,7 @@ import type { Column } from '../core/table.ts';
 import { counted, keyOfLevels, listOf } from '../core/text.ts';
 import type { Fault, InputFile, TypedRows } from './contract.ts';
 import { type Findings, findingsOf } from './findings.ts';
-import { DELETED } from './forms/view.ts';
+import { DELETED } from './forms/parquet/view.ts';
 import type { ReadingPlan } from './plan.ts';
 import { type Located, locateColumns } from './survey.ts';
 import { readColumns } from './typed-rows.ts';
@@ -12,8 +12,11 @@ import { type Converted, rowFault } from './values/cells.ts';
 import { seenIn } from './values/seen.ts';
 
 /** One of the files under `data.join`. The hashes of its keys are in its scratch space. Plain JSON. */
-export type JoinPart = Located & { findings: Findings };
-export type Joined = { file: InputFile; part: JoinPart }[];
+export type JoinSurvey = Located & { findings: Findings };
+export type Joined = ({ file: InputFile } & ({ survey: JoinSurvey } | { part: JoinSurvey }))[];
+
+const surveyed = (joined: Joined) =>
+  joined.map((each) => ({ file: each.file, survey: 'part' in each ? each.part : each.survey }));
 
 const keysName = (index: number): string => `keys-${index}`;
 
@@ -48,30 +51,30 @@ export async function prepareJoinFile(
   file: InputFile,
   plan: ReadingPlan,
   options: { pieceBytes?: number } = {},
-): Promise<JoinPart> {
+): Promise<JoinSurvey> {
   const sought = { required: plan.joinKey, optional: [...plan.declared.keys()], lenient: false };
-  const part = await locateColumns(file, plan, sought, options.pieceBytes);
+  const survey = await locateColumns(file, plan, sought, options.pieceBytes);
   const seen: Findings['seen'] = [];
   let keyless = 0;
-  for (const index of part.pieces.keys()) {
-    const rows = await readColumns(file, part, index, plan);
+  for (const index of survey.pieces.keys()) {
+    const rows = await readColumns(file, survey, index, plan);
     const hashes = hashKeys(rows, plan.joinKey);
     for (let row = 0; row < rows.length; row++) if (!hasKey(hashes, row) && rows.faults.get(row) !== DELETED) keyless++;
     seen.push(...seenIn(rows.columns));
-    part.warnings.push(...(rows.raw.warnings ?? []));
+    survey.warnings.push(...(rows.raw.warnings ?? []));
     await file.scratch.put(keysName(index), new Uint8Array(hashes.buffer));
   }
   if (keyless > 0)
-    part.warnings.push(`"${file.source.name}": ${counted(keyless, 'row')} with no readable key cannot be joined.`);
-  return { ...part, findings: findingsOf(file.source.name, part, plan, seen) };
+    survey.warnings.push(`"${file.source.name}": ${counted(keyless, 'row')} with no readable key cannot be joined.`);
+  return { ...survey, findings: findingsOf(file.source.name, survey, plan, seen) };
 }
 
 /** The declared columns that the joined files supply. A file that lacks one of them is an error. */
 export function joinedColumns(plan: ReadingPlan, joined: Joined): string[] {
-  const has = (part: JoinPart, name: string): boolean => part.sources.some((source) => source.name === name);
-  const supplied = [...plan.declared.keys()].filter((name) => joined.some(({ part }) => has(part, name)));
-  for (const { file, part } of joined) {
-    const absent = supplied.filter((name) => !has(part, name));
+  const has = (survey: JoinSurvey, name: string): boolean => survey.sources.some((source) => source.name === name);
+  const supplied = [...plan.declared.keys()].filter((name) => surveyed(joined).some(({ survey }) => has(survey, name)));
+  for (const { file, survey } of surveyed(joined)) {
+    const absent = supplied.filter((name) => !has(survey, name));
     if (absent.length === 0) continue;
     throw new InputError(
       `"${file.source.name}" has no column ${listOf(absent)}, which other files under "data.join" have.`,
@@ -148,8 +151,8 @@ export async function addJoinedColumns(rows: TypedRows, plan: ReadingPlan, joine
   const firstWith = indexKeys(own);
   const firsts = Int32Array.from({ length: rows.length }, (_, row) => firstWith(own, row));
   const matches = new Uint32Array(rows.length);
-  for (const { file, part } of joined) {
-    for (const index of part.pieces.keys()) {
+  for (const { file, survey } of surveyed(joined)) {
+    for (const index of survey.pieces.keys()) {
       const theirs = new Uint32Array(new Uint8Array(await file.scratch.get(keysName(index))).buffer);
       let partners: Int32Array | undefined;
       for (let other = 0; other < theirs.length / 2; other++) {
@@ -164,10 +167,10 @@ export async function addJoinedColumns(rows: TypedRows, plan: ReadingPlan, joine
         if (firsts[row] >= 0 && partners[firsts[row]] >= 0) pairs.push(row, partners[firsts[row]]);
       const { columns } = await readColumns(
         file,
-        part,
+        survey,
         index,
         plan,
-        part.sources.filter(({ name }) => fillers.has(name)),
+        survey.sources.filter(({ name }) => fillers.has(name)),
       );
       for (const [name, filler] of fillers) filler.copy(columns.get(name) as Converted, pairs);
     }

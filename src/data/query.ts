@@ -64,10 +64,14 @@ export interface QueryOptions {
  * Runs one SELECT over Parquet files, as the table `data`. The options can only lower the limits.
  * Values that JSON cannot hold, such as times, NaN and very large integers, come as text.
  */
-export async function queryParquet(parts: ByteSource[], sql: string, options: QueryOptions = {}): Promise<QueryResult> {
+export async function queryParquet(
+  sources: ByteSource[],
+  sql: string,
+  options: QueryOptions = {},
+): Promise<QueryResult> {
   await checkQuery(sql);
-  if (parts.length === 0) throw new InputError('There are no rows to query.', 'not-found');
-  if (sum(parts, ({ size }) => size) > limits.queryDataBytes) {
+  if (sources.length === 0) throw new InputError('There are no rows to query.', 'not-found');
+  if (sum(sources, ({ size }) => size) > limits.queryDataBytes) {
     const remedy = 'Set "split.save" and query the saved Parquet files with a tool of your own.';
     throw new InputError(
       `The rows take more than ${formatBytes(limits.queryDataBytes)}, too much to query here. ${remedy}`,
@@ -76,8 +80,8 @@ export async function queryParquet(parts: ByteSource[], sql: string, options: Qu
   }
   const seconds = Math.min(options.maxSeconds ?? Infinity, limits.querySeconds);
   const outcome = await inTurn(async (folder) => {
-    const paths = parts.map((_, index) => join(folder, `${index}.parquet`));
-    for (const [index, part] of parts.entries()) await writeFile(paths[index], streamRange(part, 0, part.size));
+    const paths = sources.map((_, index) => join(folder, `${index}.parquet`));
+    for (const [index, source] of sources.entries()) await writeFile(paths[index], streamRange(source, 0, source.size));
     const files = `read_parquet([${paths.map(quoteText).join(', ')}], union_by_name = true, hive_partitioning = false)`;
     return runInChild({
       options: { ...engineOptions, memory_limit: `${0.75 * limits.queryMemoryBytes}B` },

@@ -16,7 +16,7 @@ import { offsetsOf } from './values/zones.ts';
 import { type Ballot, collectVotes, newBallot, surroundingsOf } from './votes.ts';
 
 /** Where a file has one of the pipeline's columns, and the format that its values showed. */
-export interface Source {
+export interface FoundColumn {
   name: string;
   /** -1 for a `constant`. */
   index: number;
@@ -31,7 +31,7 @@ export interface Source {
 
 export interface Located extends Outline {
   sought: Sought;
-  sources: Source[];
+  sources: FoundColumn[];
   /** The columns that only the names of the file's folders hold. */
   partitions: Partition[];
 }
@@ -69,7 +69,7 @@ function warnOfInstants(
   file: string,
   { types, zones, warnings }: Outline,
   plan: ReadingPlan,
-  { name, index }: Source,
+  { name, index }: FoundColumn,
 ): void {
   const { type, zone } = conversionOf(plan.spec, name);
   if (type !== 'timestamp' || zone || types?.[index] !== INSTANTS || offsetsOf(zones?.[index] ?? '')) return;
@@ -85,11 +85,11 @@ function locate(
   outline: Omit<Located, 'sources'>,
   ballot: Ballot,
   partial: boolean,
-): Source[] {
+): FoundColumn[] {
   const { sought } = outline;
   const find = columnFinder(plan.spec, outline.names);
   const around = surroundingsOf(ballot, outline, sought.expectDecimalCommas);
-  return [...new Set([...sought.required, ...sought.optional])].flatMap((name): Source[] => {
+  return [...new Set([...sought.required, ...sought.optional])].flatMap((name): FoundColumn[] => {
     const matches = find(name);
     if (matches.length === 0) {
       const constant = partitionValue(plan.spec, outline.partitions, name);

@@ -5,14 +5,14 @@ import type { RawRows, Wanted } from './forms/outline.ts';
 import { INSTANTS, isIntegerType } from './forms/stored-types.ts';
 import { conversionOf } from './needs.ts';
 import type { ReadingPlan } from './plan.ts';
-import { type Located, type Source, settledSources } from './survey.ts';
+import { type FoundColumn, type Located, settledSources } from './survey.ts';
 import { type Cells, type Converted, constantCells } from './values/cells.ts';
 import { type Conversion, isDoubt } from './values/conversion.ts';
 import { convert } from './values/convert.ts';
 import { isPastSafe, type Seen } from './values/seen.ts';
 import { toWallTime } from './values/zones.ts';
 
-async function cellsAt(rows: RawRows, wanted: (Source & Wanted)[]): Promise<Cells[]> {
+async function cellsAt(rows: RawRows, wanted: (FoundColumn & Wanted)[]): Promise<Cells[]> {
   const stored = (await rows.cells(wanted.filter(({ index }) => index >= 0))).reverse();
   return wanted.map(({ constant }) =>
     constant === undefined ? (stored.pop() as Cells) : constantCells(constant, rows.length),
@@ -22,7 +22,7 @@ async function cellsAt(rows: RawRows, wanted: (Source & Wanted)[]): Promise<Cell
 function conversionFor(
   { spec }: ReadingPlan,
   { sought }: Located,
-  { name, format, unsettled, plain }: Source,
+  { name, format, unsettled, plain }: FoundColumn,
 ): Conversion {
   const conversion = conversionOf(spec, name, unsettled ? undefined : format);
   return {
@@ -37,7 +37,7 @@ function conversionFor(
 function applySchema(
   values: Float64Array,
   { types, ticks, zones }: Located,
-  { index, type, unit, zone }: Source & Conversion,
+  { index, type, unit, zone }: FoundColumn & Conversion,
 ): Seen {
   const [stored, perSecond] = [types?.[index] ?? '', ticks?.[index]];
   if (type === 'timestamp') {
@@ -55,7 +55,7 @@ function applySchema(
   return long ? { longNumber: `about ${long}` } : {};
 }
 
-function convertStored(cells: Cells, located: Located, source: Source & Conversion): Converted {
+function convertStored(cells: Cells, located: Located, source: FoundColumn & Conversion): Converted {
   const bySchema = cells.kind === 'text' ? {} : applySchema(cells.values, located, source);
   const converted = convert(cells, source);
   return {
@@ -67,7 +67,7 @@ function convertStored(cells: Cells, located: Located, source: Source & Conversi
 export interface ReadRows extends TypedRows {
   raw: RawRows;
   /** The survey's sources, with any format that only this piece needed. */
-  sources: Source[];
+  sources: FoundColumn[];
 }
 
 /** These columns of a piece, and the rows that they were read from. */
@@ -100,7 +100,7 @@ export async function readColumns(
     }
     columns.set(source.name, converted);
   }
-  const keyCells = ({ name }: Source, position: number): Cells => {
+  const keyCells = ({ name }: FoundColumn, position: number): Cells => {
     const column = columns.get(name)?.column;
     return column?.kind === 'timestamp' ? column : cells[typed.length + position];
   };

@@ -16,6 +16,7 @@ import {
   takeTexts,
   tryReading,
 } from './guess.ts';
+import { type Choice, despiteSlips, strayRows, usualSpellings } from './slips.ts';
 
 export interface TableReading {
   candidates: Candidate[];
@@ -26,77 +27,6 @@ export interface TableReading {
 
 const missingMarker =
   /^(?:\?+|\.{2,}|\*+|unknown|missing|undefined|not available|#(?:VALUE|DIV\/0|REF|NUM)!|#NAME\?)$/i;
-
-/** Rows that are no data, such as units or a second header, lie this near to an end or spoil several columns. */
-const EDGE_ROWS = 2;
-/** The share of cells, or of rows, that is taken for slips. */
-const SLIPS = 0.01;
-const fewOf = (count: number): number => Math.min(Math.max(3, SLIPS * count), count / 10 + 0.5);
-
-function strayRows(trials: Trial[], length: number): Set<number> {
-  const spoiled = new Map<number, number>();
-  for (const { faults } of trials.filter((trial) => trial.faults.size <= fewOf(length))) {
-    for (const row of faults.keys()) {
-      const isAlone = faults.size <= EDGE_ROWS && (row < EDGE_ROWS || row >= length - EDGE_ROWS);
-      spoiled.set(row, (spoiled.get(row) ?? 0) + (isAlone ? 2 : 1));
-    }
-  }
-  const strays = [...spoiled].filter(([, count]) => count >= 2).map(([row]) => row);
-  return new Set(strays.length <= fewOf(length) ? strays : []);
-}
-
-/** With no more values than this, "3+" among 1 and 2 is a level and no slip. */
-const FEW_VALUES = 10;
-/** The share of rows that slips may cost in all, well within what training allows. */
-const REJECTS = 0.05;
-const usualSpellings = ['NA', 'N/A', 'NULL', 'NaN'];
-
-interface Outcome {
-  trial: Trial;
-  note?: string;
-}
-
-/** Keeps a column in its type despite cells that do not fit, if they are few or have few spellings. */
-function despiteSlips(column: SampledColumn, trial: Trial, conventions: Conventions, rejected: Set<number>): Outcome {
-  const { texts } = column;
-  const { faults, declaration, isMissing } = trial;
-  if (faults.size === 0) return { trial };
-  const slips = [...new Set([...faults.keys()].map((row) => texts[row]))];
-  const sound = texts.filter((text, row) => !faults.has(row) && !isMissing(text));
-  const isVaried =
-    declaration.type === 'timestamp' || sound.some((text) => /\d[.,]\d/.test(text)) || new Set(sound).size > FEW_VALUES;
-  const costs = new Set([...rejected, ...faults.keys()]).size;
-  const what = `${counted(faults.size, 'sampled cell')}, such as ${listOf(slips, 3)}`;
-  const isAffordable = costs <= Math.max(REJECTS * texts.length, fewOf(texts.length));
-  const rejecting = (): Outcome => {
-    for (const row of faults.keys()) rejected.add(row);
-    return {
-      trial,
-      note: `Nearly all ${declaration.type}s, but for ${what}. Training rejects such rows; to keep them, list those cells under "data.missing".`,
-    };
-  };
-  if (isAffordable && faults.size <= (isVaried ? fewOf(sound.length) : Number(sound.length > 2 * FEW_VALUES)))
-    return rejecting();
-  if (isVaried && slips.length <= FEW_VALUES) {
-    const missing = [
-      ...new Set([
-        ...slips,
-        ...usualSpellings,
-        ...conventions.missing,
-        ...texts.filter((text) => text && isMissing(text)),
-      ]),
-    ];
-    return {
-      trial: tryReading(column, { ...declaration, missing }, conventions),
-      note: `Mostly ${declaration.type}s. Its "missing" lists ${what}.`,
-    };
-  }
-  if (isVaried && isAffordable) return rejecting();
-  const note = isVaried
-    ? `Mostly ${declaration.type}s, but for ${what}. Mend those, or give them to init with --missing.`
-    : undefined;
-  return { trial: tryReading(column, { type: 'category' }, conventions), note };
-}
 
 /** The keys without which reading would lose something of the column, and why. */
 function keysToKeep({ seen = {}, column }: Trial, severalHaveOffsets: boolean): [Partial<Declaration>, string][] {
@@ -139,7 +69,7 @@ function distinctIn(column: Column): number {
 
 function candidateOf(
   sampled: SampledColumn,
-  { trial, note }: Outcome,
+  { trial, note }: Choice,
   conventions: Conventions,
   severalHaveOffsets: boolean,
 ): Candidate {
@@ -174,6 +104,7 @@ function marksIn({ texts }: SampledColumn, { faults, column }: Trial): string[] 
     : [...marks, ...(column.kind === 'timestamp' ? placeholderDates(column.values) : [])];
 }
 
+/** The label comes first. */
 export function readTable(sampled: SampledColumn[], pointMayGroup: boolean, stated: string[] = []): TableReading {
   const length = sampled[0].texts.length;
   const probes = sampled.map((column) => probeOf(column, stated, missingMarker));
@@ -184,6 +115,10 @@ export function readTable(sampled: SampledColumn[], pointMayGroup: boolean, stat
   let trials = tryAll(sampled);
   const marks = [...new Set(sampled.flatMap((column, index) => marksIn(column, trials[index])))];
   conventions.missing = [...stated, ...marks];
+  // "unknown" may stand for no value in a column of numbers, and yet be a class of the label.
+  if (types[0].type === 'category' && marks.some((mark) => /^\p{L}/u.test(mark) && sampled[0].texts.includes(mark))) {
+    types[0] = { type: 'category', missing: [...usualSpellings, ...stated] };
+  }
   if (marks.length > 0) trials = tryAll(sampled);
   const strays = strayRows(trials, length);
   const kept = [...Array(length).keys()].filter((row) => !strays.has(row));

@@ -12,7 +12,7 @@ async function join(left, rights, pieceBytes, pipeline = spec) {
   const plan = await planOf(pipeline);
   const files = rights.map((content, index) => fileOf(content, `fares ${index}`));
   const parts = await Promise.all(files.map((file) => prepareJoinFile(file, plan, { pieceBytes })));
-  const joined = files.map((file, index) => ({ file, part: JSON.parse(JSON.stringify(parts[index])) }));
+  const joined = files.map((file, index) => ({ file, survey: JSON.parse(JSON.stringify(parts[index])) }));
   return read(left, pipeline, { joined, pieceBytes });
 }
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/core/random.ts';
-import { scanCsv } from '../../src/data/forms/csv.ts';
-import { fieldsOf, RecordScanner } from '../../src/data/forms/csv-record.ts';
+import { fieldsOf, RecordScanner } from '../../src/data/forms/csv/record.ts';
+import { scanCsv } from '../../src/data/forms/csv/rows.ts';
 import { distinctCells } from '../../src/data/values/categories.ts';
 import { cellsOf, textAt } from '../../src/data/values/cells.ts';
 import { quickNumbers } from '../../src/data/values/number-cells.ts';

@@ -100,7 +100,7 @@ describeWithSharedData('real files', () => {
       data: { join: { files: 'trip_fare.csv', on: ['medallion', 'hack_license', 'pickup_datetime'] } },
     };
     const file = dataFile('taxi-2013/trip_fare.csv');
-    const joined = [{ file, part: await prepareJoinFile(file, await planOf(spec)) }];
+    const joined = [{ file, survey: await prepareJoinFile(file, await planOf(spec)) }];
     expect(await read(dataFile('taxi-2013/trip_data.csv'), spec, { joined })).toEqual(
       await read(dataFile('taxi-2013/joined.tsv'), { columns }),
     );

@@ -111,11 +111,13 @@ describe('several files in one output', () => {
     const opened = await Promise.all(files.map((file) => open(file, spec, { purpose: 'score' })));
     const columns = inputColumns(opened.map(({ survey }) => survey));
     const added = new Map([['t_prediction', numbers([9])]]);
-    async function* parts() {
+    async function* outputs() {
       for (const [index, { pieces }] of opened.entries())
         yield pieces[0].scores(added, { format, header: index === 0, withFileName: true, columns });
     }
-    return format === 'parquet' ? parquetContent(await collect(mergeParquet(parts()))) : String(await collect(parts()));
+    return format === 'parquet'
+      ? parquetContent(await collect(mergeParquet(outputs())))
+      : String(await collect(outputs()));
   }
 
   test('line up by name, with their partition columns', async () => {
@@ -227,7 +229,7 @@ test('names that differ only in case come back from Parquet', async () => {
   expect((await read(bytes, { columns: { Q: 'number', q: 'number' } })).columns).toEqual({ q: [1], Q: [2] });
 });
 
-test('a long table keeps its order through several parts', async () => {
+test('a long table keeps its order through several outputs', async () => {
   const values = new Float64Array(600_000).map((_, row) => row);
   const bytes = await tableToParquet({ length: values.length, columns: new Map([['n', { kind: 'number', values }]]) });
   const { batches } = await open(fileOf(bytes, 'long', 2 ** 20), spec);
@@ -235,12 +237,12 @@ test('a long table keeps its order through several parts', async () => {
   expect(back.equals(Buffer.from(values.buffer))).toBe(true);
 });
 
-test('parts with different columns are not merged', async () => {
-  async function* parts() {
+test('outputs with different columns are not merged', async () => {
+  async function* outputs() {
     yield parquetOf('SELECT 1 AS a');
     yield parquetOf('SELECT 1 AS b');
   }
-  await expect(collect(mergeParquet(parts()))).rejects.toThrow(/different columns/);
+  await expect(collect(mergeParquet(outputs()))).rejects.toThrow(/different columns/);
 });
 
 describe('a file of scores reads as the file that was scored', () => {

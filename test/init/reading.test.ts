@@ -127,3 +127,23 @@ it('keeps a column that counts the rows if there is no other', async () => {
     'dose',
   ]);
 });
+
+it('keeps a class that other columns use as a mark for no value', async () => {
+  const columns = { x: (row) => (row % 5 ? amount() : 'unknown'), y: oneOf('a', 'b', 'unknown') };
+  const { draft, rejects } = await draftAndRead(csv(columns), label);
+  expect([draft.columns.x, rejects]).toEqual(['number', []]);
+});
+
+it.each([
+  ['psql', (rows) => [' x | y', '---+---', ...rows.map((row) => ` ${row.join(' | ')}`), '(30 rows)']],
+  [
+    'mysql',
+    (rows) => ['+---+---+', '| x | y |', '+---+---+', ...rows.map((row) => `| ${row.join(' | ')} |`), '+---+---+'],
+  ],
+  ['sqlcmd', (rows) => ['x,y', '-,-', ...rows.map((row) => row.join()), '', '(30 rows affected)']],
+  ['R', (rows) => ['"x" "y"', ...rows.map((row, index) => `"${index + 1}" ${row.join(' ')}`)]],
+])('finds the table in what %s prints', async (_, print) => {
+  const rows = Array.from({ length: 30 }, () => [amount(), amount()]);
+  const { draft, table } = await draftAndRead(fileOf(print(rows).join('\n')), label);
+  expect([draft.columns, table.length]).toEqual([{ x: 'number', y: 'number' }, 30]);
+});

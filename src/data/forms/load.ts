@@ -1,11 +1,11 @@
 import type { InputFile } from '../contract.ts';
 import { SMALL_FILE_BYTES } from '../limits.ts';
+import { loadStretch } from './csv/stretches.ts';
+import { markTotals } from './csv/totals.ts';
 import { heldIfSmall } from './open.ts';
 import type { NumberedRows, Outline, Piece } from './outline.ts';
-import { loadParquet } from './parquet.ts';
-import { loadStretch } from './stretches.ts';
+import { loadParquet } from './parquet/rows.ts';
 import { loadText } from './text.ts';
-import { markTotals } from './totals.ts';
 
 const handedOver = new WeakMap<Piece, NumberedRows>();
 
@@ -27,7 +27,7 @@ async function loadUnmarked(
   if ('from' in piece) return loadStretch(file, outline, index, encoding);
   const { firstRow } = piece;
   if (outline.syntax.form === 'arrow')
-    return { firstRow, rows: await (await import('./arrow.ts')).loadArrow(file, piece) };
+    return { firstRow, rows: await (await import('./arrow/cut.ts')).loadArrow(file, piece) };
   const load = outline.syntax.form === 'parquet' ? loadParquet : loadText;
   return { firstRow, rows: await load('stored' in piece ? file : await heldIfSmall(file), outline, piece) };
 }

@@ -5,9 +5,9 @@ import { Lookahead, readRange, sourceOf, streamRange } from '../bytes.ts';
 import type { ByteSource, InputFile } from '../contract.ts';
 import { checkRowCount, formatBytes, limits, SMALL_FILE_BYTES, tooLarge } from '../limits.ts';
 import { type CodePage, codePageWarnings, findCodePage, NotUtf8, toUtf8, wideEncoding } from './encoding.ts';
-import { arrayAsLines } from './json-array.ts';
+import { arrayAsLines } from './json/array.ts';
 import type { Cut, CutOptions } from './outline.ts';
-import { cutParquet } from './parquet.ts';
+import { cutParquet } from './parquet/cut.ts';
 import { damaged, type Form, isJsonArray, recognise, refuseForm, SIGNATURE_BYTES } from './recognise.ts';
 import { cutText, emptyFile, type TextStream } from './text.ts';
 
@@ -48,7 +48,7 @@ async function* bytesOf(source: ByteSource, form: Form): AsyncGenerator<Uint8Arr
 }
 
 async function decode(source: ByteSource, form: Form, options: CutOptions, codePage?: CodePage): Promise<TextStream> {
-  if (form === 'zip') return (await import('./xlsx.ts')).xlsxAsText(source, options);
+  if (form === 'zip') return (await import('./xlsx/sheet.ts')).xlsxAsText(source, options);
   const ahead = new Lookahead(bytesOf(source, form));
   try {
     await ahead.fill(SIGNATURE_BYTES);
@@ -104,7 +104,7 @@ export async function cutFile<T>(
   const { source } = file;
   const form = recognise(name, await readRange(source, 0, Math.min(size, SIGNATURE_BYTES)));
   if (form === 'parquet') return visit(withinRowLimit(name, cutParquet(file, options)));
-  if (form === 'arrow') return visit(withinRowLimit(name, (await import('./arrow.ts')).cutArrow(file, options)));
+  if (form === 'arrow') return visit(withinRowLimit(name, (await import('./arrow/cut.ts')).cutArrow(file, options)));
   try {
     return await visit(withinRowLimit(name, cutText(file, await decode(source, form, options), options)));
   } catch (error) {

@@ -12,10 +12,11 @@ import {
   SMALL_FILE_BYTES,
   tooLarge,
 } from '../limits.ts';
-import { type Reach, type Scanned, scanCsv } from './csv.ts';
+import { findHeading } from './csv/header.ts';
+import { type Reach, type Scanned, scanCsv } from './csv/rows.ts';
+import { stretchesOf } from './csv/stretches.ts';
 import { NotUtf8 } from './encoding.ts';
-import { findHeading } from './header.ts';
-import { scanJsonl } from './jsonl.ts';
+import { scanJsonl } from './json/lines.ts';
 import {
   addPiece,
   type CountedPiece,
@@ -26,7 +27,6 @@ import {
   storedName,
 } from './outline.ts';
 import { recogniseText } from './recognise.ts';
-import { stretchesOf } from './stretches.ts';
 
 /** A file as UTF-8. */
 export interface TextStream {

@@ -4,7 +4,6 @@ import duckdb, { type Connection } from '@duckdb/node-bindings';
 import type { Column, Table } from '../../core/table.ts';
 import { sourceOf } from '../bytes.ts';
 import { allCells } from '../forms/outline.ts';
-import { orDamaged } from '../forms/parquet.ts';
 import {
   type Footer,
   footerBytes,
@@ -14,7 +13,8 @@ import {
   readFooter,
   renameColumns,
   sameSchema,
-} from '../forms/parquet-footer.ts';
+} from '../forms/parquet/footer.ts';
+import { orDamaged } from '../forms/parquet/rows.ts';
 import { isNestedType } from '../forms/stored-types.ts';
 import { quoteName, quoteText, withFileEngine } from '../sql/engine.ts';
 import { type Upload, uploadColumn, uploadTable, uploadText } from '../sql/upload.ts';
@@ -49,15 +49,15 @@ function sliceOf(column: Column, from: number): Column {
     : { ...column, values: column.values.subarray(from) };
 }
 
-export async function* tableParts({ length, columns }: Table): AsyncGenerator<Uint8Array> {
+export async function* tableFiles({ length, columns }: Table): AsyncGenerator<Uint8Array> {
   for (let from = 0; from === 0 || from < length; from += ROWS_AT_ONCE) {
     const uploads = numbered(
       'c',
       [...columns.values()].map((column) => uploadOf(sliceOf(column, from))),
     );
     yield withFileEngine(async (connection, folder) => {
-      await uploadTable(connection, 'part', uploads, Math.min(ROWS_AT_ONCE, length - from));
-      return copyOut(connection, folder, [...columns.keys()], [...uploads.keys()], 'part');
+      await uploadTable(connection, 'slice', uploads, Math.min(ROWS_AT_ONCE, length - from));
+      return copyOut(connection, folder, [...columns.keys()], [...uploads.keys()], 'slice');
     });
   }
 }
@@ -129,24 +129,24 @@ export async function scoresAsParquet(origin: Origin, scored: ScoredRows): Promi
   });
 }
 
-/** Joins Parquet files of one schema. Their row groups are passed on undecoded, so only one part is held at a time. */
-export async function* mergeParquet(parts: AsyncIterable<Uint8Array>, names?: string[]): AsyncIterable<Uint8Array> {
+/** Joins Parquet files of one schema. Their row groups are passed on undecoded, so only one file is held at a time. */
+export async function* mergeParquet(files: AsyncIterable<Uint8Array>, names?: string[]): AsyncIterable<Uint8Array> {
   let first: Footer | undefined;
   const groups: RowGroup[] = [];
   let size = MAGIC.length;
   yield MAGIC;
-  for await (const part of parts) {
-    const footer = await readFooter(sourceOf('a part of the output', part));
+  for await (const file of files) {
+    const footer = await readFooter(sourceOf('a piece of the output', file));
     first ??= footer;
-    if (!sameSchema(first, footer)) throw new Error('Parquet parts with different columns cannot be merged.');
+    if (!sameSchema(first, footer)) throw new Error('Parquet files with different columns cannot be merged.');
     for (const group of footer.groups) {
-      yield part.subarray(group.start, group.end);
+      yield file.subarray(group.start, group.end);
       moveGroup(group, size - group.start);
       groups.push(group);
       size += group.end - group.start;
     }
   }
-  if (!first) throw new Error('There are no Parquet parts to merge.');
+  if (!first) throw new Error('There are no Parquet files to merge.');
   if (names) renameColumns(first, groups, names);
   yield footerBytes(first, groups);
 }

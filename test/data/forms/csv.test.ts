@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { stretchesOf } from '../../../src/data/forms/csv/stretches.ts';
 import { loadRows } from '../../../src/data/forms/load.ts';
 import { cutFile } from '../../../src/data/forms/open.ts';
 import { allCells } from '../../../src/data/forms/outline.ts';
-import { stretchesOf } from '../../../src/data/forms/stretches.ts';
 import { textAt } from '../../../src/data/values/cells.ts';
 import { fileOf } from '../support.ts';
 

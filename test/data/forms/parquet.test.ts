@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decodeStruct, encodeStruct } from '../../../src/data/forms/thrift.ts';
+import { decodeStruct, encodeStruct } from '../../../src/data/forms/parquet/thrift.ts';
 import { open, parquetOf, plain, read } from '../support.ts';
 
 const spec = { columns: { n: 'number', name: 'category' } };

@@ -1,6 +1,6 @@
-import { BACKSLASH, CR, LF, QUOTE, SPACE, TAB } from '../bytes.ts';
-import { limits } from '../limits.ts';
-import type { Dialect } from './outline.ts';
+import { BACKSLASH, CR, LF, QUOTE, SPACE, TAB } from '../../bytes.ts';
+import { limits } from '../../limits.ts';
+import type { Dialect } from '../outline.ts';
 
 const NEEDS_MORE = -1;
 const STRAY = -2;

@@ -1,14 +1,14 @@
-import { InputError } from '../../core/errors.ts';
-import { listOf, nameKey, suggest } from '../../core/text.ts';
-import { Lookahead } from '../bytes.ts';
-import type { ByteSource } from '../contract.ts';
-import { checkColumnCount, formatBytes, limits, tooLarge } from '../limits.ts';
-import { countedTimestamp, timestampText } from '../values/timestamps.ts';
-import { typedText } from './csv-record.ts';
-import { findHeading } from './header.ts';
-import type { CutOptions } from './outline.ts';
-import { refuseForm } from './recognise.ts';
-import type { TextStream } from './text.ts';
+import { InputError } from '../../../core/errors.ts';
+import { listOf, nameKey, suggest } from '../../../core/text.ts';
+import { Lookahead } from '../../bytes.ts';
+import type { ByteSource } from '../../contract.ts';
+import { checkColumnCount, formatBytes, limits, tooLarge } from '../../limits.ts';
+import { countedTimestamp, timestampText } from '../../values/timestamps.ts';
+import { findHeading } from '../csv/header.ts';
+import { typedText } from '../csv/record.ts';
+import type { CutOptions } from '../outline.ts';
+import { refuseForm } from '../recognise.ts';
+import type { TextStream } from '../text.ts';
 import { type Attributes, readWorkbook, type Sheet, stringCollector, type Workbook, xmlParser } from './workbook.ts';
 import { type Archive, openArchive } from './zip.ts';
 

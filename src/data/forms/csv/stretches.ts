@@ -1,16 +1,16 @@
 // The pieces of a large CSV file, which are cut at bytes and find their own rows.
 import { isUtf8 } from 'node:buffer';
-import { InputError } from '../../core/errors.ts';
-import { formatCount } from '../../core/text.ts';
-import { CR, collect, LF, readRange, sourceOf, streamRange } from '../bytes.ts';
-import type { ByteSource, InputFile } from '../contract.ts';
-import { checkRowCount, limits, overlongLine } from '../limits.ts';
-import { oncePerFile } from '../scratch.ts';
-import { type Scanned, scanCsv } from './csv.ts';
-import { RecordScanner } from './csv-record.ts';
-import { codePageWarnings, findCodePage, toUtf8 } from './encoding.ts';
-import type { CsvSyntax, NumberedRows, Outline, Stretch } from './outline.ts';
+import { InputError } from '../../../core/errors.ts';
+import { formatCount } from '../../../core/text.ts';
+import { CR, collect, LF, readRange, sourceOf, streamRange } from '../../bytes.ts';
+import type { ByteSource, InputFile } from '../../contract.ts';
+import { checkRowCount, limits, overlongLine } from '../../limits.ts';
+import { oncePerFile } from '../../scratch.ts';
+import { codePageWarnings, findCodePage, toUtf8 } from '../encoding.ts';
+import type { CsvSyntax, NumberedRows, Outline, Stretch } from '../outline.ts';
+import { RecordScanner } from './record.ts';
 import { type Count, lookBack, postCount } from './row-counts.ts';
+import { type Scanned, scanCsv } from './rows.ts';
 
 /** Stretches of one length, of at most `most` bytes. */
 export function stretchesOf(start: number, end: number, most: number): Stretch[] {

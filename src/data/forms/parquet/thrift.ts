@@ -1,4 +1,4 @@
-import { ByteWriter } from '../bytes.ts';
+import { ByteWriter } from '../../bytes.ts';
 
 // Thrift's compact protocol, read with no schema so that fields we know nothing of are written back unchanged.
 // hyparquet and its writer are no quicker at this, and write back only the fields that they know.

@@ -1,9 +1,9 @@
 import { Readable } from 'node:stream';
 import yauzl, { type Entry } from 'yauzl';
-import { messageOf } from '../../core/errors.ts';
-import { readRange, streamRange } from '../bytes.ts';
-import type { ByteSource } from '../contract.ts';
-import { damaged } from './recognise.ts';
+import { messageOf } from '../../../core/errors.ts';
+import { readRange, streamRange } from '../../bytes.ts';
+import type { ByteSource } from '../../contract.ts';
+import { damaged } from '../recognise.ts';
 
 export interface Archive {
   /** The unpacked size of each member, by its name in lower case. */

@@ -1,9 +1,9 @@
 // A Parquet file as its Delta table sees it.
-import { InputError } from '../../core/errors.ts';
-import type { ByteSource, Fault, Faults, Nesting, TableColumn, TableView } from '../contract.ts';
-import { quoteText } from '../sql/engine.ts';
-import type { CountedPiece, Outline } from './outline.ts';
-import { isNestedType, NESTED_TEXT } from './stored-types.ts';
+import { InputError } from '../../../core/errors.ts';
+import type { ByteSource, Fault, Faults, Nesting, TableColumn, TableView } from '../../contract.ts';
+import { quoteText } from '../../sql/engine.ts';
+import type { CountedPiece, Outline } from '../outline.ts';
+import { isNestedType, NESTED_TEXT } from '../stored-types.ts';
 
 interface StoredColumns {
   names: string[];

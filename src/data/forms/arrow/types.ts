@@ -1,6 +1,6 @@
 import { DataType, type Field, RecordBatchReader } from 'apache-arrow';
-import type { Outline } from './outline.ts';
-import { INSTANTS, NESTED_TEXT } from './stored-types.ts';
+import type { Outline } from '../outline.ts';
+import { INSTANTS, NESTED_TEXT } from '../stored-types.ts';
 
 export const valueType = (type: DataType): DataType => (DataType.isDictionary(type) ? type.dictionary : type);
 

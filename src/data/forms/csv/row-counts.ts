@@ -1,7 +1,7 @@
 // How the tasks that read a file's stretches learn their row numbers, with no pass over the file before them.
 // Each posts what it counted, and adds up the posts before its own: a prefix sum by "decoupled look-back".
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Scratch } from '../contract.ts';
+import type { Scratch } from '../../contract.ts';
 
 /** The rows from the byte `start` up to `end`, where the next stretch's rows start. */
 export interface Count {

@@ -1,9 +1,9 @@
-import { counted, nameKey } from '../../core/text.ts';
-import { COMMA, QUOTE, SPACE, TAB } from '../bytes.ts';
-import { limits } from '../limits.ts';
-import { shown, trimmed } from '../values/cells.ts';
-import { fieldsOf, RecordScanner } from './csv-record.ts';
-import type { CsvSyntax, CutOptions, Dialect } from './outline.ts';
+import { counted, nameKey } from '../../../core/text.ts';
+import { COMMA, QUOTE, SPACE, TAB } from '../../bytes.ts';
+import { limits } from '../../limits.ts';
+import { shown, trimmed } from '../../values/cells.ts';
+import type { CsvSyntax, CutOptions, Dialect } from '../outline.ts';
+import { fieldsOf, RecordScanner } from './record.ts';
 
 interface Line {
   start: number;
@@ -13,7 +13,7 @@ interface Line {
 }
 
 /** The first lines of a file under one dialect. */
-interface Reading {
+interface Attempt {
   dialect: Dialect;
   lines: Line[];
   /** The commonest number of fields, and how many lines have it. */
@@ -34,7 +34,7 @@ const separators = [...',\t;|'].map((character) => character.charCodeAt(0));
 /** The fields made into strings under each dialect, at most, once there are a few lines. */
 const FIELDS_READ = 50_000;
 
-function read(head: Buffer, from: number, final: boolean, dialect: Dialect): Reading {
+function read(head: Buffer, from: number, final: boolean, dialect: Dialect): Attempt {
   const scanner = new RecordScanner(head, dialect, final);
   const starts = new Int32Array(limits.columns + 1);
   const lines: Line[] = [];
@@ -59,22 +59,22 @@ function best<T>(items: T[], score: (item: T) => number[]): T | undefined {
   return scored.sort((a, b) => order(a.marks, b.marks))[0]?.item;
 }
 
-function readingsOf(head: Buffer, final: boolean, typed: boolean): Reading[] {
+function attemptsOf(head: Buffer, final: boolean, typed: boolean): Attempt[] {
   if (typed) return [read(head, 0, final, { separator: COMMA, backslash: false, typed })];
   const stated = /^"?sep=([^\w"\r\n])"?[,;\t]*[\r\n]/i.exec(head.toString('latin1', 0, 4096));
-  const readingOf = (separator: number): Reading => {
-    const under = (backslash: boolean): Reading =>
+  const attemptOf = (separator: number): Attempt => {
+    const under = (backslash: boolean): Attempt =>
       read(head, stated?.[0].length ?? 0, final, { separator, backslash, typed });
     const usual = under(false);
     const other = usual.strays > 0 && head.includes('\\"') ? under(true) : usual;
     return other.strays < usual.strays ? other : usual;
   };
-  if (stated) return [readingOf(stated[1].charCodeAt(0))];
-  const readings = separators.map(readingOf);
+  if (stated) return [attemptOf(stated[1].charCodeAt(0))];
+  const attempts = separators.map(attemptOf);
   // R's write.table and NumPy separate by spaces. A column of plain words seldom has as many in every line.
-  if (readings.some(({ width }) => width > 1)) return readings;
-  const spaced = readingOf(SPACE);
-  return spaced.width > 1 && spaced.agreeing >= 0.9 * (spaced.lines.length - 3) ? [...readings, spaced] : readings;
+  if (attempts.some(({ width }) => width > 1)) return attempts;
+  const spaced = attemptOf(SPACE);
+  return spaced.width > 1 && spaced.agreeing >= 0.9 * (spaced.lines.length - 3) ? [...attempts, spaced] : attempts;
 }
 
 const isText = (cells: string[]): boolean => !cells.some((cell) => /^[-\d.,]+$/.test(cell));
@@ -86,30 +86,30 @@ const namesIn = ({ cells }: Line): string[] =>
 const extentOf = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 /** The line that names the most of the known columns. */
-function knownHeader(readings: Reading[], { known, header }: CutOptions): [Reading, Line] | undefined {
+function knownHeader(attempts: Attempt[], { known, header }: CutOptions): [Attempt, Line] | undefined {
   const sought = header ? [...known, ...header.map((name) => [nameKey(name)])] : known;
   const columnsByKey = new Map(sought.flatMap((keys) => keys.map((key) => [key, keys[0]] as const)));
-  const candidates = readings.flatMap((reading) =>
-    reading.lines.map((line) => {
+  const candidates = attempts.flatMap((attempt) =>
+    attempt.lines.map((line) => {
       const named = new Set(namesIn(line).flatMap((name) => columnsByKey.get(nameKey(name)) ?? []));
-      return { reading, line, named: named.size };
+      return { attempt, line, named: named.size };
     }),
   );
   const found = best(
     candidates.filter(({ named }) => named > 0),
-    ({ reading, line, named }) => [
+    ({ attempt, line, named }) => [
       named,
-      reading.lines.filter(({ cells }) => cells.length === line.cells.length).length,
+      attempt.lines.filter(({ cells }) => cells.length === line.cells.length).length,
     ],
   );
   if (!found) return undefined;
   // Where a file may have no header, one value that happens to be a column's name does not make one.
   const needed = header ? Math.min(found.line.cells.length, known.length) / 2 : 0;
-  return found.named > needed ? [found.reading, found.line] : undefined;
+  return found.named > needed ? [found.attempt, found.line] : undefined;
 }
 
 /** R writes each row's name before its values, and nothing above those in the header. */
-function hasRowNames({ lines, dialect }: Reading, header: Line): boolean {
+function hasRowNames({ lines, dialect }: Attempt, header: Line): boolean {
   const below = lines.slice(lines.indexOf(header) + 1);
   const wider = below.filter(({ cells }) => cells.length === header.cells.length + 1);
   if (dialect.typed || header.cells.includes('') || wider.length <= below.length / 2) return false;
@@ -121,10 +121,10 @@ function hasRowNames({ lines, dialect }: Reading, header: Line): boolean {
 }
 
 /** With no names to go by: the first line that fills the table's width. An index column may have no name. */
-function likelyHeader(readings: Reading[]): [Reading, Line] {
-  const tabular = ({ width, agreeing, lines }: Reading): number => (width > 1 && agreeing > lines.length / 4 ? 1 : 0);
-  const reading = best(readings, (each) => [tabular(each), each.agreeing, -each.strays, each.width]) as Reading;
-  const { lines, width, dialect } = reading;
+function likelyHeader(attempts: Attempt[]): [Attempt, Line] {
+  const tabular = ({ width, agreeing, lines }: Attempt): number => (width > 1 && agreeing > lines.length / 4 ? 1 : 0);
+  const attempt = best(attempts, (each) => [tabular(each), each.agreeing, -each.strays, each.width]) as Attempt;
+  const { lines, width, dialect } = attempt;
   const fitting = lines.filter(
     ({ cells }) => dialect.typed || cells.length === width || cells.length === extentOf(lines.at(-1)?.cells ?? []),
   );
@@ -137,49 +137,49 @@ function likelyHeader(readings: Reading[]): [Reading, Line] {
     .findLast((line) => isText(line.cells) && line.cells.filter(Boolean).length > extent / 2);
   const full = fitting[firstFull];
   const short = lines[lines.indexOf(fitting[0]) - 1];
-  if (short && isText(short.cells) && !isText(fitting[0].cells) && hasRowNames(reading, short)) return [reading, short];
-  return [reading, (full && !isText(full.cells) && above) || full || fitting[0] || lines[0]];
+  if (short && isText(short.cells) && !isText(fitting[0].cells) && hasRowNames(attempt, short)) return [attempt, short];
+  return [attempt, (full && !isText(full.cells) && above) || full || fitting[0] || lines[0]];
 }
 
-function skipped(head: Buffer, { lines }: Reading, first: Line): string[] {
+function skipped(head: Buffer, { lines }: Attempt, first: Line): string[] {
   const count = lines.indexOf(first);
   if (count === 0) return [];
   const example = shown(head.toString('utf8', lines[0].start, lines[0].next).trim());
   return [`skipped ${counted(count, 'line')} above the table, starting with ${example}`];
 }
 
-function withoutHeader(head: Buffer, readings: Reading[], names: string[]): Heading | undefined {
+function withoutHeader(head: Buffer, attempts: Attempt[], names: string[]): Heading | undefined {
   const fits = ({ cells }: Line, { typed }: Dialect): boolean =>
     typed ? cells.length > names.length / 2 : cells.length >= names.length && extentOf(cells) <= names.length;
-  const reading = best(readings, ({ lines, dialect }) => [
+  const attempt = best(attempts, ({ lines, dialect }) => [
     lines.filter((line) => fits(line, dialect)).length,
-  ]) as Reading;
-  const { lines, dialect, width } = reading;
+  ]) as Attempt;
+  const { lines, dialect, width } = attempt;
   if (!lines.some((line) => fits(line, dialect))) return undefined;
   // A first row that is only a little short or long is a broken row, not a title.
   const first = lines.find(({ cells }) => extentOf(cells) > names.length / 2 && !/^#/.test(cells[0])) ?? lines[0];
   const syntax: CsvSyntax = { form: 'csv', ...dialect, fields: Math.max(width, names.length) };
-  return { syntax, names, start: first.start, warnings: skipped(head, reading, first) };
+  return { syntax, names, start: first.start, warnings: skipped(head, attempt, first) };
 }
 
 /** Settles the separator, the quoting and the header from the start of a file. Undefined if it is blank. */
 export function findHeading(head: Buffer, final: boolean, typed: boolean, options: CutOptions): Heading | undefined {
-  const readings = readingsOf(head, final, typed);
-  if (readings.some(({ lines }) => lines.length === 0)) return undefined;
-  const known = knownHeader(readings, options);
-  const headless = !known && options.header && withoutHeader(head, readings, options.header);
+  const attempts = attemptsOf(head, final, typed);
+  if (attempts.some(({ lines }) => lines.length === 0)) return undefined;
+  const known = knownHeader(attempts, options);
+  const headless = !known && options.header && withoutHeader(head, attempts, options.header);
   if (headless) return headless;
-  const [reading, header] = known ?? likelyHeader(readings);
-  const below = reading.lines.slice(reading.lines.indexOf(header));
+  const [attempt, header] = known ?? likelyHeader(attempts);
+  const below = attempt.lines.slice(attempt.lines.indexOf(header));
   const used = Math.max(...below.map(({ cells }) => extentOf(cells)));
-  const rowNames = hasRowNames(reading, header);
+  const rowNames = hasRowNames(attempt, header);
   const written = rowNames ? ['', ...namesIn(header)] : namesIn(header);
   const names = Array.from(
     { length: typed ? used : Math.min(used, written.length) },
     (_, field) => written[field] ?? '',
   );
-  const syntax: CsvSyntax = { form: 'csv', ...reading.dialect, fields: Math.max(reading.width, written.length) };
-  const warnings = skipped(head, reading, header);
+  const syntax: CsvSyntax = { form: 'csv', ...attempt.dialect, fields: Math.max(attempt.width, written.length) };
+  const warnings = skipped(head, attempt, header);
   if (rowNames)
     warnings.push("the header is one name short, so each row's first field was taken for its name, as R writes it");
   return { syntax, names, start: header.next, warnings };

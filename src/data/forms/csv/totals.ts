@@ -1,8 +1,8 @@
-import type { NumberFormat } from '../../spec/column.ts';
-import { COMMA, POINT } from '../bytes.ts';
-import { rowFault, type TextCells, textAt, trimmed } from '../values/cells.ts';
-import { parseNumber, quickNumber } from '../values/numbers.ts';
-import type { NumberedRows, Outline, RawRows } from './outline.ts';
+import type { NumberFormat } from '../../../spec/column.ts';
+import { COMMA, POINT } from '../../bytes.ts';
+import { rowFault, type TextCells, textAt, trimmed } from '../../values/cells.ts';
+import { parseNumber, quickNumber } from '../../values/numbers.ts';
+import type { NumberedRows, Outline, RawRows } from '../outline.ts';
 
 /** The rest of the file that a piece is from. It is read only for a row that looks like totals. */
 export interface Neighbours {

@@ -1,9 +1,9 @@
-import { CR, LF } from '../bytes.ts';
-import type { Faults } from '../contract.ts';
-import { limits } from '../limits.ts';
-import { cellsOf, rowFault, textAt, trimmed } from '../values/cells.ts';
-import { parseExactJson } from '../values/json.ts';
-import type { Reach, Scanned } from './csv.ts';
+import { CR, LF } from '../../bytes.ts';
+import type { Faults } from '../../contract.ts';
+import { limits } from '../../limits.ts';
+import { cellsOf, rowFault, textAt, trimmed } from '../../values/cells.ts';
+import { parseExactJson } from '../../values/json.ts';
+import type { Reach, Scanned } from '../csv/rows.ts';
 
 type JsonRow = Record<string, unknown>;
 

@@ -1,13 +1,13 @@
-import { InputError } from '../../core/errors.ts';
-import { counted, nameKey } from '../../core/text.ts';
-import { byteSet, LF, QUOTE, SPACE } from '../bytes.ts';
-import type { Fault, Faults } from '../contract.ts';
-import { KernelCall } from '../kernels.ts';
-import { limits } from '../limits.ts';
-import { rowFault, type Spans, type TextCells, textAt, trimmed } from '../values/cells.ts';
-import { columnOf, grown, roomFor } from './csv-grid.ts';
-import { fieldsOf, RecordScanner } from './csv-record.ts';
-import type { CsvSyntax, RawRows } from './outline.ts';
+import { InputError } from '../../../core/errors.ts';
+import { counted, nameKey } from '../../../core/text.ts';
+import { byteSet, LF, QUOTE, SPACE } from '../../bytes.ts';
+import type { Fault, Faults } from '../../contract.ts';
+import { KernelCall } from '../../kernels.ts';
+import { limits } from '../../limits.ts';
+import { rowFault, type Spans, type TextCells, textAt, trimmed } from '../../values/cells.ts';
+import type { CsvSyntax, RawRows } from '../outline.ts';
+import { columnOf, grown, roomFor } from './grid.ts';
+import { fieldsOf, RecordScanner } from './record.ts';
 
 /** How far to read. Reading stops after the row that reaches `bytes` or `rows`. */
 export interface Reach {

@@ -1,5 +1,5 @@
-import { BACKSLASH, COMMA, CR, LF, QUOTE, SPACE } from '../bytes.ts';
-import { damaged } from './recognise.ts';
+import { BACKSLASH, COMMA, CR, LF, QUOTE, SPACE } from '../../bytes.ts';
+import { damaged } from '../recognise.ts';
 
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('[]{}');
 

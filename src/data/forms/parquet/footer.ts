@@ -1,9 +1,9 @@
-import { messageOf } from '../../core/errors.ts';
-import { sum } from '../../core/numbers.ts';
-import { readRange } from '../bytes.ts';
-import type { ByteSource } from '../contract.ts';
-import { formatBytes, limits, tooLarge } from '../limits.ts';
-import { damaged } from './recognise.ts';
+import { messageOf } from '../../../core/errors.ts';
+import { sum } from '../../../core/numbers.ts';
+import { readRange } from '../../bytes.ts';
+import type { ByteSource } from '../../contract.ts';
+import { formatBytes, limits, tooLarge } from '../../limits.ts';
+import { damaged } from '../recognise.ts';
 import {
   decodeStruct,
   encodeStruct,

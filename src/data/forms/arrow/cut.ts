@@ -10,13 +10,11 @@ import {
 } from 'apache-arrow';
 import { decompress as unpackZstd } from 'fzstd';
 import lz4 from 'lz4js';
-import { messageOf } from '../../core/errors.ts';
-import { sum } from '../../core/numbers.ts';
-import { collect, readRange, streamRange } from '../bytes.ts';
-import type { ByteSource, InputFile } from '../contract.ts';
-import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../limits.ts';
-import { type ArrowColumn, arrowCells, arrowColumn } from './arrow-columns.ts';
-import { sqlTypeOf, timesOf } from './arrow-types.ts';
+import { messageOf } from '../../../core/errors.ts';
+import { sum } from '../../../core/numbers.ts';
+import { collect, readRange, streamRange } from '../../bytes.ts';
+import type { ByteSource, InputFile } from '../../contract.ts';
+import { checkColumnCount, formatBytes, limits, pieceSize, tooLarge } from '../../limits.ts';
 import {
   addPiece,
   type CountedPiece,
@@ -25,8 +23,10 @@ import {
   type Outline,
   type RawRows,
   storedName,
-} from './outline.ts';
-import { damaged } from './recognise.ts';
+} from '../outline.ts';
+import { damaged } from '../recognise.ts';
+import { type ArrowColumn, arrowCells, arrowColumn } from './columns.ts';
+import { sqlTypeOf, timesOf } from './types.ts';
 
 // Feather files are compressed by default. A copy starts at offset 0, which typed arrays need.
 compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: (bytes) => Uint8Array.from(lz4.decompress(bytes)) });

@@ -1,9 +1,9 @@
 // Where the fields of some CSV rows lie, and their cells column by column.
-import { InputError } from '../../core/errors.ts';
-import { BACKSLASH, ByteWriter, QUOTE, SPACE } from '../bytes.ts';
-import type { TextCells } from '../values/cells.ts';
-import { unquote } from './csv-record.ts';
-import type { CsvSyntax } from './outline.ts';
+import { InputError } from '../../../core/errors.ts';
+import { BACKSLASH, ByteWriter, QUOTE, SPACE } from '../../bytes.ts';
+import type { TextCells } from '../../values/cells.ts';
+import type { CsvSyntax } from '../outline.ts';
+import { unquote } from './record.ts';
 
 /** Where each field starts, row after row. Each row ends with one past the end of its last field. */
 export interface Grid {

@@ -1,8 +1,8 @@
 // The parts of a workbook that its sheets refer to.
 import { posix } from 'node:path';
 import { Parser } from 'htmlparser2';
-import { formatBytes, limits, tooLarge } from '../limits.ts';
-import { damaged } from './recognise.ts';
+import { formatBytes, limits, tooLarge } from '../../limits.ts';
+import { damaged } from '../recognise.ts';
 import type { Archive } from './zip.ts';
 
 export type Attributes = Record<string, string | undefined>;

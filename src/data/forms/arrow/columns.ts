@@ -1,13 +1,13 @@
 // Arrow's columns as cells. Numbers and times become text only if text is asked for.
 import { type Data, DataType, Precision, util, Vector } from 'apache-arrow';
-import { ByteWriter } from '../bytes.ts';
-import { type Cells, cellsOf, type TextCells } from '../values/cells.ts';
-import { jsonText } from '../values/json.ts';
-import { numberSpans } from '../values/number-text.ts';
-import { isPastSafe } from '../values/seen.ts';
-import { timestampText } from '../values/timestamps.ts';
-import { valueType } from './arrow-types.ts';
-import type { Wanted } from './outline.ts';
+import { ByteWriter } from '../../bytes.ts';
+import { type Cells, cellsOf, type TextCells } from '../../values/cells.ts';
+import { jsonText } from '../../values/json.ts';
+import { numberSpans } from '../../values/number-text.ts';
+import { isPastSafe } from '../../values/seen.ts';
+import { timestampText } from '../../values/timestamps.ts';
+import type { Wanted } from '../outline.ts';
+import { valueType } from './types.ts';
 
 /** Plain data, so that it can pass through the scratch space. */
 export type ArrowColumn = TextCells | { kind: 'number' | 'timestamp'; values: Float64Array; isNull: Uint8Array };
