@@ -2,7 +2,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { until } from '../support/command.ts';
 import { csvOf, rowsOf, tinySpec, visits } from '../support/shop.ts';
-import { slowSpec } from './support/pipelines.js';
+import { slowSpec, visitsCsv } from './support/pipelines.js';
 import { useEngine } from './support/use-engine.ts';
 
 const engine = useEngine();
@@ -22,8 +22,11 @@ describe('while long fits fill the instance and its queue', () => {
   const states = () => fits.map(({ state }) => state);
 
   beforeAll(async () => {
-    run = await engine.startRun(slowSpec('slow', 5000), { 'a.csv': csvOf(visits(60_000)) });
+    run = await engine.startRun(slowSpec('slow', 5000), { 'a.csv': visitsCsv(200_000, 1) });
     fits = await until(() => engine.invoked('fitFold', 'running').length > 0 && engine.invoked('fitFold', 'running'));
+    // A fit first waits for its rows, and until then would hold nothing up.
+    const spent = engine.cpuSeconds();
+    await until(() => engine.cpuSeconds() > spent + 3, 'the fits to compute', 500);
   });
 
   test('health is answered', async () => {

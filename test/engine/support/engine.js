@@ -100,6 +100,14 @@ export class Engine {
     return stdout.split('\n').filter(Boolean).map(Number);
   }
 
+  /** The processor time of the worker and its living children. */
+  cpuSeconds() {
+    const pids = [this.#workerPid, ...this.children()].join();
+    const times = spawnSync('ps', ['-o', 'time=', '-p', pids], { encoding: 'utf8' }).stdout.match(/[\d:.]+/g);
+    const inSeconds = (time) => time.split(':').reduce((seconds, part) => 60 * seconds + Number(part), 0);
+    return times.reduce((total, time) => total + inSeconds(time), 0);
+  }
+
   killChildren() {
     const children = this.children();
     if (children.length > 0) spawnSync('kill', ['-KILL', ...children.map(String)]);
