@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
+import { writeAnswerSchemas } from './answer-schemas.js';
 import { bundleLibraries } from './bundle-libraries.js';
 
 const root = join(import.meta.dirname, '..');
@@ -59,6 +60,7 @@ const folder = await mkdtemp(join(tmpdir(), 'fanfold-package-'));
 try {
   compile(folder);
   await bundleLibraries(join(folder, 'dist'));
+  await writeAnswerSchemas(join(folder, 'dist'));
   await install(folder);
   for (const file of ['host.json', 'LICENSE']) await copyFile(join(root, file), join(folder, file));
   const files = await zip(folder, destination);

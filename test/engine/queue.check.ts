@@ -1,7 +1,7 @@
 // Events as a closed network gets them: through a storage queue.
 import { AccountSASPermissions, BlobServiceClient, generateAccountSASQueryParameters } from '@azure/storage-blob';
 import { beforeAll, expect, test } from 'vitest';
-import { until } from '../support/command.ts';
+import { startCommand, until } from '../support/command.ts';
 import { csvOf, rowsOf, tinySpec, visits } from '../support/shop.ts';
 import { blobEvent } from './support/driver.js';
 import { useEngine } from './support/use-engine.ts';
@@ -44,4 +44,19 @@ test.each([
   const { path } = await engine.upload(`incoming/shop/${name}.csv`, csvOf(visits(30, 3)));
   await send(blobEvent({ path }, 'Microsoft.Storage.BlobRenamed', { api: 'RenameFile' }));
   expect(rowsOf((await engine.scored('shop', `${name}.csv`)).scores)).toHaveLength(30);
+});
+
+test('`doctor` passes', async () => {
+  const { ended } = startCommand(['doctor', '--url', engine.url, '--storage', engine.storage]);
+  const dropped = await until(
+    async () => {
+      const found = await engine.blobs.list('incoming/fanfold-doctor');
+      return found.length === 2 && found;
+    },
+    'its two files',
+    500,
+  );
+  for (const blob of dropped) await enqueue(blobEvent(blob));
+  const { status, stderr } = await ended;
+  expect(status, stderr).toBe(0);
 });

@@ -32,6 +32,13 @@ describe('the zip', () => {
     for (const folder of ['local', 'cli', 'demo']) expect(folders).not.toContain(folder);
   });
 
+  test('holds what is run or read by its path, which no import leads to', () => {
+    expect(readdirSync(unpacked('dist/src/isolation'))).toEqual(
+      expect.arrayContaining(['child-main.js', 'watchdog-thread.js']),
+    );
+    expect(readdirSync(unpacked('dist/src/api'))).toContain('answers.json');
+  });
+
   test("holds the lockfile's versions, and no development tool or emulator", () => {
     const locked = readJson(join(root, 'package-lock.json')).packages;
     expect(packages).toContain('node_modules/durable-functions');
@@ -97,6 +104,10 @@ describe.runIf(process.platform === 'linux' && process.arch === 'x64')('the app 
       return scorings.find(({ file, state }) => file.name === 'dropped.csv' && state !== 'running');
     });
     expect(scoring).toMatchObject({ state: 'succeeded', rows: { read: NEW_ROWS } });
+  });
+
+  test('passes `doctor`', async () => {
+    expect(await ask('doctor')).toMatchObject({ ok: true });
   });
 
   test('answers a query, which takes a process of its own', async () => {
