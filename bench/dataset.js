@@ -10,6 +10,7 @@ import { fitLevels, matchLevels } from '../dist/src/features/levels.js';
 import { fitClasses, labelsOf } from '../dist/src/metrics/labels.js';
 import { parseSpec } from '../dist/src/spec/parse.js';
 import { hashRows, isSampled, latestFrom, sideOf } from '../dist/src/split/split.js';
+import { root } from './sides.js';
 
 export async function readSpec(path) {
   return parseSpec(JSON.parse(await readFile(path, 'utf8')));
@@ -86,6 +87,13 @@ export async function loadDataset(spec, dataPaths, testPaths = []) {
     return { name, task, train: outcomesOf(train), test: outcomesOf(test) };
   });
   return { spec, features: plan.features, train, test, targets };
+}
+
+/** The flights pipeline, with the minutes of delay as a second target. */
+export async function loadFlights() {
+  const spec = await readSpec(join(root, 'pipelines/flight-delays.json'));
+  spec.targets.minutes = { task: 'regression', label: 'delay', models: {} };
+  return loadDataset(spec, [join(root, 'node_modules/vega-datasets/data/flights-3m.parquet')]);
 }
 
 /** Each side as doubles, column after column: the features, with NaN for missing, and then the labels. */

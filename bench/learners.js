@@ -9,7 +9,7 @@ import { measure } from '../dist/src/metrics/metrics.js';
 import { takeOutcomes } from '../dist/src/metrics/outcomes.js';
 import { predict } from '../dist/src/model/model.js';
 import { paramSchemas } from '../dist/src/spec/algorithms.js';
-import { runPeer, timed } from './sides.js';
+import { cpuTimed, runPeer } from './sides.js';
 
 export const BOOSTING = { numTrees: 100, maxDepth: 6, learningRate: 0.1 };
 const FOREST = { numTrees: 25, maxDepth: 10 };
@@ -20,18 +20,21 @@ export function qualityOf(outcomes, output, metric = outcomes.classCount > 0 ? '
   return `${metric} ${measure(outcomes, output)[metric].toFixed(5)}`;
 }
 
-function fitOurs({ train, features }, target, algorithm, params, rows = allRows(train.length)) {
+export function fitOurs({ train, features }, target, algorithm, params, rows = allRows(train.length)) {
   const set = { table: train, features, rows, ...target.train, seed: 1234 };
-  const { seconds, result } = timed(() => [...learners[algorithm].fit(set, [paramSchemas[algorithm].parse(params)])]);
+  const { seconds, result } = cpuTimed(() => [...learners[algorithm].fit(set, [paramSchemas[algorithm].parse(params)])]);
   if (result[0].error) throw new Error(result[0].error);
   return { seconds, model: result[0].model };
+}
+
+export function peerOutput({ folder }) {
+  return new Float64Array(new Uint8Array(readFileSync(join(folder, 'output.f64'))).buffer);
 }
 
 /** The peer's own time for the work, and its predictions measured as ours are. */
 function peerSide(context, target, job, metric) {
   const { result } = runPeer(context, 'learners.py', { ...job, target: target.name, task: target.task });
-  const output = new Float64Array(new Uint8Array(readFileSync(join(context.folder, 'output.f64'))).buffer);
-  return { seconds: result.seconds, quality: qualityOf(target.test, output, metric) };
+  return { seconds: result.seconds, quality: qualityOf(target.test, peerOutput(context), metric) };
 }
 
 function fitComparison(context, target, algorithm, params, metric) {
@@ -51,7 +54,7 @@ function predictionComparison(context, target) {
   return {
     ours() {
       // A new object, so that the time includes compiling the model.
-      const { seconds, result } = timed(() => predict({ ...model }, dataset.test));
+      const { seconds, result } = cpuTimed(() => predict({ ...model }, dataset.test));
       return { seconds, quality: qualityOf(target.test, result) };
     },
     theirs: () => peerSide(context, target, { work: 'predict', params: BOOSTING, categories }),
@@ -77,7 +80,7 @@ function smallForestComparison({ dataset }, target) {
       const treeOptions = { maxDepth: FOREST.maxDepth };
       const forest = new Forest({ nEstimators: FOREST.numTrees, replacement: false, noOOB: true, treeOptions });
       const [matrix, labels] = [matrixOf(train, rows), Array.from(rows, (row) => target.train.label[row])];
-      const { seconds } = timed(() => forest.train(matrix, labels));
+      const { seconds } = cpuTimed(() => forest.train(matrix, labels));
       const output = Float64Array.from(forest.predictionValues(matrixOf(test, testRows)).mean('row'));
       return { seconds, quality: qualityOf(outcomes, output) };
     },

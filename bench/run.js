@@ -6,13 +6,15 @@ import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { formatCount } from '../dist/src/core/text.js';
 import { commandWorks } from './commands.js';
-import { loadDataset, readSpec, writeArrays } from './dataset.js';
+import { loadDataset, loadFlights, readSpec, writeArrays } from './dataset.js';
 import { learnerWorks } from './learners.js';
+import { shapeWorks } from './shapes.js';
 import { findPython, root } from './sides.js';
 
-const works = [...learnerWorks, ...commandWorks];
-/** Without --repeats, a comparison runs three times unless that would take longer than this. */
-const BUDGET_SECONDS = 75;
+const works = [...shapeWorks, ...learnerWorks, ...commandWorks];
+const REPEATS = 3;
+/** A goal is missed, however quick the fit, if our error is more than this times the peer's. */
+const MOST_ERROR_RATIO = 1.02;
 const FEW_LEVELS = 16;
 const pipNames = { sklearn: 'scikit-learn' };
 
@@ -26,19 +28,13 @@ function parseFlags() {
     .option('--data <path...>', 'files or folders to train on')
     .option('--test <path...>', 'files or folders of test rows', [])
     .addOption(new Option('--only <name...>', 'comparisons to run').choices(works.map(({ name }) => name)))
-    .option('--repeats <n>', 'runs of each side (default: 3, or 1 for slow comparisons)', count)
+    .option('--repeats <n>', 'runs of each side (default: 3)', count)
+    .option('--lightgbm <setting...>', `LightGBM's setting, such as row-wise+native (default: try each)`)
     .addOption(new Option('--categories <how>', 'how XGBoost gets categories').choices(['native', 'codes']))
     .parse();
   const flags = program.opts();
   if (Boolean(flags.spec) !== Boolean(flags.data)) program.error('Give --spec and --data together.');
   return flags;
-}
-
-/** The flights pipeline, with the minutes of delay as a second target. */
-async function flights() {
-  const spec = await readSpec(join(root, 'pipelines/flight-delays.json'));
-  spec.targets.minutes = { task: 'regression', label: 'delay', models: {} };
-  return { spec, dataPaths: [join(root, 'node_modules/vega-datasets/data/flights-3m.parquet')] };
 }
 
 /** XGBoost is quicker on plain codes, and loses nothing by them until a category has many levels. */
@@ -51,15 +47,20 @@ function median(runs) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+function installAdvice(lacking) {
+  if (lacking.includes('lightgbm')) return 'install its peer with `pip install lightgbm`, or set LIGHTGBM_LIBRARY';
+  const apt = lacking.map((name) => `python3-${name}`).join(' ');
+  const pip = lacking.map((name) => pipNames[name] ?? name).join(' ');
+  return `install its peer with \`apt-get install ${apt}\` or \`pip install ${pip}\``;
+}
+
 /** A row of the table, or why there is none. */
-async function compare(work, context, repeats) {
-  const lacking = work.needs.filter((name) => !context.python.versions[name]);
-  if (lacking.length > 0) {
-    const apt = lacking.map((name) => `python3-${name}`).join(' ');
-    const pip = lacking.map((name) => pipNames[name] ?? name).join(' ');
-    return { skipped: `install its peer with \`apt-get install ${apt}\` or \`pip install ${pip}\`` };
-  }
-  const suitable = context.dataset.targets.filter(({ train }) => train.classCount <= 2);
+async function compare(work) {
+  const lacking = work.needs.filter((name) => !python.versions[name]);
+  if (lacking.length > 0) return { skipped: installAdvice(lacking) };
+  if (work.needsGivenTable && !flags.spec) return { skipped: 'give it a table with --spec and --data' };
+  const context = await contextOf(work.load ?? loadGiven);
+  const suitable = context.dataset.targets.filter(({ train }) => work.takesManyClasses || train.classCount <= 2);
   const [target] = work.tasks.flatMap((task) => suitable.filter((each) => each.task === task));
   if (!target)
     return { skipped: `the pipeline has no suitable target (${work.tasks.join(' or ')}; at most two classes)` };
@@ -71,54 +72,61 @@ async function compare(work, context, repeats) {
     ours.push(await sides.ours());
     theirs.push(await sides.theirs());
     console.error(`${work.name}: ${ours.at(-1).seconds.toFixed(2)} s against ${theirs.at(-1).seconds.toFixed(2)} s`);
-  } while (ours.length < (repeats ?? (3 * (ours[0].seconds + theirs[0].seconds) > BUDGET_SECONDS ? 1 : 3)));
+  } while (ours.length < (flags.repeats ?? REPEATS));
   const ratio = median(ours) / median(theirs);
-  const goal = work.goal ? `≤ ${work.goal}, ${ratio <= work.goal ? 'met' : '**missed**'}` : '';
+  const isAsGood = !(ours[0].error > MOST_ERROR_RATIO * theirs[0].error);
+  const goal = work.goal ? `≤ ${work.goal}, ${ratio <= work.goal && isAsGood ? 'met' : '**missed**'}` : '';
   const timeOf = (runs) => `${Number(median(runs).toPrecision(3))} s`;
   const part = ours[0].part ? ` (${ours[0].part.name} ${timeOf(ours.map((run) => run.part))})` : '';
+  const peer = theirs[0].setting ? `${work.peer}, ${theirs[0].setting}` : work.peer;
   const seconds = [timeOf(ours) + part, timeOf(theirs)];
   const qualities = [ours[0].quality, theirs[0].quality];
-  return { cells: [work.title, work.peer, ...seconds, ratio.toPrecision(2), goal, ...qualities, ours.length] };
+  return { cells: [work.title, peer, ...seconds, ratio.toPrecision(2), goal, ...qualities, ours.length] };
 }
 
-async function describeSetting({ dataset, python, categories }) {
-  const library = JSON.parse(await readFile(join(root, 'node_modules/ml-random-forest/package.json'), 'utf8'));
-  const versions = { Node: process.versions.node, ...python.versions, [library.name]: library.version };
+async function loadGiven() {
+  return flags.spec ? loadDataset(await readSpec(flags.spec), flags.data, flags.test) : loadFlights();
+}
+
+/** A table is loaded, and written out for the peers, when the first comparison asks for it. */
+async function contextOf(load) {
+  if (loaded?.load === load) return loaded;
+  const dataset = await load();
+  await writeArrays(dataset, folder);
   const sizes = `${formatCount(dataset.train.length)} training and ${formatCount(dataset.test.length)} test rows`;
+  const categories = flags.categories ?? bestCategories(dataset);
+  const forXgboost = load === loadGiven ? ` XGBoost's categories: ${categories}.` : '';
+  notes.add(`- Data: ${dataset.spec.name}, ${sizes}, ${dataset.features.length} features.${forXgboost}`);
+  const paths = { dataPaths: flags.data, testPaths: flags.test };
+  loaded = { load, dataset, folder, python, categories, peerSettings: flags.lightgbm, ...paths };
+  return loaded;
+}
+
+async function describeSetting() {
+  const library = JSON.parse(await readFile(join(root, 'node_modules/ml-random-forest/package.json'), 'utf8'));
+  const versions = Object.entries({ Node: process.versions.node, ...python.versions, [library.name]: library.version });
   return [
-    `- Data: ${dataset.spec.name}, ${sizes}, ${dataset.features.length} features. XGBoost's categories: ${categories}.`,
-    `- Versions: ${Object.entries(versions)
-      .map((entry) => entry.join(' '))
-      .join(', ')}.`,
+    `- Versions: ${versions.map((entry) => entry.join(' ')).join(', ')}.`,
     `- Hardware: ${cpus()[0].model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GB.`,
   ];
 }
 
 const flags = parseFlags();
-const { spec, dataPaths } = flags.spec ? { spec: await readSpec(flags.spec), dataPaths: flags.data } : await flights();
-const dataset = await loadDataset(spec, dataPaths, flags.test);
+const python = findPython();
 const folder = await mkdtemp(join(tmpdir(), 'fanfold-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true })).on('SIGINT', () => process.exit(130));
-await writeArrays(dataset, folder);
-const context = {
-  dataset,
-  folder,
-  dataPaths,
-  testPaths: flags.test,
-  python: findPython(),
-  categories: flags.categories ?? bestCategories(dataset),
-};
+let loaded;
 
 const header = ['Work', 'Peer', 'Fanfold', 'Peer’s time', 'Ratio', 'Goal', 'Our quality', 'Peer’s quality', 'Runs'];
 const table = [header, header.map(() => '---')];
-const notes = await describeSetting(context);
+const notes = new Set(await describeSetting());
 for (const work of works.filter(({ name }) => flags.only?.includes(name) ?? true)) {
   try {
-    const { cells, skipped } = await compare(work, context, flags.repeats);
+    const { cells, skipped } = await compare(work);
     if (cells) table.push(cells);
-    else notes.push(`- Skipped ${work.name}: ${skipped}.`);
+    else notes.add(`- Skipped ${work.name}: ${skipped}.`);
   } catch (error) {
-    notes.push(`- **Failed** ${work.name}: ${error.message}`);
+    notes.add(`- **Failed** ${work.name}: ${error.message}`);
     process.exitCode = 1;
   }
 }

@@ -4,10 +4,18 @@ import { join } from 'node:path';
 
 export const root = join(import.meta.dirname, '..');
 
-export function timed(work) {
+function timed(work) {
   const start = performance.now();
   const result = work();
   return { seconds: (performance.now() - start) / 1000, result };
+}
+
+/** In CPU seconds, which count the threads that compile and collect garbage too. */
+export function cpuTimed(work) {
+  const start = process.cpuUsage();
+  const result = work();
+  const { user, system } = process.cpuUsage(start);
+  return { seconds: (user + system) / 1e6, result };
 }
 
 function runJson(command, args, env = {}) {
@@ -26,7 +34,7 @@ export function runFanfold(args) {
 export function findPython() {
   const commands = process.env.PYTHON ? [process.env.PYTHON] : ['/usr/bin/python3', 'python3'];
   const found = commands.map((command) => {
-    const { status, stdout } = spawnSync(command, [join(root, 'bench/peers/versions.py')], { encoding: 'utf8' });
+    const { status, stdout } = spawnSync(command, ['-B', join(root, 'bench/peers/versions.py')], { encoding: 'utf8' });
     return { command, versions: status === 0 ? JSON.parse(stdout) : {} };
   });
   return found.sort((a, b) => Object.keys(b.versions).length - Object.keys(a.versions).length)[0];

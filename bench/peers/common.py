@@ -8,6 +8,18 @@ job = json.loads(sys.argv[1])
 folder = Path(job["folder"])
 
 
+def load_arrays():
+    """What bench/dataset.js wrote: the features' kinds, the training rows, their labels, and the test rows."""
+    import numpy
+
+    arrays = json.loads((folder / "arrays.json").read_text())
+    kinds, targets = arrays["kinds"], arrays["targets"]
+    train, test = (
+        numpy.fromfile(folder / f"{side}.f64").reshape(len(kinds) + len(targets), -1) for side in ("train", "test")
+    )
+    return kinds, train[: len(kinds)].T, train[len(kinds) + targets.index(job["target"])], test[: len(kinds)].T
+
+
 def boosting_params(params, task, threads=1):
     return {
         "objective": "reg:squarederror" if task == "regression" else "binary:logistic",

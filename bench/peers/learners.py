@@ -5,24 +5,19 @@ import math
 import time
 
 import numpy
-from common import folder, job, load_booster, train_booster
+from common import folder, job, load_arrays, load_booster, train_booster
 
-arrays = json.loads((folder / "arrays.json").read_text())
-kinds, params, task = arrays["kinds"], job["params"], job["task"]
+kinds, *arrays = load_arrays()
+params, task = job["params"], job["task"]
 categories = [i for i, kind in enumerate(kinds) if kind == "category"]
 numbers = [i for i, kind in enumerate(kinds) if kind == "number"]
-booster_path = folder / f"booster-{arrays['targets'].index(job['target'])}.json"
-
-
-def load(side):
-    columns = numpy.fromfile(folder / f"{side}.f64").reshape(len(kinds) + len(arrays["targets"]), -1)
-    return columns[: len(kinds)].T, columns[len(kinds) + arrays["targets"].index(job["target"])]
+booster_path = folder / f"booster-{task}.json"
 
 
 def timed(work):
-    start = time.perf_counter()
+    start = time.process_time()
     result = work()
-    return time.perf_counter() - start, result
+    return time.process_time() - start, result
 
 
 def floats(x):
@@ -90,6 +85,6 @@ def logistic(train, y, test):
 
 
 work = {"gbt": gbt, "predict": predict, "random-forest": forest, "logistic": logistic}[job["work"]]
-seconds, output = work(*load("train"), load("test")[0])
+seconds, output = work(*arrays)
 output.astype(numpy.float64).tofile(folder / "output.f64")
 print(json.dumps({"seconds": seconds}))
