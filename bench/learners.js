@@ -22,7 +22,9 @@ export function qualityOf(outcomes, output, metric = outcomes.classCount > 0 ? '
 
 export function fitOurs({ train, features }, target, algorithm, params, rows = allRows(train.length)) {
   const set = { table: train, features, rows, ...target.train, seed: 1234 };
-  const { seconds, result } = cpuTimed(() => [...learners[algorithm].fit(set, [paramSchemas[algorithm].parse(params)])]);
+  const { seconds, result } = cpuTimed(() => [
+    ...learners[algorithm].fit(set, [paramSchemas[algorithm].parse(params)]),
+  ]);
   if (result[0].error) throw new Error(result[0].error);
   return { seconds, model: result[0].model };
 }

@@ -1,6 +1,5 @@
 // Boosting against LightGBM on tables of several shapes: 100 trees of depth 6 on one thread, binning included.
-import { seededRandom } from '../dist/src/core/random.js';
-import { sampleRows } from '../dist/src/core/random.js';
+import { sampleRows, seededRandom } from '../dist/src/core/random.js';
 import { takeRows } from '../dist/src/core/table.js';
 import { measureOne } from '../dist/src/metrics/metrics.js';
 import { takeOutcomes } from '../dist/src/metrics/outcomes.js';
@@ -109,8 +108,13 @@ const shape = (name, title, task, goal, load) => {
 };
 
 export const shapeWorks = [
-  ...tasks.map((task) => ({ ...shape(`given-${task}`, `Boosting fit, the given table, ${task}`, task, 0.5), needsGivenTable: true })),
-  ...tasks.map((task) => shape(`flights-${task}`, `Boosting fit, flights, 1,000,000 × 5, ${task}`, task, 0.5, millionFlights)),
+  ...tasks.map((task) => ({
+    ...shape(`given-${task}`, `Boosting fit, the given table, ${task}`, task, 0.5),
+    needsGivenTable: true,
+  })),
+  ...tasks.map((task) =>
+    shape(`flights-${task}`, `Boosting fit, flights, 1,000,000 × 5, ${task}`, task, 0.5, millionFlights),
+  ),
   shape('numbers', 'Boosting fit, synthetic, 100,000 × 100 numbers', 'regression', 0.6, numbers),
   shape('classes', 'Boosting fit, synthetic, 100,000 × 30, seven classes', 'classification', 0.6, classes),
   shape('sparse', 'Boosting fit, synthetic, 20,000 × 1,000, 2% ones', 'classification', 0.7, sparse),

@@ -1,14 +1,13 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 // Finds the feature and the cut that gain most at a node.
 import { add, clear, copy, gradientOf, hessianOf, writeAddends } from './cells';
-import { aimCuts, costOfCutting, exactGain, gainOfScore, lengthOfCut, NO_CUT, scoreCuts } from './cuts';
-import { drawFeatures, drawShare, dropFeatures } from './draws';
-import { fillHistogram } from './histogram';
+import { aimCuts, costOfCutting, exactGain, gainOfScore, lengthOfCut, NO_CUT, scoreCuts, scoreOnlyCut } from './cuts';
+import { drawFeatures, dropFeatures } from './draws';
+import { completeSparse, fillHistogram } from './histogram';
 import { MOST_ORDERS, nextClass, poolLevels, sortLevels, splitLevelsAt } from './levels';
 import { measureNoise } from './noise';
 import { listFromHistogram, listFromRows } from './occupied';
 import { LISTED_BINS } from './places';
-import { Feature, featureAt, featuresOf, Node, splitNumberAt, totalOf } from './records';
+import { Feature, featureAt, featuresOf, Node, setSides, splitNumberAt, swapSides, totalOf } from './records';
 import { emptyCell, leftCell, listedCells, sortedCells } from './scratch';
 import {
   cellBytes,
@@ -19,7 +18,6 @@ import {
   minLevelRows,
   minWeight,
   mostTalliedRows,
-  splitNoise,
   subsetSize,
   subtracts,
 } from './settings';
@@ -52,6 +50,7 @@ function nodeNoise(): f64 {
 
 function listCells(feature: Feature): u32 {
   if (!needsHistogram(rowCount())) return listFromRows(feature, from, to);
+  if (feature.densePlace < 0) completeSparse(node, feature);
   return listFromHistogram(changetype<usize>(node) + feature.cells, feature.binCount);
 }
 
@@ -61,6 +60,7 @@ function weighCut(cells: usize, length: u32, first: usize): bool {
   copy(left, first, cellBytes);
   for (let i: u32 = 0; i < length; i++) add(left, cells + i * cellBytes, cellBytes);
   writtenGain = exactGain(left);
+  if (!classCount) setSides(node, left);
   return hessianOf(left) > hessianOf(totalOf(node)) - hessianOf(left);
 }
 
@@ -69,7 +69,7 @@ function scoreNumber(feature: Feature, writes: bool): f32 {
   let cells = changetype<usize>(node) + feature.cells;
   let count = feature.binCount;
   let skipped: u32 = 1;
-  if (writes || !needsHistogram(rowCount())) {
+  if (writes || feature.densePlace < 0 || !needsHistogram(rowCount())) {
     cells = listedCells();
     count = listCells(feature);
     if (count < 2) return NO_CUT;
@@ -108,7 +108,7 @@ function scoreCategory(feature: Feature, writes: bool): f32 {
     const score = scoreCuts(sortedCells(), levelCount, emptyCell());
     if (score > best && writes) {
       const length = lengthOfCut(score);
-      splitLevelsAt(length, levelCount, pooledBin, weighCut(sortedCells(), length, emptyCell()));
+      if (splitLevelsAt(length, levelCount, pooledBin, weighCut(sortedCells(), length, emptyCell()))) swapSides();
     }
     if (score > best) best = score;
     output = nextClass(total, output);
@@ -143,6 +143,9 @@ export function searchFeatures(searched: Node, start: usize, end: usize, seed: u
     clear(totalOf(node), cellBytes);
     writeAddends(node, from, to, totalOf(node), false);
   }
+  // Sparse tables are mostly flags, whose rare value's cell says all.
+  const readsFlags = cellBytes === 8 && needsHistogram(rowCount());
+  const address = changetype<usize>(node);
   let leastGain: f64 = 0;
   let bestMerit: f64 = -Infinity;
   let best: usize = 0;
@@ -158,14 +161,20 @@ export function searchFeatures(searched: Node, start: usize, end: usize, seed: u
     if (seen === 0) leastGain = aimAtNode();
     for (; seen < last; seen++) {
       const feature = featureAt(list + (seen << 2));
-      const score = scoreFeature(feature, false);
+      const cells = address + feature.cells;
+      const isFlag =
+        readsFlags &&
+        feature.binCount === 3 &&
+        !feature.isCategory &&
+        feature.commonBin !== 0 &&
+        hessianOf(cells) === 0;
+      const score = isFlag ? scoreOnlyCut(cells + 24 - (feature.commonBin << 3)) : scoreFeature(feature, false);
       if (score === NO_CUT) continue;
       store<usize>(list + (kept++ << 2), changetype<usize>(feature));
       let merit = gainOfScore(score);
       if (merit <= leastGain) continue;
       if (feature.isCategory && levelCount > FREE_LEVELS) merit -= f64(levelCount - FREE_LEVELS) * nodeNoise();
       if (merit <= leastGain) continue;
-      if (splitNoise > 0) merit = sqrt(merit) + splitNoise * sqrt(12 * nodeNoise()) * drawShare(~seed, seen);
       if (merit <= bestMerit) continue;
       bestMerit = merit;
       best = changetype<usize>(feature);

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 // A cell holds sums over some rows as 32-bit integers, which add and subtract exactly and in any order:
 //   8 bytes   Hessian, gradient. One 64-bit addition serves for both, since Hessians are positive and never carry
 //   16 bytes  Hessian, gradient, rows
@@ -9,7 +8,8 @@ import { Node } from './records';
 import { cellBytes, classCount, gradients } from './settings';
 
 /** Adding this leaves the nearest integer in a float's low bits, up to 2^22 either way. */
-const ROUNDER: f32 = 12582912;
+const ROUNDER = memory.data<f32>([12582912]);
+const LEAST = memory.data<i32>([1, i32.MIN_VALUE]);
 
 export function hessianOf(cell: usize): i32 {
   return load<i32>(cell);
@@ -22,10 +22,6 @@ export function gradientOf(cell: usize, output: usize): i32 {
 
 export function rowsOf(cell: usize): i32 {
   return load<i32>(cell, 8);
-}
-
-export function addendBytes(): usize {
-  return cellBytes === 8 ? 8 : 16;
 }
 
 /** `bytes` is a multiple of 8, as it is for the next three. */
@@ -63,31 +59,44 @@ export function addWide(cell: usize, at: usize): void {
   store<i32>(own, load<i32>(own) + load<i32>(at, ADDENDS));
 }
 
-/** Writes what each listed row adds to a cell, or takes from it, and adds that to `total`. */
+/** No Hessian rounds to 0, so that a cell with rows never looks empty. */
+function toIntegers(rows: v128, scales: v128, rounder: v128, least: v128): v128 {
+  return i32x4.max_s(i32x4.sub(f32x4.add(f32x4.mul(rows, scales), rounder), rounder), least);
+}
+
+/** Writes what each listed row adds to a cell, or takes from it, and adds that to `total`. An addend of 0 follows. */
 export function writeAddends(node: Node, from: usize, to: usize, total: usize, takesAway: bool): void {
   const scales = v128.load64_splat(changetype<usize>(node));
-  const rounder = f32x4.splat(ROUNDER);
-  // No Hessian rounds to 0, so that a cell with rows never looks empty.
-  const least = i64x2.splat(i64.MIN_VALUE + 1);
+  const rounder = v128.load32_splat(ROUNDER);
+  const least = v128.load64_splat(LEAST);
   const rows = gradients;
+  let at: usize = 0;
+  let place = from;
   if (cellBytes === 8) {
-    let at: usize = 0;
-    for (let place = from; place < to; place += 8, at += 16) {
+    let sums = i64x2.splat(0);
+    for (; place + 4 < to; place += 8, at += 16) {
       const first = v128.load64_zero(rows + (load<usize>(place) << 3));
-      const both = v128.load64_lane(rows + (load<usize>(min(place + 4, to - 4)) << 3), first, 1);
-      v128.store(at, i32x4.max_s(i32x4.sub(f32x4.add(f32x4.mul(both, scales), rounder), rounder), least), ADDENDS);
+      const both = toIntegers(v128.load64_lane(rows + (load<usize>(place, 4) << 3), first, 1), scales, rounder, least);
+      v128.store(at, both, ADDENDS);
+      sums = i64x2.add(sums, both);
     }
-    const end = (to - from) << 1;
-    if (takesAway) for (at = 0; at < end; at += 8) store<i64>(at, -load<i64>(at, ADDENDS), ADDENDS);
-    let sum = load<i64>(total);
-    for (at = 0; at < end; at += 8) sum += load<i64>(at, ADDENDS);
-    store<i64>(total, sum);
+    let last: i64 = 0;
+    if (place < to) {
+      last = i64x2.extract_lane(
+        toIntegers(v128.load64_zero(rows + (load<usize>(place) << 3)), scales, rounder, least),
+        0,
+      );
+    }
+    v128.store(at, i64x2(last, 0), ADDENDS);
+    const sum = i64x2.extract_lane(sums, 0) + i64x2.extract_lane(sums, 1) + last;
+    store<i64>(total, load<i64>(total) + (takesAway ? -sum : sum));
+    if (takesAway) for (let i: usize = 0; i <= at; i += 16) v128.store(i, i64x2.neg(v128.load(i, ADDENDS)), ADDENDS);
     return;
   }
-  for (let place = from, at: usize = 0; place < to; place += 4, at += 16) {
+  for (; place < to; place += 4, at += 16) {
     const row = v128.load64_zero(rows + (load<usize>(place) << 3));
-    // The third number is 0, and the same floor raises it to a count of 1.
-    let addend = i32x4.max_s(i32x4.sub(f32x4.add(f32x4.mul(row, scales), rounder), rounder), least);
+    // The third number is 0, which the floor for Hessians raises to a count of 1.
+    let addend = toIntegers(row, scales, rounder, least);
     if (takesAway) addend = i32x4.neg(addend);
     // A class's addend ends in the offset of its own sum.
     if (classCount) addend = i32x4.replace_lane(addend, 3, 16 + (i32(f32x4.extract_lane(row, 1)) << 2));

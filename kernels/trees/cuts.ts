@@ -106,6 +106,16 @@ function scoreTargetCuts(cells: usize, count: u32, first: usize): f32 {
   return bits < 0 ? NO_CUT : reinterpret<f32>(bits);
 }
 
+/** The same for the one cut of a feature with two values, where this narrow cell holds either. */
+export function scoreOnlyCut(cell: usize): f32 {
+  const left = hessianOf(cell);
+  const right = hessianOf(total) - left;
+  if (min(left, right) < leastHessian) return NO_CUT;
+  const leftSide = f32(left) + f32(penalty);
+  const excess = f32(load<i32>(cell, 4)) - f32(mean) * leftSide;
+  return (excess * excess) / (leftSide * (f32(right) + f32(penalty)));
+}
+
 function giniScore(left: usize): f32 {
   const leftSide = f32(hessianOf(left));
   let squares = f32x4.splat(0);

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 // A node draws its features without replacement, by shuffling its list of them as far as it needs.
 import { featuresOf, Node } from './records';
 

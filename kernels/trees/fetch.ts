@@ -1,4 +1,3 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 import { BATCH } from './places';
 import { Feature, threshold } from './records';
 import { cellBytes, sparseEntries, sparseStarts } from './settings';
@@ -16,7 +15,7 @@ function sparseBin(feature: Feature, row: usize): u32 {
 }
 
 /**
- * Writes a byte to BATCH for each listed row: its bin. A double is in bin 1 up to the split's threshold, and in bin 2
+ * Writes a byte to BATCH for each of the listed rows, which ascend: its bin. A double is in bin 1 up to the split's threshold, and in bin 2
  * above it. The loops are short, so that many cache misses overlap.
  */
 export function fetchBins(feature: Feature, from: usize, to: usize): void {
@@ -31,12 +30,18 @@ export function fetchBins(feature: Feature, from: usize, to: usize): void {
       const value = load<f64>(column + (load<usize>(at) << 3));
       store<u8>(i, u32(value <= limit) + (u32(value > limit) << 1), BATCH);
     }
+  } else if (stride === 1 && to - from > 64 && load<usize>(to - 4) - load<usize>(from) === ((to - from) >> 2) - 1) {
+    memory.copy(BATCH, column + load<usize>(from), (to - from) >> 2);
   } else {
-    for (; at + 12 < to; at += 16, i += 4) {
-      store<u8>(i, load<u8>(column + load<usize>(at) * stride), BATCH);
-      store<u8>(i, load<u8>(column + load<usize>(at, 4) * stride), BATCH + 1);
-      store<u8>(i, load<u8>(column + load<usize>(at, 8) * stride), BATCH + 2);
-      store<u8>(i, load<u8>(column + load<usize>(at, 12) * stride), BATCH + 3);
+    for (const end = stride === 1 ? to - ((to - from) & 31) : from; at < end; at += 32, i += 8) {
+      store<u8>(i, load<u8>(column + load<usize>(at)), BATCH);
+      store<u8>(i, load<u8>(column + load<usize>(at, 4)), BATCH + 1);
+      store<u8>(i, load<u8>(column + load<usize>(at, 8)), BATCH + 2);
+      store<u8>(i, load<u8>(column + load<usize>(at, 12)), BATCH + 3);
+      store<u8>(i, load<u8>(column + load<usize>(at, 16)), BATCH + 4);
+      store<u8>(i, load<u8>(column + load<usize>(at, 20)), BATCH + 5);
+      store<u8>(i, load<u8>(column + load<usize>(at, 24)), BATCH + 6);
+      store<u8>(i, load<u8>(column + load<usize>(at, 28)), BATCH + 7);
     }
     for (; at < to; at += 4, i++) store<u8>(i, load<u8>(column + load<usize>(at) * stride), BATCH);
   }

@@ -3,7 +3,7 @@ import { exp, log, log1p, one } from './math';
 import { BATCH } from './places';
 import { gradients, labels } from './settings';
 
-const BATCH_ROWS: u32 = 512;
+const BATCH_ROWS: u32 = 256;
 /** Labels have a mean of 1, so no sensible score comes near this. */
 const LARGEST_LOG: f32 = 30;
 
@@ -80,6 +80,19 @@ export function tweedieGradients(scores: usize, weights: usize, start: u32, end:
   return total(sums);
 }
 
+/** The sum of the logarithms is the logarithm of the product, which a batch cannot take past 2^64. */
+function wholeBatchLosses(scores: usize, first: u32): v128 {
+  const ones = one();
+  let product = ones;
+  let shortfall = f32x4.splat(0);
+  for (let i: u32 = 0; i < BATCH_ROWS; i += 4) {
+    const margin = v128.xor(v128.load(scores + ((first + i) << 2)), flipAt(first + i));
+    product = f32x4.mul(product, f32x4.add(v128.load(i << 2, BATCH), ones));
+    shortfall = f32x4.sub(shortfall, v128.and(margin, i32x4.shr_s(margin, 31)));
+  }
+  return f32x4.add(log(product), shortfall);
+}
+
 // One loop would be a single long chain of dependent steps, of which the processor can overlap only a few.
 export function logisticGradients(scores: usize, weights: usize, start: u32, end: u32): f64 {
   let sums = f64x2.splat(0);
@@ -97,6 +110,10 @@ export function logisticGradients(scores: usize, weights: usize, start: u32, end
       const unlikely = f32x4.mul(odds, likely);
       const rise = v128.xor(f32x4.mul(weight, v128.bitselect(likely, unlikely, isWrong)), flip);
       storeRows(row, f32x4.mul(f32x4.mul(weight, likely), unlikely), rise);
+    }
+    if (!weights && last - first === BATCH_ROWS) {
+      sums = addLosses(sums, wholeBatchLosses(scores, first), 4);
+      continue;
     }
     for (let row = first; row < last; row += 4) {
       const margin = v128.xor(v128.load(scores + (row << 2)), flipAt(row));

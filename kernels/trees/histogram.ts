@@ -1,46 +1,12 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 // Sums a node's rows into a cell for each bin of each feature.
-import { add, addWide, clear, subtract, writeAddends } from './cells';
-import { ADDENDS, BLOCK_ROWS, MASKS } from './places';
-import { Feature, featureAt, Node, totalOf } from './records';
-import { cellBytes, denseBins, denseCount, sparseEntries, sparseStarts } from './settings';
-
-/** A dense feature has 256 cells and a cache line more, so that features do not share cache sets. */
-const NARROW_STRIDE: usize = 256 * 8 + 64;
+import { addWide, clear, copy, subtract, writeAddends } from './cells';
+import { addSlab } from './dense';
+import { ADDENDS, ADDENDS_BYTES, MASKS } from './places';
+import { addBin, Feature, featureAt, Node, totalOf } from './records';
+import { cellBytes, denseCount, nodeBytes, sparseEntries, sparseStarts, totalOffset } from './settings';
 
 function addNarrow(cell: usize, addend: i64): void {
   store<i64>(cell, load<i64>(cell) + addend);
-}
-
-/** Eight dense features, whose cells fit the first-level cache. Unrolled, so that every offset is a constant. */
-function addEightNarrow(cells: usize, bins: usize, mask: u32, from: usize, to: usize): void {
-  const stride = denseCount;
-  for (let place = from, at: usize = 0; place < to; place += 4, at += 8) {
-    const row = bins + load<usize>(place) * stride;
-    const addend = load<i64>(at, ADDENDS);
-    // The branches go the same way for every row.
-    if (mask & 1) addNarrow(cells + (usize(load<u8>(row)) << 3), addend);
-    if (mask & 2) addNarrow(cells + (usize(load<u8>(row, 1)) << 3) + NARROW_STRIDE, addend);
-    if (mask & 4) addNarrow(cells + (usize(load<u8>(row, 2)) << 3) + 2 * NARROW_STRIDE, addend);
-    if (mask & 8) addNarrow(cells + (usize(load<u8>(row, 3)) << 3) + 3 * NARROW_STRIDE, addend);
-    if (mask & 16) addNarrow(cells + (usize(load<u8>(row, 4)) << 3) + 4 * NARROW_STRIDE, addend);
-    if (mask & 32) addNarrow(cells + (usize(load<u8>(row, 5)) << 3) + 5 * NARROW_STRIDE, addend);
-    if (mask & 64) addNarrow(cells + (usize(load<u8>(row, 6)) << 3) + 6 * NARROW_STRIDE, addend);
-    if (mask & 128) addNarrow(cells + (usize(load<u8>(row, 7)) << 3) + 7 * NARROW_STRIDE, addend);
-  }
-}
-
-function addEightWide(cells: usize, bins: usize, mask: u32, from: usize, to: usize): void {
-  const stride = denseCount;
-  const bytes = cellBytes;
-  const featureBytes = (bytes << 8) + 64;
-  for (let place = from, at: usize = 0; place < to; place += 4, at += 16) {
-    const row = bins + load<usize>(place) * stride;
-    for (let rest = mask; rest !== 0; rest &= rest - 1) {
-      const feature = usize(ctz(rest));
-      addWide(cells + feature * featureBytes + usize(load<u8>(row + feature)) * bytes, at);
-    }
-  }
 }
 
 /** A row lists the cells of its sparse features, but for those in their commonest bin. */
@@ -58,61 +24,52 @@ function addSparse(node: usize, from: usize, to: usize): void {
   }
 }
 
-/** The commonest bin holds what the others leave of the total. */
-function completeSparse(node: Node, feature: Feature): void {
+/** Makes a sparse feature's commonest bin hold what the others leave of the total. Until then it holds anything. */
+export function completeSparse(node: Node, feature: Feature): void {
   const bytes = cellBytes;
   const first = changetype<usize>(node) + feature.cells;
-  const end = first + feature.binCount * bytes;
   const common = first + feature.commonBin * bytes;
-  if (bytes === 8) {
-    let rest = load<i64>(totalOf(node));
-    for (let cell = first; cell < end; cell += 8) rest -= load<i64>(cell);
-    addNarrow(common, rest);
-    return;
+  copy(common, totalOf(node), bytes);
+  for (let cell = first; cell < first + feature.cellsBytes; cell += bytes) {
+    if (cell === common) continue;
+    if (bytes === 8) addNarrow(common, -load<i64>(cell));
+    else subtract(common, cell, bytes);
   }
-  clear(common, bytes);
-  add(common, totalOf(node), bytes);
-  for (let cell = first; cell < end; cell += bytes) if (cell !== common) subtract(common, cell, bytes);
+}
+
+/** Whether a histogram is so small that it is quicker to clear or subtract all of it than the listed features. */
+function isTakenWhole(first: usize, last: usize): bool {
+  return nodeBytes - totalOffset <= 32 * (last - first);
 }
 
 /** Makes the node's total, and its cells for the features listed from `first` to `last`; or takes rows out of them. */
 export function fillHistogram(node: Node, first: usize, last: usize, from: usize, to: usize, takesAway: bool): void {
   const address = changetype<usize>(node);
-  const groups = (denseCount + 7) >> 3;
-  let hasSparse = false;
-  clear(MASKS, (groups + 7) & ~7);
-  if (!takesAway) clear(totalOf(node), cellBytes);
-  for (let place = first; place < last; place += 4) {
-    const feature = featureAt(place);
-    const dense = feature.densePlace;
-    if (!takesAway) clear(address + feature.cells, feature.cellsBytes);
-    if (dense < 0) hasSparse = true;
-    else store<u8>(dense >> 3, load<u8>(dense >> 3, MASKS) | (1 << (u8(dense) & 7)), MASKS);
+  if (!takesAway && isTakenWhole(first, last)) clear(totalOf(node), nodeBytes - totalOffset);
+  else if (!takesAway) {
+    clear(totalOf(node), cellBytes);
+    for (let place = first; place < last; place += 4)
+      clear(address + featureAt(place).cells, featureAt(place).cellsBytes);
   }
-
-  const denseCells = totalOf(node) + cellBytes;
-  const groupBytes = 8 * ((cellBytes << 8) + 64);
-  for (let start = from; start < to; start += BLOCK_ROWS << 2) {
-    const end = min(to, start + (BLOCK_ROWS << 2));
+  const slabs = (denseCount + 15) >> 4;
+  clear(MASKS, (2 * slabs + 7) & ~7);
+  for (let place = slabs ? first : last; place < last; place += 4) {
+    if (featureAt(place).densePlace >= 0) addBin(MASKS, featureAt(place).densePlace);
+  }
+  const blockBytes = ADDENDS_BYTES >> (cellBytes === 8 ? 1 : 2);
+  for (let start = from; start < to; start += blockBytes) {
+    const end = min(to, start + blockBytes);
     writeAddends(node, start, end, totalOf(node), takesAway);
-    for (let group: usize = 0; group < groups; group++) {
-      const mask = u32(load<u8>(group, MASKS));
-      if (mask === 0) continue;
-      if (cellBytes === 8) addEightNarrow(denseCells + group * groupBytes, denseBins + (group << 3), mask, start, end);
-      else addEightWide(denseCells + group * groupBytes, denseBins + (group << 3), mask, start, end);
-    }
-    if (hasSparse) addSparse(address, start, end);
-  }
-  if (!hasSparse) return;
-  for (let place = first; place < last; place += 4) {
-    if (featureAt(place).densePlace < 0) completeSparse(node, featureAt(place));
+    for (let slab: usize = 0; slab < slabs; slab++) addSlab(address, slab, load<u16>(slab << 1, MASKS), start, end);
+    if (sparseStarts) addSparse(address, start, end);
   }
 }
 
 /** Takes a child's histogram from its parent's, which leaves its sibling's. */
 export function subtractHistogram(parent: Node, child: Node, first: usize, last: usize): void {
-  subtract(totalOf(parent), totalOf(child), cellBytes);
-  for (let place = first; place < last; place += 4) {
+  const isWhole = isTakenWhole(first, last);
+  subtract(totalOf(parent), totalOf(child), isWhole ? nodeBytes - totalOffset : cellBytes);
+  for (let place = isWhole ? last : first; place < last; place += 4) {
     const feature = featureAt(place);
     subtract(changetype<usize>(parent) + feature.cells, changetype<usize>(child) + feature.cells, feature.cellsBytes);
   }

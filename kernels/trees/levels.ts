@@ -71,11 +71,12 @@ export function sortLevels(count: u32, total: usize, output: usize, penalty: f64
   clear(sorted + count * bytes, 4 * bytes);
 }
 
-/** Levels that a split does not name go right, so that is the side of the pooled ones, or else the heavier. */
-export function splitLevelsAt(length: u32, count: u32, pooledBin: u32, isFirstHeavier: bool): void {
+/** Levels that a split does not name go right, so that is the side of the pooled ones, or else the heavier. Returns whether it names the last levels in the order. */
+export function splitLevelsAt(length: u32, count: u32, pooledBin: u32, isFirstHeavier: bool): bool {
   let namesLast = isFirstHeavier;
   for (let i: u32 = 0; i < count; i++) if (u32(load<u8>(i, SORTED_BINS)) === pooledBin) namesLast = i < length;
   clearSplit();
   const end = namesLast ? count : length;
   for (let i = namesLast ? length : 0; i < end; i++) addBin(split, load<u8>(i, SORTED_BINS));
+  return namesLast;
 }

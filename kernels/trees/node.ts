@@ -1,4 +1,3 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 // A node's life: it begins as the root or as one of two children, and is searched for a split.
 import { needsHistogram, searchFeatures } from './best-split';
 import { copy, refineScales } from './cells';

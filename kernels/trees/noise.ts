@@ -1,4 +1,3 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 import { gradientOf, hessianOf } from './cells';
 import { MOST_ORDERS } from './levels';
 import { Node, totalOf } from './records';

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 // Lists the cells of one feature that a node's rows occupy, in the order of their bins, and returns how many they are.
 import { addWide, clear, copy, hessianOf } from './cells';
 import { fetchBins } from './fetch';

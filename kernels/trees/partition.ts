@@ -1,38 +1,42 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 import { fetchBins } from './fetch';
 import { BATCH } from './places';
 import { FEATURE_BYTES, Feature, hasBin } from './records';
 import { features, spare, split } from './settings';
 
 /** For each four-bit mask, the shuffle that moves the chosen lanes to the front, then the one for the others. */
-const PACKS = memory.data(16 * 32, 16);
-const BITS = memory.data<u8>([1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128], 16);
+const PACKS = memory.data(16 * 32, 32);
+/** Each bit of a byte, twice; then sixteen 7s and sixteen 16s. V8 would rebuild such constants at each use. */
+const BITS = memory.data(48, 16);
 
 for (let mask: usize = 0; mask < 16; mask++) {
-  let chosen = PACKS + mask * 32;
-  let others = chosen + 16;
+  const pack = PACKS + mask * 32;
+  let chosen = pack;
+  let others = pack + 16;
   for (let lane: usize = 0; lane < 4; lane++) {
     const isChosen = (mask >> lane) & 1;
     store<usize>(isChosen ? chosen : others, 0x03020100 + 0x04040404 * lane);
     if (isChosen) chosen += 4;
     else others += 4;
   }
+  store<u8>(BITS + mask, 1 << (u8(mask) & 7));
+  store<u8>(BITS + mask, 7, 16);
+  store<u8>(BITS + mask, 16, 32);
 }
 
 /** A bit for each of sixteen bins: its bit in the set of 256 at `set`. */
 function lookUp(set: usize, bins: v128): u32 {
-  const bytes = i8x16.shr_u(bins, 3);
+  const sevens = v128.load(BITS, 16);
+  const bytes = i16x8.shr_u(v128.andnot(bins, sevens), 3);
   const low = i8x16.swizzle(v128.load(set), bytes);
-  const high = i8x16.swizzle(v128.load(set, 16), i8x16.sub(bytes, i8x16.splat(16)));
-  const bits = i8x16.swizzle(v128.load(BITS), v128.and(bins, i8x16.splat(7)));
+  const high = i8x16.swizzle(v128.load(set, 16), i8x16.sub(bytes, v128.load(BITS, 32)));
+  const bits = i8x16.swizzle(v128.load(BITS), v128.and(bins, sevens));
   return i8x16.bitmask(i8x16.eq(v128.and(v128.or(low, high), bits), bits));
 }
 
-/** Writes four rows to both sides, and returns the bytes that belong on the left. */
-function deal(rows: v128, mask: u32, left: usize, right: usize): usize {
-  v128.store(left, i8x16.swizzle(rows, v128.load(mask << 5, PACKS)));
-  v128.store(right, i8x16.swizzle(rows, v128.load(mask << 5, PACKS + 16)));
-  return popcnt(mask) << 2;
+/** Writes four rows to both sides. */
+function deal(rows: v128, pack: usize, left: usize, right: usize): void {
+  v128.store(left, i8x16.swizzle(rows, v128.load(pack, PACKS)));
+  v128.store(right, i8x16.swizzle(rows, v128.load(pack, PACKS + 16)));
 }
 
 // There is no branch on a row's side, since it could not be predicted.
@@ -47,12 +51,22 @@ export function partition(index: usize, from: usize, to: usize): u32 {
     fetchBins(feature, at, end);
     for (; at + 64 <= end; at += 64, entry += 16) {
       const mask = lookUp(lefts, v128.load(entry, BATCH));
-      let bytes = deal(v128.load(at), mask & 15, left, right);
-      bytes += deal(v128.load(at, 16), (mask >> 4) & 15, left + bytes, right + 16 - bytes);
-      bytes += deal(v128.load(at, 32), (mask >> 8) & 15, left + bytes, right + 32 - bytes);
-      bytes += deal(v128.load(at, 48), mask >> 12, left + bytes, right + 48 - bytes);
-      left += bytes;
-      right += 64 - bytes;
+      let pack = (mask << 5) & 480;
+      deal(v128.load(at), pack, left, right);
+      left += popcnt(pack) << 2;
+      right += popcnt(pack ^ 480) << 2;
+      pack = (mask << 1) & 480;
+      deal(v128.load(at, 16), pack, left, right);
+      left += popcnt(pack) << 2;
+      right += popcnt(pack ^ 480) << 2;
+      pack = (mask >> 3) & 480;
+      deal(v128.load(at, 32), pack, left, right);
+      left += popcnt(pack) << 2;
+      right += popcnt(pack ^ 480) << 2;
+      pack = (mask >> 7) & 480;
+      deal(v128.load(at, 48), pack, left, right);
+      left += popcnt(pack) << 2;
+      right += popcnt(pack ^ 480) << 2;
     }
     for (; at < end; at += 4, entry++) {
       const row = load<usize>(at);

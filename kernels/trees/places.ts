@@ -11,8 +11,12 @@ export const SORT_KEYS: usize = 9984;
 /** Whatever a kernel has fetched for the rows in hand: up to 2,048 bytes. */
 export const BATCH: usize = 11072;
 
-export const BLOCK_ROWS: usize = 1024;
 /** What each row of a block adds to a cell. */
 export const ADDENDS: usize = 16384;
-/** For each eight dense features, a bit for each that is wanted. */
-export const MASKS: usize = 36864;
+export const ADDENDS_BYTES: usize = 32768;
+/** For each row of a batch, the addresses of eight cells. */
+export const TARGETS: usize = 49408;
+/** For a pass over eight dense features: the shuffle that picks their bins, then the addresses of their first cells. */
+export const PASS: usize = 53760;
+/** For each slab of dense features, sixteen bits: those that are wanted. */
+export const MASKS: usize = 53824;

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/style/useImportType: AssemblyScript has no such import.
 // Extremely randomised trees (Geurts, Ernst and Wehenkel, 2006): each feature drawn gets one cut at random, and the
 // best of those is taken. Numbers are doubles here, not bins, and a cut may fall anywhere in the node's range.
 import { clear, copy } from './cells';

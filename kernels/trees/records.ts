@@ -5,7 +5,7 @@ export const FEATURE_BYTES: usize = 32;
 
 @unmanaged
 export class Feature {
-  /** Where its cells start, from the start of a node, and how far they go. They end in empty ones for SIMD to overrun. */
+  /** Where its cells start, from the start of a node, and how far they go. Dense ones end in empty cells for SIMD to overrun. */
   cells: usize;
   cellsBytes: usize;
   /** Bin 0 is for missing values, and a category's last bin for its pooled levels. 0 for a column of doubles. */
@@ -16,7 +16,7 @@ export class Feature {
   stride: usize;
   /** Its place in a row of dense bins, or -1 if it is sparse. */
   densePlace: i32;
-  /** The bin that a sparse feature leaves out. */
+  /** The bin that a sparse feature leaves out. For a dense one, 1. */
   commonBin: u32;
 }
 
@@ -68,6 +68,18 @@ export function splitNumberAt(lastBin: u32, missingLeft: bool): void {
 
 export function setThreshold(threshold: f64): void {
   store<f64>(split, threshold, 40);
+}
+
+/** Each side's Hessian and gradient as integers, and the scales of those. */
+export function setSides(node: Node, left: usize): void {
+  store<i64>(split, load<i64>(left), 48);
+  store<i64>(split, load<i64>(totalOf(node)) - load<i64>(left), 56);
+  store<i64>(split, load<i64>(changetype<usize>(node)), 64);
+}
+
+export function swapSides(): void {
+  const sides = v128.load(split, 48);
+  v128.store(split, v128.shuffle<i64>(sides, sides, 1, 0), 48);
 }
 
 export function threshold(): f64 {

@@ -1,10 +1,12 @@
-// biome-ignore-all lint/style/useConst: the caller sets these. KernelSettings in src/learn/trees/kernels.ts describes them.
+// The caller sets these. KernelSettings in src/learn/trees/kernels.ts describes them.
 
 export let gradients: usize = 0;
 export let labels: usize = 0;
 export let features: usize = 0;
 export let denseBins: usize = 0;
 export let denseCount: usize = 0;
+export let slabBytes: usize = 0;
+export let denseCells: usize = 0;
 export let sparseStarts: usize = 0;
 export let sparseEntries: usize = 0;
 export let spare: usize = 0;
@@ -27,4 +29,3 @@ export let subtracts: bool = false;
 export let mostTalliedRows: u32 = 0;
 export let minLevelRows: f64 = 0;
 export let levelL2: f64 = 0;
-export let splitNoise: f64 = 0;

@@ -12,9 +12,9 @@ const MOST_LEAVES = 64;
 const GROUP_TREES = 8;
 /** The 32-bit words of one bin's masks for a group of trees. */
 const BIN_WORDS = 2 * GROUP_TREES;
-/** Past these, walking is quicker or much smaller. */
+/** Past these, walking is quicker: masks that leave the cache cost more than the steps that they save. */
 const MOST_FEATURES = 32;
-const MOST_MASKS = 4e6;
+const MOST_MASKS = 250_000;
 
 interface Group {
   output: number;

@@ -37,19 +37,25 @@ export function planWalk(model: TreeModel<Tree>, inputs: Input[], layout: Layout
   const writeTree = (image: Uint8Array, tree: Tree, { root, values, turns }: Place): void => {
     const nodes = new Uint32Array(image.buffer, root, 4 * tree.feature.length);
     new Float64Array(image.buffer, values).set(tree.values);
+    const put = (node: number, bins: number, ownTurns: number, child: number): void => {
+      nodes[4 * node] = bins;
+      nodes[4 * node + 1] = ownTurns;
+      nodes[4 * node + 2] = child;
+    };
     tree.feature.forEach((feature, node) => {
       if (feature === LEAF) {
-        nodes.set([inputs[0].bins, lefts, root + NODE_BYTES * node, values + 8 * tree.next[node]], 4 * node);
+        put(node, inputs[0].bins, lefts, root + NODE_BYTES * node);
+        nodes[4 * node + 3] = values + 8 * tree.next[node];
         return;
       }
       const { binning, bins, missingHigh, binOfThreshold } = inputs[feature];
       const child = root + NODE_BYTES * tree.next[node];
       if (missingHigh) {
         const lastLeft = binOfThreshold.get(tree.split[node]) as number;
-        nodes.set([tree.missingLeft[node] ? bins : missingHigh, lefts + reach - 1 - lastLeft, child], 4 * node);
+        put(node, tree.missingLeft[node] ? bins : missingHigh, lefts + reach - 1 - lastLeft, child);
         return;
       }
-      nodes.set([bins, turns, child], 4 * node);
+      put(node, bins, turns, child);
       image.fill(NODE_BYTES, turns + tree.missingLeft[node], turns + binCount(binning));
       for (const level of tree.levelSets[tree.split[node]]) image[turns + 1 + level] = 0;
       turns += binCount(binning);

@@ -6,6 +6,7 @@ import { sumLeavesInBlocks } from './tree-blocks.ts';
 import {
   firstOutput,
   isPacked,
+  LEAF,
   leafFor,
   leafWidth,
   rowReader,
@@ -34,6 +35,7 @@ export const treeKind: ModelKind<TreeModel> = {
       model.ensemble === 'forest' ? `The mean of ${counted(length, 'tree')}` : counted(length, 'boosted tree');
     return { summary: `${summary}.`, tree: describeTree(model, LEVELS_SHOWN) };
   },
+  reads: splitFeatures,
   validate: validateTrees,
   upgrade(stored) {
     if (stored.objective) return stored;
@@ -41,6 +43,15 @@ export const treeKind: ModelKind<TreeModel> = {
     return { ...stored, objective: treeObjective(stored), trees };
   },
 };
+
+/** The features that some tree splits on. A fully grown tree is taken to split on all. */
+function splitFeatures(model: TreeModel): string[] {
+  const isUsed = model.features.map(() => isPacked(model));
+  for (const tree of model.trees) {
+    if (typeof tree !== 'string') for (const feature of tree.feature) if (feature !== LEAF) isUsed[feature] = true;
+  }
+  return model.features.filter((_, f) => isUsed[f]).map(({ name }) => name);
+}
 
 /** The model's output for these rows (by default all), in their order. */
 export function predictTrees(model: TreeModel, table: Table, rows?: Uint32Array): Float64Array {

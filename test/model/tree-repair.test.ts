@@ -1,6 +1,8 @@
 import { expect, it } from 'vitest';
+import { openModel, predict } from '../../src/model/model.ts';
 import { ANY_NUMBER, leafFor } from '../../src/model/tree-format.ts';
 import { repairTree } from '../../src/model/tree-repair.ts';
+import { tableOf } from '../support/tables.ts';
 
 const features = ['x', 'z'].map((name) => ({ name, kind: 'number' }));
 const faulty = {
@@ -27,4 +29,9 @@ it('gives back the trained tree, where one faulty split lies under another', () 
 it('leaves a sound tree as it is', () => {
   const sound = { ...faulty, missingLeft: [0, 0, 0, 0, 0] };
   expect(repairTree(sound, features)).toBe(sound);
+});
+
+it('repairs a model of format 1 as it is opened', () => {
+  const model = openModel({ kind: 'trees', classCount: 0, ensemble: 'boosting', features, base: [0], trees: [faulty] });
+  expect([...predict(model, tableOf({ x: [1, null, null], z: [1, null, 1] }))]).toEqual([10, 20, 30]);
 });

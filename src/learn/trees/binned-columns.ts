@@ -1,14 +1,15 @@
 // Features as bins, a byte each. A feature that is nearly always in one bin lists only its other rows.
 import { sum } from '../../core/numbers.ts';
-import { gather, type Table } from '../../core/table.ts';
-import { type Binner, type Binning, binCount, binnerOf } from '../../features/bins.ts';
+import { type Binner, binCount, binnerOf, fitBins } from '../../features/bins.ts';
 import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
 import type { Layout } from '../../wasm/memory.ts';
+import type { TrainingSet } from '../learner.ts';
 import { type Columns, type FeatureRecord, nodeHeadBytes } from './columns.ts';
-import { chooseSparse, listRareRows, type RareRows, writeSparseRows } from './sparse-columns.ts';
+import { binRareRows, findSparse, type RareRows, writeSparseRows } from './sparse-columns.ts';
 
 /** Splitting rows is quicker with a second copy of the bins, by column. Past this size, memory matters more. */
 const MOST_COLUMN_BYTES = 80e6;
+const SLAB_FEATURES = 16;
 /** The tally, two lists and a few single cells: kernels/trees/scratch.ts. */
 const SCRATCH_CELLS = 792;
 
@@ -18,90 +19,99 @@ export function cellBytesFor(classCount: number, countsRows: boolean): number {
   return countsRows ? 16 : 8;
 }
 
-const denseBytes = (cellBytes: number): number => 256 * cellBytes + 64;
+/** Cuts in a target are scored four at a time from bin 1, and cells are cleared sixteen bytes at a time. */
+function cellsBytesFor(bins: number, cellBytes: number): number {
+  return cellBytes * (cellBytes > 16 ? bins : 2 + 4 * Math.ceil((bins - 1) / 4));
+}
 
 /** The most that the bins and `nodes` histograms take. */
 export function binnedBytes(rows: number, features: number, cellBytes: number, nodes: number): number {
   const bins = rows * features;
-  return bins + (bins <= MOST_COLUMN_BYTES ? bins : 0) + nodes * features * denseBytes(cellBytes);
+  return bins + (bins <= MOST_COLUMN_BYTES ? bins : 0) + nodes * features * cellsBytesFor(256, cellBytes);
 }
 
+/** Bins are fitted on the first `learnCount` rows. */
 export function binnedColumns(
   layout: Layout,
-  table: Table,
-  rows: Uint32Array,
-  binnings: Binning[],
+  { table, features, rows }: Pick<TrainingSet, 'table' | 'features' | 'rows'>,
+  learnCount: number,
+  maxBins: number,
   cellBytes: number,
 ): Columns {
-  const binners = binnings.map((binning) => binnerOf(binning, table));
-  const commonBins = chooseSparse(binners, gather(rows, spread(rows.length)));
-  const rare = commonBins.map((bin, f) => (bin === undefined ? undefined : listRareRows(binners[f], rows, bin)));
+  const sparse = findSparse(table, features, rows);
+  const binnings = fitBins(table, features, rows.subarray(0, learnCount), maxBins, sparse);
+  const rare = sparse.map((each, f) => each && binRareRows(binnerOf(binnings[f], table), rows, each));
   const dense = [...binnings.keys()].filter((f) => !rare[f]);
   const entryCount = sum(rare, (each) => each?.rows.length ?? 0);
 
+  const slabBytes = SLAB_FEATURES * rows.length;
   const denseBins = layout.reserve(rows.length * dense.length);
+  const denseCells = layout.reserve(4 * dense.length);
   const byColumn = rows.length * binnings.length <= MOST_COLUMN_BYTES && layout.reserve(rows.length * binnings.length);
   const sparseStarts = dense.length < binnings.length ? layout.reserve(4 * (rows.length + 1)) : 0;
   const sparseEntries = layout.reserve(4 * entryCount);
+  const inSlab = (place: number): { column: number; stride: number } => {
+    const first = place - (place % SLAB_FEATURES);
+    const stride = Math.min(SLAB_FEATURES, dense.length - first);
+    return { column: denseBins + first * rows.length + place - first, stride };
+  };
 
   const totalOffset = nodeHeadBytes(binnings.length);
-  const firstCell = totalOffset + cellBytes;
-  let nodeBytes = firstCell + dense.length * denseBytes(cellBytes);
+  let nodeBytes = totalOffset + Math.max(16, cellBytes);
   let placed = 0;
   const records = binnings.map((binning, f): FeatureRecord => {
-    const bins = binCount(binning);
-    // Cuts in a target are scored four at a time, from bin 1.
-    const cellsBytes = cellBytes * (cellBytes > 16 ? bins : 1 + 4 * Math.ceil((bins - 1) / 4));
+    const [cells, cellsBytes] = [
+      nodeBytes,
+      rare[f] ? binCount(binning) * cellBytes : cellsBytesFor(binCount(binning), cellBytes),
+    ];
+    nodeBytes += cellsBytes;
     const densePlace = rare[f] ? -1 : placed++;
-    const cells = rare[f] ? nodeBytes : firstCell + densePlace * denseBytes(cellBytes);
-    if (rare[f]) nodeBytes += cellsBytes;
-    const column = byColumn ? byColumn + f * rows.length : rare[f] ? 0 : denseBins + densePlace;
-    const [isCategory, stride] = [binning.kind === 'category', byColumn ? 1 : dense.length];
-    return { cells, cellsBytes, binCount: bins, isCategory, column, stride, densePlace, commonBin: commonBins[f] ?? 0 };
+    const inRows = rare[f] ? { column: 0, stride: 0 } : inSlab(densePlace);
+    return {
+      ...{ cells, cellsBytes, binCount: binCount(binning), isCategory: binning.kind === 'category', densePlace },
+      ...(byColumn ? { column: byColumn + f * rows.length, stride: 1 } : inRows),
+      commonBin: rare[f]?.commonBin ?? 1,
+    };
   });
 
-  const settings = {
-    ...{ cellBytes, totalOffset, nodeBytes: 64 * Math.ceil(nodeBytes / 64) },
-    ...{ denseBins, denseCount: dense.length, sparseStarts, sparseEntries },
-  };
   const write = (memory: ArrayBuffer): void => {
     const columnOf = (f: number): Uint8Array | undefined =>
       byColumn ? new Uint8Array(memory, records[f].column, rows.length) : undefined;
-    const byRow = new Uint8Array(memory, denseBins, rows.length * dense.length);
-    const denseBinners = dense.map((f) => binners[f]);
-    writeDenseRows(byRow, dense.map(columnOf), denseBinners, rows);
+    const offsets = new Uint32Array(memory, denseCells, dense.length);
+    dense.forEach((f, place) => {
+      const { column, stride } = inSlab(place);
+      const slab = new Uint8Array(memory, column, (rows.length - 1) * stride + 1);
+      offsets[place] = records[f].cells;
+      writeDense(binnerOf(binnings[f], table), rows, slab, stride, columnOf(f));
+    });
     if (!sparseStarts) return;
     const starts = new Uint32Array(memory, sparseStarts, rows.length + 1);
     writeSparseRows(starts, new Uint32Array(memory, sparseEntries, entryCount), rare, records, cellBytes);
-    for (const [f, each] of rare.entries()) if (each) scatter(each, columnOf(f)?.fill(records[f].commonBin));
+    for (const [f, each] of rare.entries()) if (each) scatter(each, columnOf(f));
+  };
+  const settings = {
+    ...{ cellBytes, totalOffset, nodeBytes: 64 * Math.ceil(nodeBytes / 64) },
+    ...{ denseBins, denseCount: dense.length, slabBytes, denseCells, sparseStarts, sparseEntries },
   };
   return { binnings, records, settings, scratchBytes: SCRATCH_CELLS * cellBytes, write };
 }
 
-/** A block's worth of places, evenly spread. */
-function spread(count: number): Uint32Array {
-  const length = Math.min(count, BLOCK_ROWS);
-  return Uint32Array.from({ length }, (_, i) => Math.floor((i * count) / length));
-}
-
-function writeDenseRows(
-  byRow: Uint8Array,
-  columns: (Uint8Array | undefined)[],
-  binners: Binner[],
-  rows: Uint32Array,
-): void {
-  const stride = binners.length;
+function writeDense(binner: Binner, rows: Uint32Array, slab: Uint8Array, stride: number, column?: Uint8Array): void {
   const buffer = new Int32Array(BLOCK_ROWS);
   forEachBlock(rows, (block, start) => {
-    const bins = buffer.subarray(0, block.length);
-    binners.forEach((bin, place) => {
-      bin(block, bins);
-      for (let i = 0, to = start * stride + place; i < bins.length; i++, to += stride) byRow[to] = bins[i];
-      columns[place]?.set(bins, start);
-    });
+    const bins = block.length < BLOCK_ROWS ? buffer.subarray(0, block.length) : buffer;
+    binner(block, bins);
+    copyStrided(bins, slab, start * stride, stride);
+    column?.set(bins, start);
   });
 }
 
-function scatter({ rows, bins }: RareRows, column?: Uint8Array): void {
-  if (column) for (let i = 0; i < rows.length; i++) column[rows[i]] = bins[i];
+function copyStrided(bins: Int32Array, slab: Uint8Array, first: number, stride: number): void {
+  for (let i = 0, to = first; i < bins.length; i++, to += stride) slab[to] = bins[i];
+}
+
+function scatter({ rows, bins, commonBin }: RareRows, column?: Uint8Array): void {
+  if (!column) return;
+  column.fill(commonBin);
+  for (let i = 0; i < rows.length; i++) column[rows[i]] = bins[i];
 }

@@ -1,5 +1,4 @@
 import { mix } from '../../core/random.ts';
-import { fitBins } from '../../features/bins.ts';
 import { type Objective, objectiveOf } from '../../model/objective.ts';
 import { outputWidth } from '../../model/output.ts';
 import type { Tree } from '../../model/tree-format.ts';
@@ -29,13 +28,8 @@ export class Booster {
   private readonly grower: Grower;
   private readonly scores: Float32Array[];
 
-  constructor(
-    set: TrainingSet & { offset?: Float64Array },
-    params: BoostingParams,
-    rows: Uint32Array,
-    learnCount: number,
-  ) {
-    const { table, features, classCount } = set;
+  constructor(set: TrainingSet, params: BoostingParams, rows: Uint32Array, learnCount: number) {
+    const { features, classCount } = set;
     const learned = rows.subarray(0, learnCount);
     const objective = objectiveOf(set);
     // Where Hessians count rows, cells need not.
@@ -44,8 +38,7 @@ export class Booster {
     const workspace = openWorkspace(set, {
       ...{ rows, learnCount, scoreArrays: scoreArraysFor(classCount), maxDepth: params.maxDepth, summedClasses: 0 },
       labelScale: labelScaleOf({ ...set, rows: learned }),
-      placeColumns: (layout) =>
-        binnedColumns(layout, table, rows, fitBins(table, features, learned, params.maxBins), cellBytes),
+      placeColumns: (layout) => binnedColumns(layout, { ...set, rows }, learnCount, params.maxBins, cellBytes),
     });
     const loss = openLoss(workspace, objective, learnCount);
     const treeFeatures = featuresOfTree(params, features.length);
@@ -58,10 +51,10 @@ export class Booster {
       minRows: params.minInstancesPerNode,
       minGain: params.minInfoGain / gainUnit / gainUnit,
       treeFeatures,
+      roundsSums: true,
       subsetSize: subsetSize(params.featureSubsetStrategy, treeFeatures, 'all'),
       minLevelRows: params.minLevelRows,
       levelL2: params.levelSmoothing,
-      splitNoise: params.splitNoise,
     });
     if (params.subsamplingRate < 1) setOdds(workspace, params.subsamplingRate, false);
 

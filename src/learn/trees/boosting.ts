@@ -76,7 +76,7 @@ function fitBoosted(set: TrainingSet, group: BoostingParams[]): Outcome[] {
 }
 
 function save(
-  set: TrainingSet & { offset?: Float64Array },
+  set: TrainingSet,
   { rows, learnCount, parts, isHeld, warnings }: Stopping,
   { workspace: { columns }, objective, base, loss }: Booster,
   allTrees: Tree[],

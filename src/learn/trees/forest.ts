@@ -1,4 +1,3 @@
-import { fitBins } from '../../features/bins.ts';
 import { outputWidth } from '../../model/output.ts';
 import { type ForestParams, forestParams } from '../../spec/tree-params.ts';
 import type { ProblemSize, TrainingSet } from '../learner.ts';
@@ -54,17 +53,16 @@ function cellBytesOf(classCount: number, params: ForestParams): number {
 }
 
 function fitForests(set: TrainingSet, group: ForestParams[]): Outcome[] {
-  const { table, features, rows, classCount } = set;
+  const { features, rows, classCount } = set;
   const params = { ...group[0], maxDepth: Math.max(...group.map(({ maxDepth }) => maxDepth)) };
   if (params.impurity && (params.impurity === 'variance') !== (classCount === 0)) {
     const remedy = classCount === 0 ? 'regression. Use "variance"' : 'classification. Use "gini" or "entropy"';
     return group.map(() => ({ error: `The impurity "${params.impurity}" is not for ${remedy}.` }));
   }
   const [labelScale, summedClasses] = [labelScaleOf(set), summedClassesOf(classCount, params)];
-  const binnings = fitBins(table, features, rows, params.maxBins);
   const workspace = openWorkspace(set, {
     ...{ rows, learnCount: rows.length, labelScale, scoreArrays: 0, maxDepth: params.maxDepth, summedClasses },
-    placeColumns: (layout) => binnedColumns(layout, table, rows, binnings, cellBytesOf(classCount, params)),
+    placeColumns: (layout) => binnedColumns(layout, set, rows.length, params.maxBins, cellBytesOf(classCount, params)),
   });
   const grower = new Grower(workspace, {
     search: 'findBestSplit',

@@ -5,7 +5,7 @@ import { configure, type KernelSettings, type TreeKernels } from './kernels.ts';
 import type { Node, Test } from './nodes.ts';
 import type { Workspace } from './workspace.ts';
 
-type KernelRule = 'isEntropy' | 'l2' | 'minWeight' | 'minGain' | 'minLevelRows' | 'levelL2' | 'splitNoise';
+type KernelRule = 'isEntropy' | 'l2' | 'minWeight' | 'minGain' | 'minLevelRows' | 'levelL2';
 
 export interface GrowthRules extends Partial<Pick<KernelSettings, KernelRule>> {
   search: 'findBestSplit' | 'findRandomSplit';
@@ -14,6 +14,8 @@ export interface GrowthRules extends Partial<Pick<KernelSettings, KernelRule>> {
   /** How many features each tree draws, and how many of those each node does. */
   treeFeatures: number;
   subsetSize: number;
+  /** Whether a large leaf may take its sums from the histogram, and save a pass over its rows. */
+  roundsSums?: boolean;
 }
 
 /** Its rows are a range of the workspace's list. So are its riders, which go down the tree and do not shape it. */
@@ -24,8 +26,9 @@ export interface GrownNode extends Node {
   branch?: { test: Test; left: GrownNode; right: GrownNode };
 }
 
+const FEWEST_TO_ROUND = 512;
 const NO_SUMS: number[] = [];
-const unruled = { isEntropy: false, l2: 0, minWeight: 0, minGain: 0, minLevelRows: 0, levelL2: 0, splitNoise: 0 };
+const unruled = { isEntropy: false, l2: 0, minWeight: 0, minGain: 0, minLevelRows: 0, levelL2: 0 };
 
 /** Grows trees, depth first, on the gradients in a workspace. */
 export class Grower {
@@ -33,16 +36,18 @@ export class Grower {
   private readonly rules: GrowthRules;
   private readonly find: TreeKernels['findBestSplit'];
   private readonly split: Int32Array;
+  private readonly scales: Float32Array;
   private readonly threshold: Float64Array;
   private readonly sums: Float64Array;
 
   constructor(workspace: Workspace, rules: GrowthRules) {
     const { run, memory, at } = workspace;
-    const { search, maxDepth: _maxDepth, treeFeatures: _treeFeatures, ...settings } = rules;
+    const { search, maxDepth: _maxDepth, treeFeatures: _treeFeatures, roundsSums: _roundsSums, ...settings } = rules;
     this.workspace = workspace;
     this.rules = rules;
     this.find = run[search];
-    this.split = new Int32Array(memory.buffer, at.split, 9);
+    this.split = new Int32Array(memory.buffer, at.split, 16);
+    this.scales = new Float32Array(memory.buffer, at.split + 64, 2);
     this.threshold = new Float64Array(memory.buffer, at.split + 40, 1);
     this.sums = new Float64Array(memory.buffer, at.sums, 1 + Math.max(1, run.classCount.value));
     configure(run, { ...unruled, ...settings, ...quickestWay(workspace, rules) });
@@ -66,6 +71,7 @@ export class Grower {
     const to = from + 4 * rows;
     const feature = depth < maxDepth && rows >= 2 * minRows ? this.find(address, from, to, seed | 0) : -1;
     if (feature < 0) {
+      if (node.sums !== NO_SUMS) return;
       run.sumRows(from, to);
       node.sums = this.sums.length === 2 ? [this.sums[0], this.sums[1]] : Array.from(this.sums);
       return;
@@ -76,6 +82,10 @@ export class Grower {
     const left = nodeOf(start, leftRows, ridersStart, ridersStart + leftRiders);
     const right = nodeOf(start + leftRows, rows - leftRows, ridersStart + leftRiders, ridersEnd);
     node.branch = { test: this.readTest(feature), left, right };
+    if (this.rules.roundsSums) {
+      this.readSums(left, 12);
+      this.readSums(right, 14);
+    }
 
     const smaller = left.rows <= right.rows ? left : right;
     const larger = smaller === left ? right : left;
@@ -85,6 +95,14 @@ export class Grower {
     // The smaller child goes first, because the larger one's children will take over its memory.
     this.growNode(smaller, address + columns.settings.nodeBytes, depth + 1, mix(seed, 0) | 0);
     this.growNode(larger, address, depth + 1, mix(seed, 1) | 0);
+  }
+
+  /** Unless its rows have so few units each that rounding could show. */
+  private readSums(child: GrownNode, word: number): void {
+    const { split, scales } = this;
+    const { rows } = child;
+    if (rows < FEWEST_TO_ROUND || split[word] < 32 * rows || Math.abs(split[word + 1]) < 4 * rows) return;
+    child.sums = [split[word] / scales[0], split[word + 1] / scales[1]];
   }
 
   private readTest(feature: number): Test {

@@ -18,15 +18,21 @@ export interface KernelSettings {
   labels: Address;
   /** A record for each feature. */
   features: Address;
-  /** For each row, a byte for each of `denseCount` features. */
+  /** Slabs of sixteen features, or fewer in the last. Each has its features' bins for one row after another. */
   denseBins: Address;
   denseCount: number;
+  slabBytes: number;
+  /** For each dense feature, the offset of its cells in a node. */
+  denseCells: Address;
   /** For each row and one more, the index of its first entry. An entry is the offset of a cell in a node. */
   sparseStarts: Address;
   sparseEntries: Address;
   /** As large as the list of rows. */
   spare: Address;
-  /** The split found last: 32 bytes with a bit for each bin that goes left, its last bin at 32, its threshold at 40. */
+  /**
+   * The split found last: 32 bytes with a bit for each bin that goes left, its last bin at 32, its threshold at 40, and
+   * for a target on bins, each side's Hessian and gradient as integers at 48 and their two scales at 64.
+   */
   split: Address;
   /** Doubles, from `sumRows`. */
   sums: Address;
@@ -55,7 +61,6 @@ export interface KernelSettings {
   mostTalliedRows: number;
   minLevelRows: number;
   levelL2: number;
-  splitNoise: number;
 }
 
 /** kernels/trees.ts. Those that write gradients return the rows' weighted loss. */

@@ -1,4 +1,4 @@
-import { between } from '../../features/bins.ts';
+import { between } from '../../features/bin-thresholds.ts';
 import type { TreeFeature } from '../../model/tree-format.ts';
 import type { Test } from './nodes.ts';
 

@@ -1,7 +1,8 @@
 // A histogram need not visit the rows in a feature's commonest bin: they are the node's total less the others.
 import { sum } from '../../core/numbers.ts';
+import { type Codes, columnOf, type Feature, gather, type Table } from '../../core/table.ts';
+import type { Sparsity } from '../../features/bin-thresholds.ts';
 import type { Binner } from '../../features/bins.ts';
-import { BLOCK_ROWS } from '../../features/blocks.ts';
 import type { FeatureRecord } from './columns.ts';
 
 /** An entry takes four times the memory of a dense bin. */
@@ -9,51 +10,75 @@ const MOST_RARE_SHARE = 0.25;
 /** In additions to a histogram: what a row's entry costs, and its loop of unknown length. */
 const ENTRY_COST = 1.5;
 const ROW_COST = 16;
+const SAMPLE_ROWS = 256;
 
-/** The rows outside a feature's commonest bin, ascending, and their bins. */
+/** The places of the rows outside a feature's commonest bin, ascending, and their bins. */
 export interface RareRows {
+  commonBin: number;
   rows: Uint32Array;
-  bins: Uint8Array;
+  bins: Int32Array;
 }
 
-/** For each feature, its commonest bin if it is to be sparse. This changes the speed of a fit, and not its result. */
-export function chooseSparse(binners: Binner[], sample: Uint32Array): (number | undefined)[] {
-  const bins = new Int32Array(sample.length);
-  const counts = new Int32Array(256);
-  const commonest = binners.map((binner) => {
-    binner(sample, bins);
-    counts.fill(0);
-    let bin = 0;
-    for (let i = 0; i < bins.length; i++) if (++counts[bins[i]] > counts[bin]) bin = bins[i];
-    const rareShare = 1 - counts[bin] / sample.length;
-    return rareShare <= MOST_RARE_SHARE ? { bin, saving: 1 - ENTRY_COST * rareShare } : undefined;
+/** The features that are to be sparse. */
+export function findSparse(table: Table, features: Feature[], rows: Uint32Array): (Sparsity | undefined)[] {
+  if (features.length <= ROW_COST) return features.map(() => undefined);
+  const length = Math.min(rows.length, SAMPLE_ROWS);
+  // Runs of rows share cache lines, which single rows far apart do not.
+  const sample = Uint32Array.from(
+    { length },
+    (_, i) => rows[Math.floor(((i & ~15) * rows.length) / length) + (i & 15)],
+  );
+  const places = new Uint32Array(rows.length);
+  const modes = features.map(({ name }) => {
+    const column = columnOf(table, name);
+    const values = column.kind === 'category' ? column.codes : column.values;
+    const commonRow = majorityRow(values, sample);
+    const rareShare = placesUnlike(values, sample, values[commonRow], places) / length;
+    return rareShare <= MOST_RARE_SHARE ? { values, commonRow, saving: 1 - ENTRY_COST * rareShare } : undefined;
   });
-  const pays = sum(commonest, (each) => each?.saving ?? 0) > ROW_COST;
-  return commonest.map((each) => (pays ? each?.bin : undefined));
+  const pays = sum(modes, (mode) => mode?.saving ?? 0) > ROW_COST;
+  return modes.map((mode) => {
+    if (!mode || !pays) return undefined;
+    const { values, commonRow } = mode;
+    const count = placesUnlike(values, rows, values[commonRow], places);
+    return count > 2 * MOST_RARE_SHARE * rows.length ? undefined : { commonRow, places: places.slice(0, count) };
+  });
 }
 
-export function listRareRows(binner: Binner, rows: Uint32Array, commonBin: number): RareRows {
-  const block = new Int32Array(BLOCK_ROWS);
-  let rare: RareRows = { rows: new Uint32Array(2 * BLOCK_ROWS), bins: new Uint8Array(2 * BLOCK_ROWS) };
-  let count = 0;
-  for (let start = 0; start < rows.length; start += BLOCK_ROWS) {
-    const some = rows.subarray(start, start + BLOCK_ROWS);
-    if (count + BLOCK_ROWS > rare.rows.length) rare = doubled(rare);
-    binner(some, block);
-    for (let i = 0; i < some.length; i++) {
-      if (block[i] === commonBin) continue;
-      rare.rows[count] = start + i;
-      rare.bins[count++] = block[i];
-    }
+/** Boyer and Moore's vote: if most of the rows share a value, one that has it. */
+function majorityRow(values: Float64Array | Codes, rows: Uint32Array): number {
+  let leader = rows[0];
+  for (let i = 0, lead = 0; i < rows.length; i++) {
+    if (lead === 0) leader = rows[i];
+    const value = values[rows[i]];
+    const leading = values[leader];
+    lead += value === leading || (Number.isNaN(value) && Number.isNaN(leading)) ? 1 : -1;
   }
-  return { rows: rare.rows.subarray(0, count), bins: rare.bins.subarray(0, count) };
+  return leader;
 }
 
-function doubled({ rows, bins }: RareRows): RareRows {
-  const larger = { rows: new Uint32Array(2 * rows.length), bins: new Uint8Array(2 * bins.length) };
-  larger.rows.set(rows);
-  larger.bins.set(bins);
-  return larger;
+/** Lists the places of the rows that have another value, and returns how many they are. */
+function placesUnlike(values: Float64Array | Codes, rows: Uint32Array, common: number, places: Uint32Array): number {
+  let count = 0;
+  if (Number.isNaN(common)) {
+    for (let i = 0; i < rows.length; i++) if (!Number.isNaN(values[rows[i]])) places[count++] = i;
+  } else for (let i = 0; i < rows.length; i++) if (values[rows[i]] !== common) places[count++] = i;
+  return count;
+}
+
+/** Another value may still be in the commonest bin. */
+export function binRareRows(binner: Binner, rows: Uint32Array, { commonRow, places }: Sparsity): RareRows {
+  const bins = new Int32Array(places.length + 1);
+  binner(Uint32Array.of(commonRow), bins);
+  const [commonBin] = bins;
+  binner(gather(rows, places), bins);
+  let count = 0;
+  for (let i = 0; i < places.length; i++) {
+    places[count] = places[i];
+    bins[count] = bins[i];
+    count += Number(bins[i] !== commonBin);
+  }
+  return { commonBin, rows: places.subarray(0, count), bins: bins.subarray(0, count) };
 }
 
 /** Turns the features' rare rows into each row's entries, which ascend. */
@@ -65,11 +90,25 @@ export function writeSparseRows(
   cellBytes: number,
 ): void {
   starts.fill(0);
-  for (const each of rare) if (each) for (let i = 0; i < each.rows.length; i++) starts[each.rows[i]]++;
+  for (const each of rare) if (each) countEntries(starts, each);
   for (let row = 1; row < starts.length; row++) starts[row] += starts[row - 1];
   // Filling each row from its end leaves `starts` at its start.
   for (let f = rare.length - 1; f >= 0; f--) {
-    const { rows = [], bins = [] } = rare[f] ?? {};
-    for (let i = 0; i < rows.length; i++) entries[--starts[rows[i]]] = records[f].cells + bins[i] * cellBytes;
+    const each = rare[f];
+    if (each) writeEntries(starts, entries, each, records[f].cells, cellBytes);
   }
+}
+
+function countEntries(counts: Uint32Array, { rows }: RareRows): void {
+  for (let i = 0; i < rows.length; i++) counts[rows[i]]++;
+}
+
+function writeEntries(
+  ends: Uint32Array,
+  entries: Uint32Array,
+  { rows, bins }: RareRows,
+  cells: number,
+  cellBytes: number,
+): void {
+  for (let i = 0; i < rows.length; i++) entries[--ends[rows[i]]] = cells + bins[i] * cellBytes;
 }

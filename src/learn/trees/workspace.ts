@@ -71,7 +71,7 @@ export function openWorkspace({ label, weight }: TrainingSet, needs: Needs): Wor
   const at = {
     ...planRows(layout, { rows: rows.length, isWeighted: weight !== undefined, scoreArrays }),
     nodes: layout.reserve(nodesInHand(learnCount, needs.maxDepth) * columns.settings.nodeBytes),
-    split: layout.reserve(48),
+    split: layout.reserve(72),
     sums: layout.reserve(8 * (2 + summedClasses)),
     features: layout.reserve(FEATURE_BYTES * columns.records.length),
     scratch: layout.reserve(columns.scratchBytes),

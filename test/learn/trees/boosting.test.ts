@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.ts';
+import { heldParts } from '../../../src/learn/held-fold.ts';
 import { setAside } from '../../../src/learn/trees/early-stopping.ts';
-import { predictTrees } from '../../../src/model/trees.ts';
+import { joinTrees } from '../../../src/model/tree-join.ts';
+import { predictTrees, rawScores } from '../../../src/model/trees.ts';
 import { learners, mean, mixedSet, rmse, setOf, sum, times } from './support.ts';
 
 const { all, fit } = learners.boosting;
@@ -83,4 +85,58 @@ it.each([2, 4])('stays finite without any penalty, on %i classes', (classCount) 
   const fitted = fit(mixedSet(200, classCount), { numTrees: 200, learningRate: 1, leafL2: 0, minChildWeight: 0 });
   expect(fitted.curve.train.at(-1)).toBeLessThan(1e-3);
   expect(JSON.parse(JSON.stringify(fitted))).toEqual(fitted);
+});
+
+function noisyFold(classCount) {
+  const set = mixedSet(900, classCount);
+  return { ...set, rows: set.rows.filter((row) => row % 3 > 0), held: set.rows.filter((row) => row % 3 === 0) };
+}
+
+const patient = { numTrees: 2000, learningRate: 0.3, earlyStoppingRounds: 10 };
+
+it.each([0, 3])('stops on the held fold, learns from all other rows, and tells the refit: %i classes', (classCount) => {
+  const set = noisyFold(classCount);
+  const { model, curve, learned, heldOutput } = fit(set, patient);
+  const rounds = 1 + curve.validation.indexOf(Math.min(...curve.validation));
+  expect(learned).toEqual({ rounds, rows: 600 });
+  expect(curve.train).toHaveLength(rounds + 10);
+  expect(model).toEqual(
+    fit({ ...set, held: undefined }, { ...patient, numTrees: rounds, earlyStoppingRounds: 0 }).model,
+  );
+  expect(rmse(heldOutput, predictTrees(model, set.table, set.held))).toBeLessThan(0.05);
+
+  const refit = fit({ ...mixedSet(900, classCount), learned: [learned, { rounds: rounds + 4, rows: 600 }] }, patient);
+  expect(refit.curve).toEqual({ train: expect.objectContaining({ length: Math.ceil(1.5 * (rounds + 2)) }) });
+  expect(refit.model.trees[0].rows[0]).toBe(900);
+});
+
+it('predicts each part of the held fold at the round that is best on the others', () => {
+  const set = noisyFold(0);
+  const { heldOutput, curve } = fit(set, patient);
+  const models = all(
+    { ...set, held: undefined },
+    curve.train.map((_, i) => ({ learningRate: 0.3, numTrees: i + 1 })),
+  );
+  const outputs = models.map(({ model }) => predictTrees(model, set.table));
+  for (const part of heldParts(set)) {
+    const others = set.held.filter((row) => !part.includes(row));
+    const losses = outputs.map((output) => sum(Array.from(others, (row) => (output[row] - set.label[row]) ** 2)));
+    const best = outputs[losses.indexOf(Math.min(...losses))];
+    for (const row of part) expect(heldOutput[set.held.indexOf(row)]).toBeCloseTo(best[row], 4);
+  }
+});
+
+it('draws features for each tree', () => {
+  const { trees } = fit(mixedSet(300), { numTrees: 30, featuresPerTree: 0.5 }).model;
+  const used = trees.map(({ feature }) => [...new Set(feature)].filter((f) => f >= 0).sort());
+  expect(Math.max(...used.map(({ length }) => length))).toBe(2);
+  expect(new Set(used.map(String)).size).toBeGreaterThan(3);
+});
+
+it.each([0, 2, 3])('goes on from offsets as if it had never stopped: %i classes', (classCount) => {
+  const set = mixedSet(500, classCount);
+  const first = fit(set, { numTrees: 3, maxDepth: 2 }).model;
+  const second = fit({ ...set, offset: rawScores(first, set.table) }, { numTrees: 3, maxDepth: 2 }).model;
+  const whole = fit(set, { numTrees: 6, maxDepth: 2 }).model;
+  expect(rmse(predictTrees(joinTrees([first, second]), set.table), predictTrees(whole, set.table))).toBeLessThan(1e-5);
 });

@@ -47,7 +47,8 @@ it('partitions rows in order, and leaves the rows beyond alone', () => {
     const [lefts, features] = [place(Uint8Array, 32, () => draw(256)), place(Uint32Array, 8)];
     writeRecords(features.buffer, at(features), [{ binCount: 256, column: at(bins), stride }]);
     configure(run, { split: at(lefts), features: at(features) });
-    const rows = times(length, () => draw(2000));
+    const gaps = draw(2);
+    const rows = times(length, (i) => (gaps ? i + Math.floor(0.8 * i) : 5 + i));
     const list = place(Uint32Array, length + 4, (i) => rows[i] ?? 7);
     const isLeft = (row) => (lefts[bins[row * stride] >> 3] >> (bins[row * stride] & 7)) & 1;
     expect(run.partition(0, at(list), end(list) - 16)).toBe(rows.filter(isLeft).length);

@@ -1,7 +1,8 @@
 // The model that is saved must be the one that was trained, at sizes and weights where sums round.
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { seededRandom } from '../../../src/core/random.ts';
+import * as nodes from '../../../src/learn/trees/nodes.ts';
 import { LEAF, leafFor, rowReader } from '../../../src/model/tree-format.ts';
 import { predictTrees } from '../../../src/model/trees.ts';
 import { learners, setOf, sum, times } from './support.ts';
@@ -42,4 +43,27 @@ it.each([
     }
   };
   fc.assert(fc.property(cases, check), { numRuns: 5, endOnFailure: true });
+});
+
+it.each(Object.keys(learners))('%s reports a fault, and no model, if what it saved would predict otherwise', (name) => {
+  const set = tellingGaps(300, 1);
+  // Learners save each tree through `flatten`.
+  const { flatten } = nodes;
+  const spy = vi.spyOn(nodes, 'flatten').mockImplementation((...args) => {
+    const tree = flatten(...args);
+    return { ...tree, missingLeft: tree.missingLeft.map((side) => 1 - side) };
+  });
+  const fitted = learners[name].fit(set, { numTrees: 3 });
+  spy.mockRestore();
+  expect(fitted).toEqual({ candidate: 0, error: expect.stringContaining('does not predict what was fitted') });
+});
+
+it.each(Object.keys(learners))('%s says when it pools levels', (name) => {
+  const set = setOf(
+    { shop: times(300, (i) => `shop${i}`) },
+    times(300, (i) => i % 7),
+  );
+  expect(learners[name].fit(set, { numTrees: 1 }).warnings).toEqual([
+    expect.stringMatching(/of the 300 levels of "shop"/),
+  ]);
 });
