@@ -13,11 +13,11 @@ import {
   cellBytes,
   classCount,
   l2,
-  levelL2,
   minGain,
   minLevelRows,
   minWeight,
   mostTalliedRows,
+  noiseShare,
   subsetSize,
   subtracts,
 } from './settings';
@@ -44,7 +44,7 @@ function rowCount(): u32 {
 }
 
 function nodeNoise(): f64 {
-  if (noise < 0) noise = measureNoise(node, from, to);
+  if (noise < 0) noise = noiseShare * measureNoise(node, from, to);
   return noise;
 }
 
@@ -104,7 +104,7 @@ function scoreCategory(feature: Feature, writes: bool): f32 {
   let best: f32 = 0;
   let output = classCount ? nextClass(total, -1) : 0;
   for (let order: u32 = 0; order < (classCount > 2 ? MOST_ORDERS : 1) && output >= 0; order++) {
-    sortLevels(levelCount, total, output, l2 * node.hessianScale + levelL2 * rowHessian);
+    sortLevels(levelCount, total, output, l2 * node.hessianScale);
     const score = scoreCuts(sortedCells(), levelCount, emptyCell());
     if (score > best && writes) {
       const length = lengthOfCut(score);

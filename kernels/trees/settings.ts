@@ -28,4 +28,4 @@ export let subsetSize: u32 = 0;
 export let subtracts: bool = false;
 export let mostTalliedRows: u32 = 0;
 export let minLevelRows: f64 = 0;
-export let levelL2: f64 = 0;
+export let noiseShare: f64 = 1;

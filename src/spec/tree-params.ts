@@ -62,11 +62,6 @@ export const boostingParams = z
       .min(0)
       .default(0)
       .describe('Levels with fewer rows than this in a node go one way together.'),
-    levelSmoothing: z
-      .number()
-      .min(0)
-      .default(0)
-      .describe(`Rows at the node's mean that are added to each level's, to order them.`),
     subsamplingRate: z.number().min(0.001).max(1).default(1).describe('Share of the rows that each round learns from.'),
     leafL2: z.number().min(0).default(1).describe('L2 penalty on the values of leaves.'),
     minChildWeight: z.number().min(0).default(0.001).describe('The least sum of Hessians on each side of a split.'),

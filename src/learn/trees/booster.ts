@@ -28,7 +28,12 @@ export class Booster {
   private readonly grower: Grower;
   private readonly scores: Float32Array[];
 
-  constructor(set: TrainingSet, params: BoostingParams, rows: Uint32Array, learnCount: number) {
+  constructor(
+    set: TrainingSet & { noiseShare?: number },
+    params: BoostingParams,
+    rows: Uint32Array,
+    learnCount: number,
+  ) {
     const { features, classCount } = set;
     const learned = rows.subarray(0, learnCount);
     const objective = objectiveOf(set);
@@ -54,7 +59,7 @@ export class Booster {
       roundsSums: true,
       subsetSize: subsetSize(params.featureSubsetStrategy, treeFeatures, 'all'),
       minLevelRows: params.minLevelRows,
-      levelL2: params.levelSmoothing,
+      noiseShare: set.noiseShare ?? 1,
     });
     if (params.subsamplingRate < 1) setOdds(workspace, params.subsamplingRate, false);
 

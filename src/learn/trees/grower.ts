@@ -5,7 +5,7 @@ import { configure, type KernelSettings, type TreeKernels } from './kernels.ts';
 import type { Node, Test } from './nodes.ts';
 import type { Workspace } from './workspace.ts';
 
-type KernelRule = 'isEntropy' | 'l2' | 'minWeight' | 'minGain' | 'minLevelRows' | 'levelL2';
+type KernelRule = 'isEntropy' | 'l2' | 'minWeight' | 'minGain' | 'minLevelRows' | 'noiseShare';
 
 export interface GrowthRules extends Partial<Pick<KernelSettings, KernelRule>> {
   search: 'findBestSplit' | 'findRandomSplit';
@@ -28,7 +28,7 @@ export interface GrownNode extends Node {
 
 const FEWEST_TO_ROUND = 512;
 const NO_SUMS: number[] = [];
-const unruled = { isEntropy: false, l2: 0, minWeight: 0, minGain: 0, minLevelRows: 0, levelL2: 0 };
+const unruled = { isEntropy: false, l2: 0, minWeight: 0, minGain: 0, minLevelRows: 0, noiseShare: 1 };
 
 /** Grows trees, depth first, on the gradients in a workspace. */
 export class Grower {

@@ -59,8 +59,10 @@ export interface KernelSettings {
   subtracts: boolean;
   /** A node of at most this many rows has no histogram, and lists only the bins that its rows occupy. */
   mostTalliedRows: number;
+  /** Levels with fewer rows in a node, judged by their Hessians, join the pooled ones there. */
   minLevelRows: number;
-  levelL2: number;
+  /** How much of the noise that the rows show is real: less than 1 where a row stands for many. */
+  noiseShare: number;
 }
 
 /** kernels/trees.ts. Those that write gradients return the rows' weighted loss. */

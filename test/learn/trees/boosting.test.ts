@@ -4,6 +4,7 @@ import { heldParts } from '../../../src/learn/held-fold.ts';
 import { setAside } from '../../../src/learn/trees/early-stopping.ts';
 import { joinTrees } from '../../../src/model/tree-join.ts';
 import { predictTrees, rawScores } from '../../../src/model/trees.ts';
+import { tableOf } from '../../support/tables.ts';
 import { learners, mean, mixedSet, rmse, setOf, sum, times } from './support.ts';
 
 const { all, fit } = learners.boosting;
@@ -139,4 +140,15 @@ it.each([0, 2, 3])('goes on from offsets as if it had never stopped: %i classes'
   const second = fit({ ...set, offset: rawScores(first, set.table) }, { numTrees: 3, maxDepth: 2 }).model;
   const whole = fit(set, { numTrees: 6, maxDepth: 2 }).model;
   expect(rmse(predictTrees(joinTrees([first, second]), set.table), predictTrees(whole, set.table))).toBeLessThan(1e-5);
+});
+
+it('sends levels of few rows one way together, with unseen ones', () => {
+  const level = times(203, (i) => (i < 3 ? `rare${i}` : 'ab'[i % 2]));
+  const set = setOf(
+    { level },
+    times(203, (i) => [9, -9, 3][i] ?? i % 2),
+  );
+  const probe = tableOf({ level: ['rare0', 'rare1', 'rare2', 'new'] });
+  const distinctWith = (minLevelRows) => new Set(predictTrees(fit(set, { minLevelRows }).model, probe)).size;
+  expect([distinctWith(0), distinctWith(5)]).toEqual([4, 1]);
 });
