@@ -1,4 +1,5 @@
 import { describeVersion, versionReport } from '../../src/steps/reports.ts';
+import { isolated } from '../../src/steps/requests.ts';
 import { readChampion } from '../../src/store/champion.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
 import { listVersions, readVersion } from '../../src/store/versions.ts';
@@ -22,4 +23,13 @@ route('getVersion', async ({ pipeline, version, app }) => {
 route('versionPage', async ({ pipeline, version, app }) => {
   const { blobs } = await app();
   return html(await versionReport(blobs, await readVersion(blobs, pipeline, version)));
+});
+
+route('exportVersion', async ({ pipeline, version, query, app }) => {
+  const graph = await isolated(await app(), 'exportVersion', { pipeline, version, models: query.models?.split(',') });
+  const file = `attachment; filename="${pipeline}-${version}.onnx"`;
+  return {
+    headers: { 'content-type': 'application/octet-stream', 'content-disposition': file },
+    body: Buffer.from(graph),
+  };
 });

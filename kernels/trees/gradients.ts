@@ -7,11 +7,6 @@ const BATCH_ROWS: u32 = 256;
 /** Labels have a mean of 1, so no sensible score comes near this. */
 const LARGEST_LOG: f32 = 30;
 
-/** The sign bit for negative rows. Flipping their signs means that neither class loses digits to 1 - p. */
-function flipAt(row: u32): v128 {
-  return i32x4.shl(i32x4.eq(v128.load(labels + (row << 2)), i32x4.splat(0)), 31);
-}
-
 function weightsAt(weights: usize, row: u32): v128 {
   return weights ? v128.load(weights + (row << 2)) : one();
 }
@@ -80,21 +75,28 @@ export function tweedieGradients(scores: usize, weights: usize, start: u32, end:
   return total(sums);
 }
 
+/** A row's log loss, but for the logarithm of 1 plus its odds. */
+function shortfallAt(scores: usize, row: u32): v128 {
+  const score = v128.load(scores + (row << 2));
+  return f32x4.sub(v128.andnot(score, i32x4.shr_s(score, 31)), f32x4.mul(v128.load(labels + (row << 2)), score));
+}
+
 /** The sum of the logarithms is the logarithm of the product, which a batch cannot take past 2^64. */
 function wholeBatchLosses(scores: usize, first: u32): v128 {
   const ones = one();
   let product = ones;
   let shortfall = f32x4.splat(0);
   for (let i: u32 = 0; i < BATCH_ROWS; i += 4) {
-    const margin = v128.xor(v128.load(scores + ((first + i) << 2)), flipAt(first + i));
     product = f32x4.mul(product, f32x4.add(v128.load(i << 2, BATCH), ones));
-    shortfall = f32x4.sub(shortfall, v128.and(margin, i32x4.shr_s(margin, 31)));
+    shortfall = f32x4.add(shortfall, shortfallAt(scores, first + i));
   }
   return f32x4.add(log(product), shortfall);
 }
 
-// One loop would be a single long chain of dependent steps, of which the processor can overlap only a few.
+// A label may be the share of positives among merged rows. One loop would be a single long chain of dependent steps,
+// of which the processor can overlap only a few.
 export function logisticGradients(scores: usize, weights: usize, start: u32, end: u32): f64 {
+  const ones = one();
   let sums = f64x2.splat(0);
   for (let first = start; first < end; first += BATCH_ROWS) {
     const last = min(end, first + BATCH_ROWS);
@@ -103,21 +105,21 @@ export function logisticGradients(scores: usize, weights: usize, start: u32, end
     }
     for (let row = first; row < last; row += 4) {
       const weight = weightsAt(weights, row);
-      const flip = flipAt(row);
-      const isWrong = i32x4.shr_s(v128.xor(v128.load(scores + (row << 2)), flip), 31);
+      const label = v128.load(labels + (row << 2));
+      const isNegative = i32x4.shr_s(v128.load(scores + (row << 2)), 31);
       const odds = v128.load((row - first) << 2, BATCH);
-      const likely = f32x4.div(one(), f32x4.add(odds, one()));
+      const likely = f32x4.div(ones, f32x4.add(odds, ones));
       const unlikely = f32x4.mul(odds, likely);
-      const rise = v128.xor(f32x4.mul(weight, v128.bitselect(likely, unlikely, isWrong)), flip);
-      storeRows(row, f32x4.mul(f32x4.mul(weight, likely), unlikely), rise);
+      // label - p, written so that neither class loses digits to 1 - p.
+      const rise = v128.bitselect(f32x4.sub(label, unlikely), f32x4.add(f32x4.sub(label, ones), unlikely), isNegative);
+      storeRows(row, f32x4.mul(f32x4.mul(weight, likely), unlikely), f32x4.mul(weight, rise));
     }
     if (!weights && last - first === BATCH_ROWS) {
       sums = addLosses(sums, wholeBatchLosses(scores, first), 4);
       continue;
     }
     for (let row = first; row < last; row += 4) {
-      const margin = v128.xor(v128.load(scores + (row << 2)), flipAt(row));
-      const loss = f32x4.sub(log1p(v128.load((row - first) << 2, BATCH)), v128.and(margin, i32x4.shr_s(margin, 31)));
+      const loss = f32x4.add(log1p(v128.load((row - first) << 2, BATCH)), shortfallAt(scores, row));
       sums = addLosses(sums, f32x4.mul(weightsAt(weights, row), loss), end - row);
     }
   }

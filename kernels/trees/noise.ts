@@ -1,7 +1,7 @@
 import { gradientOf, hessianOf } from './cells';
 import { MOST_ORDERS } from './levels';
 import { Node, totalOf } from './records';
-import { classCount, gradients, isEntropy } from './settings';
+import { classCount, gradients, isEntropy, merged } from './settings';
 
 const SAMPLE_ROWS: usize = 256;
 
@@ -17,7 +17,11 @@ export function measureNoise(node: Node, from: usize, to: usize): f64 {
     const hessian = f64(load<f32>(row)) * node.hessianScale;
     const excess = classCount ? hessian : f64(load<f32>(row, 4)) * node.gradientScale - hessian * mean;
     hessians += max(hessian, 1);
-    squares += excess * excess;
+    const group = merged + (load<usize>(at) << 3);
+    if (!merged) squares += excess * excess;
+    else
+      squares +=
+        (excess * excess) / load<f32>(group) + f64(load<f32>(group, 4)) * node.gradientScale * node.gradientScale;
   }
   if (!classCount) return squares / hessians;
   if (isEntropy) return ((squares / hessians) * Math.LOG2E) / 2;

@@ -2,6 +2,7 @@
 
 export let gradients: usize = 0;
 export let labels: usize = 0;
+export let merged: usize = 0;
 export let features: usize = 0;
 export let denseBins: usize = 0;
 export let denseCount: usize = 0;

@@ -1,16 +1,16 @@
 // Chooses where a number's bins end, from the counts of its values in a sample of the rows.
 import { sampleRows } from '../core/random.ts';
-import { gather } from '../core/table.ts';
+import { type Column, gather } from '../core/table.ts';
 
 const SAMPLE_ROWS = 50_000;
 /** The sample is read in this many interleaved runs, and fewer serve once they have shown this many values. */
 const RUNS = 4;
 const ENOUGH_VALUES = 12_000;
 
-/** A column in which most rows have the same value as one row, and the places of the others in a list of rows. */
+/** Of a list of rows that mostly have one value: the places of the others, and their values followed by that one. */
 export interface Sparsity {
-  commonRow: number;
   places: Uint32Array;
+  column: Column;
 }
 
 /** Counts the values of one column after another, in a hash table with open addressing. */
@@ -36,8 +36,9 @@ export class ValueCounter {
 
   /** Bins of about equal size. A value that fills a bin has one to itself, and the others share the bins left. */
   thresholdsOf(column: Float64Array, bins: number, sparsity?: Sparsity): number[] {
-    if (sparsity && sparsity.places.length < ENOUGH_VALUES) this.addSparse(column, sparsity);
-    else this.addSample(column, bins);
+    if (sparsity?.column.kind === 'number' && sparsity.places.length < ENOUGH_VALUES) {
+      this.addSparse(sparsity.column.values, sparsity.places);
+    } else this.addSample(column, bins);
     const { used, size } = this;
     const values = new Float64Array(size);
     for (let i = 0; i < size; i++) values[i] = this.values[used[i]];
@@ -56,11 +57,12 @@ export class ValueCounter {
     for (const value of extremesOf(column, this.rows)) if (Number.isFinite(value)) this.add(value, 1);
   }
 
-  private addSparse(column: Float64Array, { commonRow, places }: Sparsity): void {
-    let count = places.length;
-    while (count > 0 && places[count - 1] >= this.rows.length) count--;
-    this.addRows(column, gather(this.rows, places.subarray(0, count)));
-    if (count < this.rows.length) this.add(column[commonRow], this.rows.length - count);
+  /** The list may go on past the rows that are counted. */
+  private addSparse(values: Float64Array, places: Uint32Array): void {
+    const { length } = this.rows;
+    let count = 0;
+    for (; count < places.length && places[count] < length; count++) this.add(values[count], 1);
+    if (count < length) this.add(values[places.length], length - count);
   }
 
   private addRows(column: Float64Array, rows: Uint32Array): void {

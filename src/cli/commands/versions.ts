@@ -17,3 +17,9 @@ command('report <pipeline>', "write a version's HTML report", 'report houses --o
   .requiredOption('--out <file>', 'write the report here')
   .option('--version <n>', 'use this version and not the champion', version)
   .action(async (pipeline, flags) => (await import('../registry.ts')).report(pipeline, flags));
+
+command('export <pipeline>', "write a version's best models as one ONNX graph", 'export houses --out houses.onnx')
+  .requiredOption('--out <file>', 'write the graph here')
+  .option('--version <n>', 'use this version and not the champion', version)
+  .option('--model <target:model...>', "export this model in place of its target's best")
+  .action(async (pipeline, flags) => (await import('../export.ts')).exportModels(pipeline, flags));

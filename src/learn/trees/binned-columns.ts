@@ -1,6 +1,7 @@
 // Features as bins, a byte each. A feature that is nearly always in one bin lists only its other rows.
 import { sum } from '../../core/numbers.ts';
-import { type Binner, binCount, binnerOf, fitBins } from '../../features/bins.ts';
+import type { Sparsity } from '../../features/bin-thresholds.ts';
+import { type Binner, type Binning, binCount, binnerOf } from '../../features/bins.ts';
 import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
 import type { Layout } from '../../wasm/memory.ts';
 import type { TrainingSet } from '../learner.ts';
@@ -30,17 +31,16 @@ export function binnedBytes(rows: number, features: number, cellBytes: number, n
   return bins + (bins <= MOST_COLUMN_BYTES ? bins : 0) + nodes * features * cellsBytesFor(256, cellBytes);
 }
 
-/** Bins are fitted on the first `learnCount` rows. */
+/** `fit` gives the bins, and is told what is known of the sparse features by then. */
 export function binnedColumns(
   layout: Layout,
   { table, features, rows }: Pick<TrainingSet, 'table' | 'features' | 'rows'>,
-  learnCount: number,
-  maxBins: number,
+  fit: (sparse: (Sparsity | undefined)[]) => Binning[],
   cellBytes: number,
 ): Columns {
   const sparse = findSparse(table, features, rows);
-  const binnings = fitBins(table, features, rows.subarray(0, learnCount), maxBins, sparse);
-  const rare = sparse.map((each, f) => each && binRareRows(binnerOf(binnings[f], table), rows, each));
+  const binnings = fit(sparse);
+  const rare = sparse.map((each, f) => each && binRareRows(binnings[f], each));
   const dense = [...binnings.keys()].filter((f) => !rare[f]);
   const entryCount = sum(rare, (each) => each?.rows.length ?? 0);
 

@@ -1,49 +1,100 @@
 import { mix } from '../../core/random.ts';
+import { type Binning, fitBins } from '../../features/bins.ts';
 import { type Objective, objectiveOf } from '../../model/objective.ts';
 import { outputWidth } from '../../model/output.ts';
-import type { Tree } from '../../model/tree-format.ts';
+import { LEAF, type Tree } from '../../model/tree-format.ts';
 import type { BoostingParams } from '../../spec/tree-params.ts';
 import type { TrainingSet } from '../learner.ts';
+import { clusterRows, isLongAndNarrow, type Merged, mergeRows } from './arrangement.ts';
 import { binnedColumns, cellBytesFor } from './binned-columns.ts';
 import { type BoostingLoss, hasUnitHessians, openLoss, scoreArraysFor } from './boosting-loss.ts';
+import type { Arrangement } from './early-stopping.ts';
 import { Grower, type GrownNode } from './grower.ts';
 import { flatten } from './nodes.ts';
 import { drawSample, setOdds, subsetSize } from './sampling.ts';
-import { labelScaleOf } from './targets.ts';
+import { type LabelScale, labelScaleOf } from './targets.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
 export function featuresOfTree({ featuresPerTree }: BoostingParams, count: number): number {
   return Math.max(1, Math.round(featuresPerTree * count));
 }
 
-/** Holds every row's scores, and adds trees to them. Of `rows`, the first `learnCount` are learned from. */
+/** Merging is exact where a group's gradient follows from its mean label, and no rule counts or draws single rows. */
+function canMerge(set: TrainingSet, { subsamplingRate, minInstancesPerNode, minLevelRows }: BoostingParams): boolean {
+  const { loss, link } = objectiveOf(set);
+  const seesSingleRows = subsamplingRate < 1 || minInstancesPerNode > 1 || minLevelRows > 0;
+  return (loss === 'squared' || link === 'logit') && !set.weight && !set.offset && !seesSingleRows;
+}
+
+function rearrange(
+  set: TrainingSet,
+  params: BoostingParams,
+  given: Arrangement,
+  labelScale: LabelScale,
+): Arrangement & { binnings?: Binning[]; merged?: Merged } {
+  const { table, features } = set;
+  if (!isLongAndNarrow(given.learnCount, features.length)) return given;
+  const learned = given.rows.subarray(0, given.learnCount);
+  const binnings = fitBins(table, features, learned, params.maxBins);
+  const merged = canMerge(set, params) ? mergeRows(set, learned, binnings, labelScale) : undefined;
+  const first = merged?.rows ?? clusterRows(table, learned, binnings);
+  const rows = new Uint32Array(first.length + given.rows.length - learned.length);
+  rows.set(first);
+  rows.set(given.rows.subarray(learned.length), first.length);
+  return { rows, learnCount: first.length, binnings, merged };
+}
+
+/** Makes a tree count the rows that were merged. `leaves` are in the order of its values. */
+function countMergedRows(
+  { feature, next, rows }: Tree,
+  leaves: GrownNode[],
+  list: Uint32Array,
+  { counts }: Merged,
+): void {
+  for (let node = feature.length - 1; node >= 0; node--) {
+    if (feature[node] !== LEAF) rows[node] = rows[next[node]] + rows[next[node] + 1];
+    else {
+      const { start, rows: groups } = leaves[next[node]];
+      let count = 0;
+      for (let i = start; i < start + groups; i++) count += counts[list[i]];
+      rows[node] = count;
+    }
+  }
+}
+
+/** Holds every row's scores, and adds trees to them. */
 export class Booster {
   readonly workspace: Workspace;
   readonly objective: Objective;
   readonly loss: BoostingLoss;
   /** The saved model's, for each output. */
   readonly base: number[];
+  /** The workspace's rows, of which the first `learnCount` are learned from. */
+  readonly rows: Uint32Array;
+  readonly learnCount: number;
   private readonly params: BoostingParams;
-  private readonly learnCount: number;
   private readonly grower: Grower;
   private readonly scores: Float32Array[];
 
-  constructor(
-    set: TrainingSet & { noiseShare?: number },
-    params: BoostingParams,
-    rows: Uint32Array,
-    learnCount: number,
-  ) {
-    const { features, classCount } = set;
-    const learned = rows.subarray(0, learnCount);
+  constructor(set: TrainingSet & { noiseShare?: number }, params: BoostingParams, given: Arrangement) {
+    const { table, features, classCount } = set;
+    const learned = given.rows.subarray(0, given.learnCount);
+    const labelScale = labelScaleOf({ ...set, rows: learned });
+    const { rows, learnCount, binnings, merged } = rearrange(set, params, given, labelScale);
     const objective = objectiveOf(set);
     // Where Hessians count rows, cells need not.
     const hessiansCount = hasUnitHessians(objective) && !set.weight;
     const cellBytes = cellBytesFor(0, params.minInstancesPerNode > 1 && !hessiansCount);
     const workspace = openWorkspace(set, {
       ...{ rows, learnCount, scoreArrays: scoreArraysFor(classCount), maxDepth: params.maxDepth, summedClasses: 0 },
-      labelScale: labelScaleOf({ ...set, rows: learned }),
-      placeColumns: (layout) => binnedColumns(layout, { ...set, rows }, learnCount, params.maxBins, cellBytes),
+      ...{ labelScale, merged },
+      placeColumns: (layout) =>
+        binnedColumns(
+          layout,
+          { ...set, rows },
+          (sparse) => binnings ?? fitBins(table, features, learned, params.maxBins, sparse),
+          cellBytes,
+        ),
     });
     const loss = openLoss(workspace, objective, learnCount);
     const treeFeatures = featuresOfTree(params, features.length);
@@ -73,6 +124,7 @@ export class Booster {
     this.objective = objective;
     this.loss = loss;
     this.params = params;
+    this.rows = rows;
     this.learnCount = learnCount;
     this.base = set.offset ? this.startAtOffsets(set.offset, rows) : this.startAtConstants();
   }
@@ -86,13 +138,17 @@ export class Booster {
       loss.aimAt?.(output);
       run.listRows(at.list, labels.length);
       const size = subsamplingRate < 1 ? drawSample(workspace, learnCount, seed).size : learnCount;
+      const leaves: GrownNode[] = [];
       const addLeaf = (leaf: GrownNode): number[] => {
         const step = learningRate * loss.step(leaf, leafL2);
         run.addToScores(scores, step, at.list + 4 * leaf.start, at.list + 4 * (leaf.start + leaf.rows));
         run.addToScores(scores, step, at.list + 4 * leaf.ridersStart, at.list + 4 * leaf.ridersEnd);
+        leaves.push(leaf);
         return [step * loss.unit];
       };
-      return flatten(this.grower.grow(size, labels.length, mix(seed, output)), addLeaf);
+      const tree = flatten(this.grower.grow(size, labels.length, mix(seed, output)), addLeaf);
+      if (workspace.merged) countMergedRows(tree, leaves, workspace.list, workspace.merged);
+      return tree;
     });
   }
 

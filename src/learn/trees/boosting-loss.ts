@@ -49,12 +49,14 @@ export function softmaxDamping(classCount: number): number {
 }
 
 export function openLoss(workspace: Workspace, objective: Objective, learnCount: number): BoostingLoss {
-  const { run, at, labelScale } = workspace;
+  const { run, at, labelScale, merged } = workspace;
+  const scatter = merged?.scatters.subarray(0, learnCount).reduce((sum, each) => sum + each) ?? 0;
   const squared: BoostingLoss = {
     shift: labelScale.center,
     unit: labelScale.unit,
     start: () => [meanOf(workspace, 0, learnCount, (label) => label)],
-    measurer: (start, end) => () => run.squaredGradients(at.scores, at.weights, start, end),
+    measurer: (start, end) => () =>
+      run.squaredGradients(at.scores, at.weights, start, end) + (start === 0 ? scatter : 0),
     shown: (mean) => labelScale.unit * Math.sqrt(mean),
     step: ({ sums }, l2) => stepFromSums(objective, sums[0], sums[1], l2),
   };
@@ -66,7 +68,10 @@ export function openLoss(workspace: Workspace, objective: Objective, learnCount:
 type LossParts = (workspace: Workspace, objective: Objective, learnCount: number) => Partial<BoostingLoss>;
 
 export function weightOf({ weights }: Workspace, start: number, end: number): number {
-  return weights?.subarray(start, end).reduce((sum, each) => sum + each, 0) ?? end - start;
+  if (!weights) return end - start;
+  let sum = 0;
+  for (let row = start; row < end; row++) sum += weights[row];
+  return sum;
 }
 
 function meanOf(workspace: Workspace, start: number, end: number, value: (label: number) => number): number {
@@ -80,7 +85,11 @@ const logLoss: LossParts = (workspace, { classCount }, learnCount) => {
   const { run, at, labels, weights } = workspace;
   const start = (): number[] => {
     const sums = new Float64Array(Math.max(2, classCount));
-    for (let row = 0; row < learnCount; row++) sums[labels[row]] += weights ? weights[row] : 1;
+    if (classCount > 2) for (let row = 0; row < learnCount; row++) sums[labels[row]] += weights ? weights[row] : 1;
+    else {
+      sums[0] = meanOf(workspace, 0, learnCount, (share) => 1 - share);
+      sums[1] = meanOf(workspace, 0, learnCount, (share) => share);
+    }
     const total = sums.reduce((sum, each) => sum + each);
     const logs = Array.from(sums, (sum) => Math.log(Math.max(sum / total, LEAST_SHARE)));
     return outputWidth(classCount) === 1 ? [logs[1] - logs[0]] : logs;

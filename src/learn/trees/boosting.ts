@@ -23,6 +23,9 @@ import { nodesInHand, rowBytes } from './workspace.ts';
 /** A run that stops early is not charged memory for more rounds than this, whatever its `numTrees`. */
 const USUAL_ROUNDS = 1000;
 
+/** For each row, while the rows are put in order. */
+const ARRANGING_BYTES = 12;
+
 function modelBytes({ rows, classCount }: ProblemSize, params: BoostingParams): number {
   const rounds = params.earlyStoppingRounds > 0 ? Math.min(params.numTrees, USUAL_ROUNDS) : params.numTrees;
   return plainBytes(rounds * outputWidth(classCount) * mostLeaves(rows, params), 1);
@@ -46,7 +49,7 @@ export const boosting: TreeLearner<BoostingParams> = sharingLearner(
       const cellBytes = cellBytesFor(0, params.minInstancesPerNode > 1);
       const bins = binnedBytes(rows, features.length, cellBytes, nodesInHand(rows, params.maxDepth));
       const others = rowBytes({ rows, isWeighted: true, scoreArrays: scoreArraysFor(classCount) });
-      return bins + others + modelBytes(size, params) + (params.earlyStoppingRounds > 0 ? 4 * rows : 0);
+      return bins + others + modelBytes(size, params) + ARRANGING_BYTES * rows;
     },
   },
   fitBoosted,
@@ -56,7 +59,7 @@ function fitBoosted(set: TrainingSet, group: BoostingParams[]): Outcome[] {
   const [params] = group;
   const seed = seedOf(params.seed, set.seed);
   const stopping = planStopping(set, params, mix(seed, -1));
-  const booster = new Booster(set, params, stopping.rows, stopping.learnCount);
+  const booster = new Booster(set, params, stopping);
   const progress = new Progress(booster, stopping);
   const lengths = group.map(({ numTrees }) => Math.min(numTrees, stopping.mostRounds));
   const longest = Math.max(...lengths);
@@ -77,8 +80,8 @@ function fitBoosted(set: TrainingSet, group: BoostingParams[]): Outcome[] {
 
 function save(
   set: TrainingSet,
-  { rows, learnCount, parts, isHeld, warnings }: Stopping,
-  { workspace: { columns }, objective, base, loss }: Booster,
+  { parts, isHeld, warnings }: Stopping,
+  { workspace: { columns }, objective, base, loss, rows, learnCount }: Booster,
   allTrees: Tree[],
   { rounds, curve, checkedScores, losses, partScores }: Checkpoint,
 ): Outcome {
@@ -99,5 +102,5 @@ function save(
   const fit = { model, curve, warnings: [...warnings, ...poolingWarnings(columns)] };
   if (!isHeld) return fit;
   const heldOutput = heldOutputOf(set, parts, losses, (_step, _rows, part) => applyLink(objective, partScores[part]));
-  return { ...fit, heldOutput, learned: { rounds, rows: learnCount } };
+  return { ...fit, heldOutput, learned: { rounds, rows: set.rows.length } };
 }

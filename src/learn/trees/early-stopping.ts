@@ -11,7 +11,8 @@ const FEWEST_ASIDE = 10;
 /** More rows bear more rounds, but the first folds of a split by time say little about how many more. */
 const MOST_GROWTH = 1.5;
 
-interface Arrangement {
+export interface Arrangement {
+  /** The first `learnCount` are learned from, and the rest are for validation. */
   rows: Uint32Array;
   learnCount: number;
 }
@@ -33,7 +34,7 @@ function setLastAside(all: Uint32Array, order: Float64Array, fraction: number): 
  * so a rare class stays with the rows that are learned from.
  */
 export function setAside(set: TrainingSet, fraction: number, seed: number): Arrangement {
-  const order = set.time ?? set.group ?? set.order;
+  const order = set.time ?? set.group;
   if (order) return setLastAside(set.rows, order, fraction);
   const strata = Math.max(2, set.classCount);
   const stratumOf = (row: number): number => (set.classCount > 0 ? set.label[row] : 0);

@@ -1,3 +1,4 @@
+import { fitBins } from '../../features/bins.ts';
 import { outputWidth } from '../../model/output.ts';
 import { type ForestParams, forestParams } from '../../spec/tree-params.ts';
 import type { ProblemSize, TrainingSet } from '../learner.ts';
@@ -62,7 +63,13 @@ function fitForests(set: TrainingSet, group: ForestParams[]): Outcome[] {
   const [labelScale, summedClasses] = [labelScaleOf(set), summedClassesOf(classCount, params)];
   const workspace = openWorkspace(set, {
     ...{ rows, learnCount: rows.length, labelScale, scoreArrays: 0, maxDepth: params.maxDepth, summedClasses },
-    placeColumns: (layout) => binnedColumns(layout, set, rows.length, params.maxBins, cellBytesOf(classCount, params)),
+    placeColumns: (layout) =>
+      binnedColumns(
+        layout,
+        set,
+        (sparse) => fitBins(set.table, features, rows, params.maxBins, sparse),
+        cellBytesOf(classCount, params),
+      ),
   });
   const grower = new Grower(workspace, {
     search: 'findBestSplit',

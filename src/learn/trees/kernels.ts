@@ -16,6 +16,8 @@ export interface KernelSettings {
   gradients: Address;
   /** A float for each row, as are weights and scores. */
   labels: Address;
+  /** Where rows are merged, two floats for each: how many it stands for, and the scatter of their labels. */
+  merged: Address;
   /** A record for each feature. */
   features: Address;
   /** Slabs of sixteen features, or fewer in the last. Each has its features' bins for one row after another. */

@@ -37,8 +37,8 @@ export class Progress {
   private readonly best: Best;
   private readonly bestWithout: Best[] = [];
 
-  constructor(booster: Booster, { rows, learnCount, parts, isHeld }: Stopping) {
-    const { loss, workspace, base } = booster;
+  constructor(booster: Booster, { parts, isHeld }: Stopping) {
+    const { loss, workspace, base, rows, learnCount } = booster;
     const watch = (places: Uint32Array): Best => {
       return { loss: Number.NaN, rounds: 0, places, scores: new Float64Array(places.length * base.length) };
     };

@@ -1,8 +1,8 @@
 // A histogram need not visit the rows in a feature's commonest bin: they are the node's total less the others.
 import { sum } from '../../core/numbers.ts';
-import { type Codes, columnOf, type Feature, gather, type Table } from '../../core/table.ts';
+import { allRows, type Codes, columnOf, type Feature, gather, type Table, takeColumn } from '../../core/table.ts';
 import type { Sparsity } from '../../features/bin-thresholds.ts';
-import type { Binner } from '../../features/bins.ts';
+import { type Binning, binnerOf } from '../../features/bins.ts';
 import type { FeatureRecord } from './columns.ts';
 
 /** An entry takes four times the memory of a dense bin. */
@@ -28,20 +28,24 @@ export function findSparse(table: Table, features: Feature[], rows: Uint32Array)
     { length },
     (_, i) => rows[Math.floor(((i & ~15) * rows.length) / length) + (i & 15)],
   );
-  const places = new Uint32Array(rows.length);
+  const places = new Uint32Array(rows.length + 1);
   const modes = features.map(({ name }) => {
     const column = columnOf(table, name);
     const values = column.kind === 'category' ? column.codes : column.values;
     const commonRow = majorityRow(values, sample);
     const rareShare = placesUnlike(values, sample, values[commonRow], places) / length;
-    return rareShare <= MOST_RARE_SHARE ? { values, commonRow, saving: 1 - ENTRY_COST * rareShare } : undefined;
+    return rareShare <= MOST_RARE_SHARE ? { column, values, commonRow, saving: 1 - ENTRY_COST * rareShare } : undefined;
   });
   const pays = sum(modes, (mode) => mode?.saving ?? 0) > ROW_COST;
   return modes.map((mode) => {
     if (!mode || !pays) return undefined;
-    const { values, commonRow } = mode;
+    const { column, values, commonRow } = mode;
     const count = placesUnlike(values, rows, values[commonRow], places);
-    return count > 2 * MOST_RARE_SHARE * rows.length ? undefined : { commonRow, places: places.slice(0, count) };
+    if (count > 2 * MOST_RARE_SHARE * rows.length) return undefined;
+    // Copied now, while the column is in the cache.
+    const taken = gather(rows, places.subarray(0, count + 1));
+    taken[count] = commonRow;
+    return { places: places.slice(0, count), column: takeColumn(column, taken) };
   });
 }
 
@@ -67,11 +71,11 @@ function placesUnlike(values: Float64Array | Codes, rows: Uint32Array, common: n
 }
 
 /** Another value may still be in the commonest bin. */
-export function binRareRows(binner: Binner, rows: Uint32Array, { commonRow, places }: Sparsity): RareRows {
-  const bins = new Int32Array(places.length + 1);
-  binner(Uint32Array.of(commonRow), bins);
-  const [commonBin] = bins;
-  binner(gather(rows, places), bins);
+export function binRareRows(binning: Binning, { column, places }: Sparsity): RareRows {
+  const length = places.length + 1;
+  const bins = new Int32Array(length);
+  binnerOf(binning, { length, columns: new Map([[binning.name, column]]) })(allRows(length), bins);
+  const commonBin = bins[places.length];
   let count = 0;
   for (let i = 0; i < places.length; i++) {
     places[count] = places[i];

@@ -1,5 +1,6 @@
 import { type Kernels, Layout } from '../../wasm/memory.ts';
 import type { TrainingSet } from '../learner.ts';
+import type { Merged } from './arrangement.ts';
 import { type Columns, FEATURE_BYTES, writeRecords } from './columns.ts';
 import { configure, lendKernels, type TreeKernels } from './kernels.ts';
 import { type LabelScale, writeLabels, writeWeights } from './targets.ts';
@@ -21,9 +22,10 @@ export interface Workspace extends Kernels<TreeKernels> {
   at: ReturnType<typeof planRows> & { nodes: number; split: number; sums: number };
   labelScale: LabelScale;
   labels: Float32Array;
-  /** With a mean of 1. */
+  /** With a mean of 1, or for merged rows their counts. */
   weights?: Float32Array;
   list: Uint32Array;
+  merged?: Merged;
 }
 
 export interface Needs {
@@ -35,6 +37,8 @@ export interface Needs {
   maxDepth: number;
   /** Above 0 where trees sum the weight of each class. */
   summedClasses: number;
+  /** What each row that is learned from stands for, if more than itself. */
+  merged?: Merged;
   placeColumns(layout: Layout): Columns;
 }
 
@@ -65,12 +69,14 @@ export function nodesInHand(rows: number, maxDepth: number): number {
 }
 
 export function openWorkspace({ label, weight }: TrainingSet, needs: Needs): Workspace {
-  const { rows, learnCount, labelScale, scoreArrays, summedClasses } = needs;
+  const { rows, learnCount, labelScale, scoreArrays, summedClasses, merged } = needs;
+  const isWeighted = Boolean(weight ?? merged);
   const layout = new Layout();
   const columns = needs.placeColumns(layout);
   const at = {
-    ...planRows(layout, { rows: rows.length, isWeighted: weight !== undefined, scoreArrays }),
+    ...planRows(layout, { rows: rows.length, isWeighted, scoreArrays }),
     nodes: layout.reserve(nodesInHand(learnCount, needs.maxDepth) * columns.settings.nodeBytes),
+    merged: merged ? layout.reserve(8 * learnCount) : 0,
     split: layout.reserve(72),
     sums: layout.reserve(8 * (2 + summedClasses)),
     features: layout.reserve(FEATURE_BYTES * columns.records.length),
@@ -80,15 +86,24 @@ export function openWorkspace({ label, weight }: TrainingSet, needs: Needs): Wor
   const { buffer } = memory;
   const { gradients, spare, split, sums, features, scratch } = at;
   configure(run, { gradients, labels: at.labels, spare, split, sums, features, scratch, classCount: summedClasses });
-  configure(run, columns.settings);
+  configure(run, { ...columns.settings, merged: at.merged });
   new Uint8Array(buffer, scratch, columns.scratchBytes).fill(0);
   writeRecords(buffer, features, columns.records);
   columns.write(buffer);
 
   const labels = new Float32Array(buffer, at.labels, rows.length);
-  const weights = weight && new Float32Array(buffer, at.weights, rows.length);
+  const weights = isWeighted ? new Float32Array(buffer, at.weights, rows.length) : undefined;
   writeLabels(labels, label, rows, labelScale);
   if (weight && weights) writeWeights(weights, weight, rows, learnCount);
+  if (merged) {
+    labels.set(merged.means.subarray(0, learnCount));
+    weights?.fill(1).set(merged.counts.subarray(0, learnCount));
+    const groups = new Float32Array(buffer, at.merged, 2 * learnCount);
+    for (let i = 0; i < learnCount; i++) {
+      groups[2 * i] = merged.counts[i];
+      groups[2 * i + 1] = merged.scatters[i];
+    }
+  }
   const list = new Uint32Array(buffer, at.list, rows.length + MOST_CHECKED_ROWS);
-  return { run, memory, columns, at, labelScale, labels, weights, list };
+  return { run, memory, columns, at, labelScale, labels, weights, list, merged };
 }

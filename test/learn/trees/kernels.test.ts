@@ -63,7 +63,7 @@ const squared = (score, y) => [1, y - score, (y - score) ** 2];
 const logistic = (score, y) => [
   sigmoid(score) * sigmoid(-score),
   y - sigmoid(score),
-  -Math.log(sigmoid(y ? score : -score)),
+  -y * Math.log(sigmoid(score)) - (1 - y) * Math.log(sigmoid(-score)),
 ];
 const pinball = (score, y) => {
   const { gradient, value } = regressionLoss({ loss: 'quantile', quantile: 0.9 });
@@ -84,7 +84,7 @@ it.each([
 ])('%s %j follows its formulas', (kernel, options, plain, wildSpread) => {
   forSomeLengths(({ run, place, gradients, labels, length, random, draw }) => {
     const scores = place(Float32Array, length, () => (random() - 0.5) * (draw(5) ? 10 : wildSpread));
-    labels.set(times(length, () => draw(2)));
+    labels.set(times(length, () => draw(3) / 2));
     const weights = draw(2) ? place(Float32Array, length, random) : undefined;
     const start = draw(length);
     const loss = run[kernel](at(scores), at(weights), start, length, ...options);
