@@ -23,13 +23,13 @@ async function* filesIn(paths) {
   }
 }
 
-async function* piecesOf(paths, role, plan) {
+async function* piecesOf(paths, role, plan, mostPieces) {
   for await (const path of filesIn(paths)) {
     const kept = new Map();
     const scratch = { put: async (name, bytes) => void kept.set(name, bytes), get: async (name) => kept.get(name) };
     const file = { source: sourceOf(basename(path), await readFile(path)), scratch };
     const survey = await surveyFile(file, plan, 'train');
-    for (const index of survey.pieces.keys()) {
+    for (const index of survey.pieces.slice(0, mostPieces).keys()) {
       const { table, rowNumbers } = await readPiece(file, survey, index, plan);
       const key = plan.splitKey.map((name) => table.columns.get(name));
       yield { table, role, hashes: hashRows(plan.spec.split.seed, file.source.name, rowNumbers, key) };
@@ -60,12 +60,12 @@ function joinColumns(parts) {
 }
 
 /** `train` and `test` tables, whose categories have the same codes, and each target's labels for both. */
-export async function loadDataset(spec, dataPaths, testPaths = []) {
+export async function loadDataset(spec, dataPaths, testPaths = [], mostPieces = undefined) {
   if (spec.data.join) throw new Error('The benchmark does not join files. Give it a pipeline without data.join.');
   const plan = await planReading(spec);
   const pieces = [];
-  for await (const piece of piecesOf(dataPaths, 'train', plan)) pieces.push(piece);
-  for await (const piece of piecesOf(testPaths, 'test', plan)) pieces.push(piece);
+  for await (const piece of piecesOf(dataPaths, 'train', plan, mostPieces)) pieces.push(piece);
+  for await (const piece of piecesOf(testPaths, 'test', plan, mostPieces)) pieces.push(piece);
   const hashes = joinArrays(pieces.map((piece) => piece.hashes));
   const trainFileRows = pieces.reduce((sum, { role, table }) => sum + (role === 'train' ? table.length : 0), 0);
   const names = [...pieces[0].table.columns.keys()];

@@ -13,12 +13,12 @@ import type { Value } from './graph.ts';
 import { inputsTimes } from './inputs.ts';
 import { linearOutput } from './linear.ts';
 import { linked } from './link.ts';
-import { Inexpressible, type Scope, textRefusal, withNumbers } from './scope.ts';
+import { type Scope, textRefusal, withNumbers } from './scope.ts';
 import { treeOutput } from './trees.ts';
 
 type Exporter<Own> = (scope: Scope, model: Own) => Value;
 
-const exporters: { [Kind in Model['kind']]?: Exporter<Extract<Model, { kind: Kind }>> } = {
+const exporters: { [Kind in Model['kind']]: Exporter<Extract<Model, { kind: Kind }>> } = {
   linear: linearOutput,
   trees: treeOutput,
   'sparse-linear': sparseLinearOutput,
@@ -29,9 +29,7 @@ const exporters: { [Kind in Model['kind']]?: Exporter<Extract<Model, { kind: Kin
 };
 
 export function modelOutput(scope: Scope, model: Model): Value {
-  const exporter = exporters[model.kind] as Exporter<Model> | undefined;
-  if (!exporter) throw new Inexpressible(`a "${model.kind}" model has no form in ONNX`);
-  return exporter(scope, model);
+  return (exporters[model.kind] as Exporter<Model>)(scope, model);
 }
 
 function sparseLinearOutput(scope: Scope, { objective, inputs, weights, unit, intercepts }: SparseLinearModel): Value {

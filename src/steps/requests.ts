@@ -6,6 +6,7 @@ import type { Catalogue } from './catalogue.ts';
 export const requestSteps = {
   checkPipeline: async () => (await import('./check-pipeline.ts')).checkPipeline,
   compareVersions: async () => (await import('./gate/compare-versions.ts')).compareVersions,
+  exportVersion: async () => (await import('./export.ts')).exportVersion,
   predictRows: async () => (await import('./score/predict-rows.ts')).predictRows,
   scoreSmallFile: async () => (await import('./score/small.ts')).scoreSmallFile,
   queryVersion: async () => (await import('./query.ts')).queryVersion,
