@@ -1,5 +1,6 @@
 import { app as functions, type InvocationContext } from '@azure/functions';
 import { attemptEach, messageOf } from '../src/core/errors.ts';
+import { setting } from '../src/core/settings.ts';
 import type { App } from '../src/steps/app.ts';
 import type { Blobs } from '../src/store/blobs.ts';
 import { appFor, durableClient, logLine } from './app.ts';
@@ -47,11 +48,14 @@ functions.timer('recover', {
   },
 });
 
-functions.timer('deliver', {
-  schedule: '15 * * * * *',
-  extraInputs: [durableClient],
-  handler: async (_timer, context) => {
-    const { deliverEvents } = await import('../src/steps/events/deliver.ts');
-    await deliverEvents(await appFor(context));
-  },
-});
+// Each tick of a timer is billed, so this one exists only where it has work.
+if (setting('webhook')) {
+  functions.timer('deliver', {
+    schedule: '15 * * * * *',
+    extraInputs: [durableClient],
+    handler: async (_timer, context) => {
+      const { deliverEvents } = await import('../src/steps/events/deliver.ts');
+      await deliverEvents(await appFor(context));
+    },
+  });
+}

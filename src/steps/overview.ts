@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import { InputError, traceOf } from '../core/errors.ts';
+import { setting } from '../core/settings.ts';
 import type { Overview } from '../documents/pipeline.ts';
 import { readChampion } from '../store/champion.ts';
 import { listJobs, type Page } from '../store/jobs.ts';
@@ -57,6 +58,6 @@ async function undeliveredEvents({ blobs }: App): Promise<Overview['undelivered'
 export async function overview(app: App): Promise<Overview> {
   return {
     pipelines: await pMap(await pipelineFolders(app.blobs), (name) => overviewOf(app, name), { concurrency: 2 }),
-    undelivered: await undeliveredEvents(app),
+    undelivered: setting('webhook') ? await undeliveredEvents(app) : undefined,
   };
 }

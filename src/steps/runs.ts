@@ -7,7 +7,7 @@ import { createDocument, findDocument, unlessDamaged } from '../store/documents.
 import { type RunJob, readJob, runJob, updateJob } from '../store/jobs.ts';
 import { Artifacts, digest, jobId, layout } from '../store/layout.ts';
 import { clearPending, markPending } from '../store/pending.ts';
-import { findPipeline, readPipeline } from '../store/pipelines.ts';
+import { readPipeline } from '../store/pipelines.ts';
 import type { App } from './app.ts';
 import { type FileLists, findDataFiles } from './data-files.ts';
 import { announce } from './events/announce.ts';
@@ -31,6 +31,8 @@ export async function launchRun(app: App, job: RunJob, pinned: Pick<Run, 'trigge
     }
     throw error;
   });
+  // From here on, whatever the champion's history gains is news, however late it is found.
+  await announceChampionChanges(app, job.pipeline).catch(unlessDamaged);
   if (run.state === 'running') await app.orchestrations.ensure(job);
   app.log(`run=${job.id} is ${run.state}`);
   return run;
@@ -115,8 +117,11 @@ export async function closeRun(app: App, { job, failure }: { job: RunJob; failur
   app.log(`The run ${run.state}.`);
   await announceRun(app, run);
   await clearRun(app, job);
+  if (run.summary) {
+    await readPipeline(app.blobs, job.pipeline)
+      .then(({ spec }) => retainVersions(app, spec))
+      .catch(() => app.warn('Old versions could not be removed, and are left to the recover timer.'));
+  }
   await clearPending(app.blobs, job);
-  const pipeline = run.summary && (await findPipeline(app.blobs, job.pipeline).catch(unlessDamaged));
-  if (pipeline) await retainVersions(app, pipeline.spec);
   return null;
 }

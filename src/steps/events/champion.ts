@@ -19,13 +19,12 @@ function announceChange(app: App, pipeline: string, change: ChampionChange): Pro
 /** Announces what the champion's history has gained. `recover` calls it too, for a process that died before it could. */
 export async function announceChampionChanges(app: App, pipeline: string): Promise<void> {
   const path = layout.announced(pipeline);
-  const note = await findNote<{ change: string }>(app.blobs, path);
+  const note = await findNote<{ change: string | null }>(app.blobs, path);
   const { history } = await readChampion(app.blobs, pipeline);
-  const latest = history.at(-1);
-  if (!latest || latest.id === note?.change) return;
+  const latest = history.at(-1)?.id ?? null;
+  if (latest === note?.change) return;
   const known = history.findIndex(({ id }) => id === note?.change);
-  const news =
-    known >= 0 ? history.slice(known + 1) : history.filter(({ at }) => Date.now() - Date.parse(at) < NEWS_FOR_MS);
+  const news = note ? history.slice(known + 1) : history.filter(({ at }) => Date.now() - Date.parse(at) < NEWS_FOR_MS);
   for (const change of news) await announceChange(app, pipeline, change);
-  await writeDocument(app.blobs, path, { change: latest.id });
+  await writeDocument(app.blobs, path, { change: latest });
 }

@@ -49,13 +49,8 @@ async function removeFolder(deletion: Deletion, folder: string, spared?: string)
   do {
     const page = await blobs.page(folder, { size: BLOBS_AT_A_TIME, cursor });
     folders.push(...page.blobs.filter(isFolder));
-    if (
-      !(await removeListed(
-        deletion,
-        page.blobs.filter((blob) => !isFolder(blob) && isOld(blob)),
-      ))
-    )
-      return false;
+    const files = page.blobs.filter((blob) => !isFolder(blob) && isOld(blob));
+    if (!(await removeListed(deletion, files))) return false;
     cursor = page.next;
     if (cursor && performance.now() > deadline) return false;
   } while (cursor);
@@ -74,10 +69,8 @@ async function stopWork(deletion: Deletion, pipeline: string): Promise<boolean> 
     paths.push(...unfinished.map(({ job }) => layout.record(job)));
   }
   const found = await pMap(paths, (path) => blobs.info(path), { concurrency: PARALLEL_REQUESTS });
-  return removeListed(
-    deletion,
-    found.filter((blob) => blob !== undefined),
-  );
+  const listed = found.filter((blob) => blob !== undefined);
+  return removeListed(deletion, listed);
 }
 
 async function isQuiet({ blobs, orchestrations }: App, pipeline: string): Promise<boolean> {
@@ -108,8 +101,10 @@ export async function finishDeletion(app: App, pipeline: string, seconds: number
   const [highest] = await versionNumbers(blobs, pipeline);
   if (highest) await retireNumbers(blobs, pipeline, highest);
   const spared = quiet ? undefined : layout.allPending(pipeline);
-  for (const container of containers) {
-    if (!(await removeFolder(deletion, `${container}/${pipeline}/`, spared))) return endedElsewhere();
+  const folders = containers.map((container) => `${container}/${pipeline}/`);
+  // Dropped files first, since their events make records and results.
+  for (const folder of new Set([layout.incoming(pipeline), layout.labels(pipeline), ...folders])) {
+    if (!(await removeFolder(deletion, folder, spared))) return endedElsewhere();
   }
   if (!quiet) return false;
   await app.orchestrations.purge({ before: new Date(), pipeline });

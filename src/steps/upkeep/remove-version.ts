@@ -80,12 +80,13 @@ async function removeVersion(
   by: Removal['by'],
 ): Promise<string | undefined> {
   const run = (await readVersion(app.blobs, pipeline, number).catch(unlessDamaged))?.run;
+  const isChampion = 'is the champion. Promote another or roll back first, or delete the whole pipeline.';
+  if ((await readChampion(app.blobs, pipeline)).champion === number) return isChampion;
   const user = await userOf(app.blobs, pipeline, number, run);
   if (user) return `is in use by ${user}. Try again when that has ended.`;
   const removal: Removal = { by, ...(run && { run }) };
   await app.blobs.write(layout.removal(pipeline, number), '', { metadata: removal });
-  if (await finishRemoval(app, pipeline, number, removal)) return undefined;
-  return 'is the champion. Promote another or roll back first, or delete the whole pipeline.';
+  return (await finishRemoval(app, pipeline, number, removal)) ? undefined : isChampion;
 }
 
 export async function deleteVersion(app: App, pipeline: string, number: number): Promise<void> {
