@@ -24,8 +24,7 @@ export const layout = {
   idempotencyKey: (pipeline: string, key: string): string => `${layout.idempotencyKeys(pipeline)}${digest(key)}.json`,
   records: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/${kind}/`,
   record: ({ pipeline, kind, id }: Job): string => `${layout.records(pipeline, kind)}${id}.json`,
-  allPending: (pipeline: string): string => `pipelines/${pipeline}/pending/`,
-  pending: (pipeline: string, kind: Job['kind'] | 'versions'): string => `${layout.allPending(pipeline)}${kind}/`,
+  pending: (pipeline: string, kind: Job['kind'] | 'versions'): string => `pipelines/${pipeline}/pending/${kind}/`,
   removal: (pipeline: string, version: number): string => layout.pending(pipeline, 'versions') + version,
   pendingJob: ({ pipeline, kind, id }: Job, attempt: number): string =>
     `${layout.pending(pipeline, kind)}${id}.${attempt}`,

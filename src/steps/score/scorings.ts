@@ -103,7 +103,12 @@ async function claim(app: App, draft: Scoring): Promise<Scoring> {
 async function start(app: App, draft: Scoring): Promise<Scoring> {
   const scoring = await claim(app, draft);
   const mayScore = scoring === draft && scoring.version !== undefined && isSmall(scoring);
-  if (!(await scoreAtOnce(app, scoring, mayScore))) await resumeScoring(app, scoring);
+  if (await scoreAtOnce(app, scoring, mayScore)) return scoring;
+  await resumeScoring(app, scoring).catch(async (error: unknown) => {
+    if (await app.blobs.info(layout.record(jobOf(scoring)))) throw error;
+    // Its pipeline was deleted meanwhile, and the deletion waits for the marker.
+    await clearPending(app.blobs, jobOf(scoring), scoring.attempts);
+  });
   return scoring;
 }
 

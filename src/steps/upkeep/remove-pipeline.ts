@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
 import { InputError } from '../../core/errors.ts';
 import { type BlobInfo, type Blobs, isFolder, PARALLEL_REQUESTS } from '../../store/blobs.ts';
-import { allJobs, isUnfinished } from '../../store/jobs.ts';
+import { findNote } from '../../store/documents.ts';
+import { allJobs, isUnfinished, type ListedJob } from '../../store/jobs.ts';
 import { containers, layout } from '../../store/layout.ts';
 import { clearPending, listPending, markPending } from '../../store/pending.ts';
 import { retireNumbers, versionNumbers } from '../../store/versions.ts';
@@ -39,10 +40,9 @@ async function removeListed(
 }
 
 /** False if it stopped before the end. */
-async function removeFolder(deletion: Deletion, folder: string, spared?: string): Promise<boolean> {
+async function removeFolder(deletion: Deletion, folder: string): Promise<boolean> {
   const { blobs, marker, deadline } = deletion;
-  const isOld = ({ path, modified }: BlobInfo): boolean =>
-    !(spared && path.startsWith(spared)) && !(uploaded.test(path) && modified > marker.modified);
+  const isOld = ({ path, modified }: BlobInfo): boolean => !(uploaded.test(path) && modified > marker.modified);
   const own = await blobs.info(folder.slice(0, -1));
   const folders = own && isFolder(own) ? [own] : [];
   let cursor: string | undefined;
@@ -59,13 +59,18 @@ async function removeFolder(deletion: Deletion, folder: string, spared?: string)
 }
 
 /** Takes away what new work starts from, and the records of the jobs under way, which stops their tasks. */
-async function stopWork(deletion: Deletion, pipeline: string): Promise<boolean> {
-  const { blobs } = deletion;
+async function stopWork({ blobs, orchestrations }: App, deletion: Deletion, pipeline: string): Promise<boolean> {
   const paths = [layout.pipeline(pipeline), layout.champion(pipeline)];
   for (const kind of kindsOfJob) {
     const unfinished = (await allJobs(blobs, pipeline, kind)).filter(({ state }) => isUnfinished(state));
-    // The marker is how a job is still known once its record has gone.
-    for (const { job, state } of unfinished) await (state === 'running' ? markPending : clearPending)(blobs, job);
+    const leaveMarker = async ({ job }: ListedJob): Promise<void> => {
+      // Once its record has gone a job is known only by its marker, which one of format 1 may lack.
+      if ((await orchestrations.inspect(job)).state === 'active') await markPending(blobs, job);
+      // Without a version, it is not being scored in its trigger either.
+      else if (!(await findNote<{ version?: number }>(blobs, layout.record(job)))?.version)
+        await clearPending(blobs, job);
+    };
+    await pMap(unfinished, leaveMarker, { concurrency: PARALLEL_REQUESTS });
     paths.push(...unfinished.map(({ job }) => layout.record(job)));
   }
   const found = await pMap(paths, (path) => blobs.info(path), { concurrency: PARALLEL_REQUESTS });
@@ -92,19 +97,24 @@ export async function finishDeletion(app: App, pipeline: string, seconds: number
   if (!marker) return true;
   const deletion = { blobs, marker, deadline: performance.now() + 1000 * seconds };
   const endedElsewhere = async (): Promise<boolean> => !(await blobs.info(marker.path));
-  if (!(await stopWork(deletion, pipeline))) return endedElsewhere();
-  let quiet = await isQuiet(app, pipeline);
-  for (const until = performance.now() + WAIT_FOR_JOBS_MS; !quiet && performance.now() < until; ) {
-    await sleep(LOOK_EVERY_MS);
+  let quiet = false;
+  for (const until = performance.now() + WAIT_FOR_JOBS_MS; ; await sleep(LOOK_EVERY_MS)) {
+    if (!(await stopWork(app, deletion, pipeline))) return endedElsewhere();
     quiet = await isQuiet(app, pipeline);
+    if (quiet || performance.now() > until) break;
   }
   const [highest] = await versionNumbers(blobs, pipeline);
   if (highest) await retireNumbers(blobs, pipeline, highest);
-  const spared = quiet ? undefined : layout.allPending(pipeline);
-  const folders = containers.map((container) => `${container}/${pipeline}/`);
-  // Dropped files first, since their events make records and results.
-  for (const folder of new Set([layout.incoming(pipeline), layout.labels(pipeline), ...folders])) {
-    if (!(await removeFolder(deletion, folder, spared))) return endedElsewhere();
+  // Dropped files go first, since their events make records and results, and the jobs' markers last.
+  const folders = new Set([
+    layout.incoming(pipeline),
+    layout.labels(pipeline),
+    ...containers.map((name) => `${name}/${pipeline}/`),
+  ]);
+  const bookkeeping = `pipelines/${pipeline}/`;
+  folders.delete(bookkeeping);
+  for (const folder of quiet ? [...folders, bookkeeping] : folders) {
+    if (!(await removeFolder(deletion, folder))) return endedElsewhere();
   }
   if (!quiet) return false;
   await app.orchestrations.purge({ before: new Date(), pipeline });

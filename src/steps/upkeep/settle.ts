@@ -1,7 +1,7 @@
 import type { Failure } from '../../documents/job.ts';
 import type { Scoring } from '../../documents/scoring.ts';
 import { willBeRetried } from '../../store/jobs.ts';
-import type { Job } from '../../store/layout.ts';
+import { type Job, layout } from '../../store/layout.ts';
 import { clearPending } from '../../store/pending.ts';
 import type { App } from '../app.ts';
 import { announce } from '../events/announce.ts';
@@ -20,7 +20,8 @@ export async function settleJob(app: App, job: Job, record: Ended): Promise<void
   const file = record.file.name;
   if (willBeRetried(record)) return app.warn(`${JSON.stringify(file)} met a fault, and will be tried again.`);
   const fact = { pipeline: job.pipeline, key: `${job.id}.${attempts}`, time: record.finishedAt ?? record.startedAt };
-  if (state === 'failed' && error) {
+  // A job that failed because its pipeline is being deleted is no news.
+  if (state === 'failed' && error && !(await app.blobs.info(layout.deletion(job.pipeline)))) {
     const { kind } = error;
     if (job.kind === 'scorings')
       await announce(app, { ...fact, type: 'scoring.failed', data: { scoring: job.id, file, kind } });
