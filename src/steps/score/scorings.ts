@@ -9,7 +9,7 @@ import { type BlobInfo, isFolder } from '../../store/blobs.ts';
 import { noChampion, readChampion, resolveVersion } from '../../store/champion.ts';
 import { createDocument, writeDocument } from '../../store/documents.ts';
 import { isUnfinished, updateJob, willBeRetried } from '../../store/jobs.ts';
-import { digest, type Job, jobId, layout } from '../../store/layout.ts';
+import { digest, jobId, layout } from '../../store/layout.ts';
 import { clearPending, markPending, reopenJob, wasHandled } from '../../store/pending.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
@@ -130,9 +130,6 @@ export async function scoreDroppedFile(app: App, path: string): Promise<void> {
 export async function adoptDroppedFile(app: App, blob: BlobInfo): Promise<void> {
   await resumeScoring(app, await claim(app, droppedDraft(blob)));
 }
-
-export const scoreWaitingFiles = async (app: App, input: { job: Job }): Promise<null> =>
-  (await import('../recover.ts')).scoreWaitingFiles(app, input);
 
 /**
  * Asking again for the same file, version, options and spec gives the same scoring. It answers with the record as it
