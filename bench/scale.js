@@ -1,4 +1,5 @@
-// Time and memory at one and ten million synthetic rows, and what a second worker gains. Linux only: it reads /proc.
+// Time and memory as synthetic rows grow, in one task and in parts, and what a second worker gains. It reads Linux's /proc.
+// --only growth | parts | workers runs one of them, and --rows gives the sizes.
 import { readFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -6,39 +7,89 @@ import { parseArgs } from 'node:util';
 import { formatCount } from '../dist/src/core/text.js';
 import { startLocalApp } from '../dist/src/local/local-app.js';
 import { fanfold, folder, printTable, writeTrips } from './local-app.js';
+import { syntheticRun } from './scale-parts.js';
 
 const SAMPLE_MS = 20;
 const { values: flags } = parseArgs({
   options: { rows: { type: 'string', default: '1000000,10000000' }, only: { type: 'string' } },
 });
 
-const peakMb = (pid) => Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+const TICKS_IN_SECOND = 100;
+
+/** A worker's peak memory and processor time so far. Nothing, if it has just ended. */
+function usageOf(pid) {
+  try {
+    const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
+    const peak = Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+    return { peak, cpu: (Number(user) + Number(system)) / TICKS_IN_SECOND };
+  } catch {
+    return undefined;
+  }
+}
 
 /** Runs a command on fresh workers, and samples them. Busy time, summed over workers, is what Azure would bill. */
 async function measured({ host, url }, ...args) {
-  const peaks = new Map();
+  const workers = new Map();
+  const steps = new Map();
   let [busySeconds, last] = [0, performance.now()];
   const sampler = setInterval(() => {
     const now = performance.now();
-    for (const { pid } of host.pool.busy) peaks.set(pid, peakMb(pid));
+    for (const { pid, activity } of host.pool.busy) {
+      const [before = { peak: 0, cpu: 0 }, usage = before] = [workers.get(pid), usageOf(pid)];
+      const step = steps.get(activity) ?? { cpu: 0, peak: 0 };
+      steps.set(activity, {
+        cpu: step.cpu + usage.cpu - before.cpu,
+        peak: Math.max(step.peak, usage.peak > before.peak ? usage.peak : 0),
+      });
+      workers.set(pid, usage);
+    }
     busySeconds += (host.pool.busy.length * (now - last)) / 1000;
     last = now;
   }, SAMPLE_MS);
   const { seconds, result } = await fanfold(...args, '--url', url);
   await host.hub.idle();
   clearInterval(sampler);
-  const peak = Math.max(...[...peaks.keys()].map(peakMb));
-  for (const pid of peaks.keys()) process.kill(pid, 'SIGKILL');
-  return { seconds, busySeconds, peak, result };
+  const peak = Math.max(...[...workers].map(([pid, seen]) => (usageOf(pid) ?? seen).peak));
+  for (const pid of workers.keys()) if (usageOf(pid)) process.kill(pid, 'SIGKILL');
+  return { seconds, busySeconds, peak, steps, result };
+}
+
+const startApp = (home) => startLocalApp({ home, workers: 2, tell: console.error, log: () => undefined });
+
+/** Every size has parts of the same rows, so that only their number differs. */
+async function parts() {
+  process.env.FANFOLD_TASK_ROWS ??= '3000000';
+  const table = [];
+  let first;
+  for (const rows of flags.rows.split(',').map(Number)) {
+    const [home, { data, args }] = [join(folder, 'parts'), await syntheticRun(rows)];
+    const app = await startApp(home);
+    const { seconds, busySeconds, peak, steps, result } = await measured(app, ...args);
+    await app.stop();
+    for (const path of [home, data]) await rm(path, { recursive: true });
+    first ??= seconds;
+    const cpu = [...steps.values()].reduce((total, step) => total + step.cpu, 0);
+    const times = [
+      `${seconds.toFixed(0)} s`,
+      (seconds / first).toFixed(1),
+      `${busySeconds.toFixed(0)} s`,
+      `${cpu.toFixed(0)} s`,
+    ];
+    table.push([formatCount(rows), result.parts, ...times, `${peak.toFixed(0)} MB`]);
+    printTable(
+      [`Step, at ${formatCount(rows)} rows`, 'Processor', 'Raised a worker to'],
+      [...steps].map(([name, step]) => [
+        name,
+        `${step.cpu.toFixed(1)} s`,
+        step.peak ? `${step.peak.toFixed(0)} MB` : '',
+      ]),
+    );
+  }
+  printTable(['Rows', 'Parts', 'Time', 'Growth', 'Workers busy', 'Their processor time', 'Peak of a worker'], table);
 }
 
 async function growth() {
-  const app = await startLocalApp({
-    home: join(folder, 'home'),
-    workers: 2,
-    tell: console.error,
-    log: () => undefined,
-  });
+  const app = await startApp(join(folder, 'home'));
   const table = [];
   const first = {};
   for (const rows of flags.rows.split(',').map(Number)) {
@@ -92,5 +143,6 @@ async function secondWorker() {
   printTable(['taxi-2013-tuned on 1,000,000 rows', 'One worker', 'Two workers', 'Gain'], rows);
 }
 
-if (flags.only !== 'workers') await growth();
-if (flags.only !== 'growth') await secondWorker();
+for (const [name, run] of Object.entries({ growth, workers: secondWorker, parts })) {
+  if (flags.only === undefined || flags.only === name) await run();
+}
