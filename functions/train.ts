@@ -31,9 +31,9 @@ function* learnFromParts(
 }
 
 /** Rows become models, and the models a version. Answers with its number. */
-function* makeVersion(flow: Run, { batches, parts, fitsOneTask }: SplitReply): Orchestration<number> {
+function* makeVersion(flow: Run, { rowFiles, parts, fitsOneTask }: SplitReply): Orchestration<number> {
   flow.enter('store');
-  yield* flow.fanOut(activities.storeRows, batches);
+  yield* flow.fanOut(activities.storeRows, rowFiles);
 
   flow.enter('features');
   const { foldTasks, models, targets, refits } = yield* flow.call(activities.planFits);

@@ -2,7 +2,7 @@ import { mixText, seededRandom } from '../core/random.ts';
 import { allRows } from '../core/table.ts';
 import { classWeights, type Outcomes, takeOutcomes } from '../metrics/outcomes.ts';
 
-export interface Sample {
+export interface WeightedSample {
   rows: Uint32Array;
   /** For each sampled row, the chance that it had of being drawn. */
   chance: Float64Array;
@@ -14,7 +14,7 @@ export interface Sample {
  * About `most` rows, the same on every call. Rare classes are favoured, and so are rows for which `emphasis` is
  * large: a uniform sample would miss the few rows on which a metric turns.
  */
-export function drawSample(outcomes: Outcomes, most: number, emphasis?: (row: number) => number): Sample {
+export function drawSample(outcomes: Outcomes, most: number, emphasis?: (row: number) => number): WeightedSample {
   const { length } = outcomes.label;
   if (length <= most) return { rows: allRows(length), chance: new Float64Array(length).fill(1), outcomes };
   const chanceOf = chances(outcomes, most, emphasis);

@@ -27,8 +27,6 @@ export function formatParams(params: Params): string {
 /** An ISO time in UTC, as our documents hold them. */
 export const formatInstant = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
 
-export { formatWallTime } from '../core/figures.ts';
-
 export function formatSeconds(seconds: number): string {
   if (seconds < 60) return `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
   const whole = Math.round(seconds);

@@ -9,6 +9,7 @@ import { type Content, folded, html, note, table } from './html.ts';
 import { bar } from './marks.ts';
 import { detailedModels } from './models-section.ts';
 import type { Quota } from './quota.ts';
+import { tellingWords } from './telling-words.ts';
 
 export function whyOfTarget(
   name: string,
@@ -19,6 +20,7 @@ export function whyOfTarget(
   const details = targets[name];
   const models = detailedModels(result, details).slice(0, quota(12));
   const linear = models.flatMap(({ name, coefficients }) => (coefficients ? [{ name, coefficients }] : []));
+  const wordy = models.find(({ words }) => words?.length);
   const trees = models.flatMap(({ name, tree }) => (tree ? [{ name, tree }] : []));
   return [
     html`<h3>What drives ${name}</h3>`,
@@ -30,6 +32,7 @@ export function whyOfTarget(
         { title: 'What it is', kind: 'prose', cell: ({ summary = '' }) => clip(summary, 400) },
       ],
     ),
+    wordy?.words && tellingWords(wordy.name, wordy.words, result.classes, quota(30)),
     linear.map(({ name, coefficients }, i) =>
       folded(`Coefficients of ${name}`, coefficientTables(coefficients, result.classes, profile, quota), i === 0),
     ),

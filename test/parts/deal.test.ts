@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { dealtTo, partSize } from '../../src/parts/deal.ts';
 import { repeat } from '../support/synthetic.ts';
 
-test('every row goes to one part, wherever the batches are cut', () => {
+test('every row goes to one part, wherever the files are cut', () => {
   fc.assert(
     fc.property(fc.integer({ min: 1, max: 9 }), fc.nat(100), fc.nat(100), (parts, cut, rest) => {
       const rows = cut + rest;

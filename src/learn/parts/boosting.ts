@@ -53,7 +53,7 @@ function roundsFor({ params, sizes }: DividedProblem, sample: TreeModel): number
 function planRuns({ sizes }: DividedProblem, pooling: Pooling): Growing {
   const isKept = pooling.unpooled <= sizes.length / 2 && sizes.length - pooling.unpooled > 1;
   const { rounds, unpooled, pool } = isKept ? pooling : { ...pooling, unpooled: sizes.length, pool: undefined };
-  const cycles = pool ? 1 : Math.ceil(FEWEST_RUNS / unpooled);
+  const cycles = pool ? 1 : Math.max(1, Math.min(Math.ceil(FEWEST_RUNS / unpooled), Math.floor(rounds / unpooled)));
   const order = Array.from({ length: cycles * unpooled }, (_, run) => run % unpooled);
   const [, ...shares] = apportion(rounds, [rowsOf(sizes.slice(unpooled)), ...order.map((part) => sizes[part])]);
   const runs = order.map((part, run) => ({ part, rounds: shares[run] })).filter((run) => run.rounds > 0);
@@ -81,6 +81,8 @@ function growOnPool({ params, sizes }: DividedProblem, state: Growing, set: Trai
   const shrinkage = set.rows.length / rows;
   const shrunk = (name: string): number => Number(params[name]) * shrinkage;
   const limits = {
+    // Leaving out a pooled row would leave out all that it stands for.
+    subsamplingRate: 1,
     leafL2: shrunk('leafL2'),
     minChildWeight: shrunk('minChildWeight'),
     minInstancesPerNode: Math.ceil(shrunk('minInstancesPerNode')),

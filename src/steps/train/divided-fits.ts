@@ -23,14 +23,14 @@ import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 import { secondsSince, Workbench } from './workbench.ts';
 
-interface Fit {
+interface Contender {
   /** A position in the plan's models, and one among its candidates. */
   model: number;
   candidate: number;
   seconds: number;
 }
 
-interface Ongoing extends Fit {
+interface Ongoing extends Contender {
   stage: Stage;
   state: unknown;
   parts: number[];
@@ -142,7 +142,7 @@ export class DividedFits {
     });
   }
 
-  async #note(round: Round, fit: Fit, stage: Stage, next: Next<unknown>): Promise<void> {
+  async #note(round: Round, fit: Contender, stage: Stage, next: Next<unknown>): Promise<void> {
     if ('error' in next) round.ended[fit.model] = next;
     else if ('state' in next) {
       round.ongoing.push({ ...fit, stage, ...next });
@@ -159,7 +159,11 @@ export class DividedFits {
     }
   }
 
-  #about({ model, candidate }: Fit): { plan: ModelPlan; settings: Params; learner?: DividedLearner<unknown, unknown> } {
+  #about({ model, candidate }: Contender): {
+    plan: ModelPlan;
+    settings: Params;
+    learner?: DividedLearner<unknown, unknown>;
+  } {
     const plan = this.#context.models[model];
     return { plan, settings: plan.candidates[candidate].settings, learner: dividedLearners[plan.algorithm] };
   }
@@ -181,7 +185,7 @@ export class DividedFits {
     return bench.setFor(plan, { rows: bench.labelledRows() });
   }
 
-  #bareSet(fit: Fit, stage: Stage, table: Table, part: number): TrainingSet {
+  #bareSet(fit: Contender, stage: Stage, table: Table, part: number): TrainingSet {
     const { plan, settings } = this.#about(fit);
     return throughStage(learners[plan.algorithm], stage, this.#setOf(plan, table), settings, part === 0);
   }

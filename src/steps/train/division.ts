@@ -44,9 +44,9 @@ export const shardPath = ({ scratch }: RunContext, { file, piece }: PieceId): st
 export const timesPath = ({ scratch }: RunContext, { file, piece }: PieceId): string =>
   `${scratch}shards/${file}-${piece}-times.arrow`;
 
-/** The rows that one batch deals to one part. */
-export const slicePath = ({ scratch }: RunContext, { side, part }: PartId, batch: number): string =>
-  `${scratch}parts/${side}-${part}/${batch}.arrow`;
+/** The rows that one row file deals to one part. */
+export const slicePath = ({ scratch }: RunContext, { side, part }: PartId, rowFile: number): string =>
+  `${scratch}parts/${side}-${part}/${rowFile}.arrow`;
 
 export function splitRuleOf({ spec, files }: Pick<Run, 'spec' | 'files'>, cutoff?: number): SplitRule {
   return { split: spec.split, hasTestFiles: files.some(({ role }) => role === 'test'), cutoff };
@@ -80,9 +80,9 @@ export function sideFinder(
 }
 
 /** One side's rows of a run of shards, which one task stores as a Parquet file and deals to the parts. */
-export interface Batch {
+export interface RowFile {
   side: Side;
-  /** Among the batches of its side. */
+  /** Among the row files of its side. */
   index: number;
   shards: ShardInfo[];
   /** The positions of its rows among those of its side. */
@@ -90,29 +90,29 @@ export interface Batch {
   end: number;
 }
 
-const ROWS_IN_BATCH = 500_000;
-const MOST_ROWS_IN_BATCH = 1_500_000;
-/** With many parts, larger batches keep the slices worth a request each. */
+const ROWS_IN_FILE = 500_000;
+const MOST_ROWS_IN_FILE = 1_500_000;
+/** With many parts, larger row files keep the slices worth a request each. */
 const ROWS_IN_SLICE = 50_000;
 
-export function batchesOn(division: Division, side: Side): Batch[] {
+export function rowFilesOn(division: Division, side: Side): RowFile[] {
   const parts = division.parts[side];
   const size = Math.min(
-    Math.max(ROWS_IN_BATCH, Math.min(MOST_ROWS_IN_BATCH, parts * ROWS_IN_SLICE)),
-    parts > 1 ? rowsOn(division, side) / parts : ROWS_IN_BATCH,
+    Math.max(ROWS_IN_FILE, Math.min(MOST_ROWS_IN_FILE, parts * ROWS_IN_SLICE)),
+    parts > 1 ? rowsOn(division, side) / parts : ROWS_IN_FILE,
   );
-  const batches: Batch[] = [];
+  const rowFiles: RowFile[] = [];
   for (const shard of division.shards.filter((candidate) => candidate[side] > 0)) {
-    const last = batches.at(-1);
+    const last = rowFiles.at(-1);
     if (last && last.end - last.start + shard[side] <= size) {
       last.shards.push(shard);
       last.end += shard[side];
     } else {
       const start = last?.end ?? 0;
-      batches.push({ side, index: batches.length, shards: [shard], start, end: start + shard[side] });
+      rowFiles.push({ side, index: rowFiles.length, shards: [shard], start, end: start + shard[side] });
     }
   }
-  return batches;
+  return rowFiles;
 }
 
-export const batchesOf = (division: Division): Batch[] => sides.flatMap((side) => batchesOn(division, side));
+export const rowFilesOf = (division: Division): RowFile[] => sides.flatMap((side) => rowFilesOn(division, side));

@@ -52,7 +52,7 @@ async function joinedFiles(context: RunContext): Promise<Joined | undefined> {
   const files = filesFor(context, true);
   if (files.length === 0) return undefined;
   const prepared = await ingestJoinFile.results(context.blobs, context.job, files.length);
-  return prepared.map(({ part }, index) => ({ file: open(context, files[index]), part }));
+  return prepared.map(({ survey }, index) => ({ file: open(context, files[index]), survey }));
 }
 
 function identifiersIn({ length, columns }: Table, keptShare: number): IngestedPiece['identifiers'] {
@@ -146,7 +146,7 @@ export const countInputs = trainingStep(
 );
 
 export const ingestJoinFile = trainingStep('ingestJoinFile', async (context, index) => ({
-  part: await prepareJoinFile(open(context, filesFor(context, true)[index]), context.reading),
+  survey: await prepareJoinFile(open(context, filesFor(context, true)[index]), context.reading),
 }));
 
 /** Surveys a file and ingests its first piece, which for most files is all of it. */
@@ -168,7 +168,11 @@ export const listPieces = trainingStep(
     const further = files.flatMap(({ survey, first }, task) =>
       survey.pieces.slice(1).map((_, index) => ({ task, file: first.file, piece: index + 1 })),
     );
-    return { ingested: files.map(({ first }) => first), further, joinFindings: joins.map(({ part }) => part.findings) };
+    return {
+      ingested: files.map(({ first }) => first),
+      further,
+      joinFindings: joins.map(({ survey }) => survey.findings),
+    };
   },
   ({ further }) => further.length,
 );

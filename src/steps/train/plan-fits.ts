@@ -13,7 +13,7 @@ import { outputWidth } from '../../model/output.ts';
 import type { TargetSpec } from '../../spec/target.ts';
 import { foldStarts } from '../../split/split.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { batchesOn, type Division } from './division.ts';
+import { type Division, rowFilesOn } from './division.ts';
 import { type FoldFit, planFolds } from './fold-tasks.ts';
 import { modelColumns } from './rows.ts';
 import { splitRows } from './split-rows.ts';
@@ -108,10 +108,10 @@ export const planFits = trainingStep(
   async (context): Promise<FitPlan> => {
     const { blobs, job, run, reading } = context;
     const { division } = await splitRows.result(blobs, job);
-    const batches = await storeRows.results(
+    const rowFiles = await storeRows.results(
       blobs,
       job,
-      division.parts.train > 1 ? batchesOn(division, 'train').length : 0,
+      division.parts.train > 1 ? rowFilesOn(division, 'train').length : 0,
     );
     return withRows(context, { division, side: 'train', names: modelColumns(context) }, (table) => {
       const targets = Object.keys(run.spec.targets).map((name, index) =>
@@ -119,7 +119,7 @@ export const planFits = trainingStep(
           context,
           table,
           name,
-          batches.flatMap(({ classes }) => classes[index]),
+          rowFiles.flatMap(({ classes }) => classes[index]),
         ),
       );
       return {

@@ -29,6 +29,7 @@ function targetWarnings(
   table: Table,
   { name, classes }: TargetPlan,
   labels: Outcomes,
+  isSample: boolean,
 ): string[] {
   const warnings = decisiveFeatures(table, reading.features, labels).map(
     ({ feature, metric, value }) =>
@@ -42,7 +43,9 @@ function targetWarnings(
   }
   const rarest = fitLevels(categoriesOf(table, labelColumn(name))).at(-1);
   if (rarest && !classes.oneVsRest && rarest.count < 2 * run.spec.folds) {
-    warnings.push(`${name}: the class "${rarest.level}" has only ${counted(rarest.count, 'training row')}.`);
+    warnings.push(
+      `${name}: the class "${rarest.level}" has only ${counted(rarest.count, 'training row')}${isSample ? ' in the sample' : ''}.`,
+    );
   }
   return warnings;
 }
@@ -93,9 +96,11 @@ export const profileRows = trainingStep('profileRows', async (context): Promise<
           reading.features.map((feature) => [feature.name, fitReference(columnOf(table, feature.name), feature)]),
         ),
         warnings: [
-          ...emptyFeatureWarnings(table, features),
+          ...(division.parts.train > 1 ? [] : emptyFeatureWarnings(table, features)),
           ...(await copyWarnings(context, division, table)),
-          ...targets.flatMap((target, index) => targetWarnings(context, loaded, target, labelled[index].outcomes)),
+          ...targets.flatMap((target, index) =>
+            targetWarnings(context, loaded, target, labelled[index].outcomes, division.parts.train > 1),
+          ),
         ],
       };
     },

@@ -7,7 +7,7 @@ import { layout, partName } from '../../store/layout.ts';
 import { nextVersionNumber, registerVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
 import { type RunContext, runContext, stopped } from './context.ts';
-import { batchesOf, batchesOn, type Division, rowsOn } from './division.ts';
+import { type Division, rowFilesOf, rowFilesOn, rowsOn } from './division.ts';
 import { type EvaluatedTarget, evaluatedTargets } from './evaluate.ts';
 import { tableVersions } from './inputs.ts';
 import { profileRows } from './profile-rows.ts';
@@ -19,7 +19,7 @@ async function removeStaleRows({ blobs, run, artifacts }: RunContext, division: 
   const saved = layout.runResults(run.pipeline, run.run);
   const folders = [artifacts.part('rows/'), ...(run.spec.split.save ? [`${saved}train/`, `${saved}test/`] : [])];
   const own = new Set(
-    batchesOf(division).flatMap(({ side }, index) => [
+    rowFilesOf(division).flatMap(({ side }, index) => [
       folders[0] + partName(index),
       `${saved}${side}/${partName(index)}`,
     ]),
@@ -32,7 +32,7 @@ async function removeStaleRows({ blobs, run, artifacts }: RunContext, division: 
 function partsOf({ run }: RunContext, division: Division): Pick<Version, 'parts' | 'sample' | 'fingerprintFiles'> {
   const { parts } = division;
   const sampled = (side: Side): number => partSize(0, parts[side], rowsOn(division, side));
-  const files = (side: Side): number => batchesOn(division, side).length;
+  const files = (side: Side): number => rowFilesOn(division, side).length;
   return {
     parts: parts.train,
     sample: parts.train > 1 || parts.test > 1 ? { train: sampled('train'), test: sampled('test') } : undefined,

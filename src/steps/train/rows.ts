@@ -8,18 +8,16 @@ import type { Side } from '../../split/split.ts';
 import { ColumnBuilder } from './column-builder.ts';
 import type { RunContext } from './context.ts';
 import {
-  batchesOn,
   type Division,
   FOLD,
   HASH,
   type PartId,
+  rowFilesOn,
   rowsOn,
   shardPath,
   sideFinder,
   slicePath,
 } from './division.ts';
-
-export { type Division, HASH, splitRuleOf } from './division.ts';
 
 export function outcomeColumns({ targets }: Spec): string[] {
   return Object.entries(targets).flatMap(([name, { weight }]) =>
@@ -71,7 +69,7 @@ export function fromPart(context: RunContext, division: Division, id: PartId): R
   if (division.parts[side] === 1) return fromShards(context, division, [side]);
   return {
     length: partSize(part, division.parts[side], rowsOn(division, side)),
-    paths: batchesOn(division, side).map(({ index }) => slicePath(context, id, index)),
+    paths: rowFilesOn(division, side).map(({ index }) => slicePath(context, id, index)),
     pick: (slice) => allRows(slice.length),
   };
 }

@@ -7,7 +7,7 @@ import type { TrainingRows, VersionDetails } from '../../documents/version.ts';
 import { layout } from '../../store/layout.ts';
 import { checkReadable, mergeRejectCounts, rejectWarnings, totalOf } from '../rejects.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { batchesOf, type Division, rowsOn, splitRuleOf } from './division.ts';
+import { type Division, rowFilesOf, rowsOn, splitRuleOf } from './division.ts';
 import { type IngestedPiece, ingestPiece, listPieces, rejectsPath } from './ingest.ts';
 import { planParts } from './memory.ts';
 import { placeRows } from './timeline.ts';
@@ -24,7 +24,7 @@ export interface Dataset extends Conclusion {
 }
 
 export interface SplitReply extends Pick<Division, 'parts'>, Pick<Dataset, 'fitsOneTask'> {
-  batches: number;
+  rowFiles: number;
 }
 
 type Tally = Pick<Dataset, 'rules' | 'rejects'> & { rows: Omit<TrainingRows, 'train' | 'test'> };
@@ -144,7 +144,7 @@ export const splitRows = trainingStep(
     };
   },
   ({ division, fitsOneTask }): SplitReply => ({
-    batches: batchesOf(division).length,
+    rowFiles: rowFilesOf(division).length,
     parts: division.parts,
     fitsOneTask,
   }),

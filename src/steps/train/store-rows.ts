@@ -10,7 +10,7 @@ import type { Side } from '../../split/split.ts';
 import { layout, partName } from '../../store/layout.ts';
 import { fingerprintPath } from './artifacts.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { type Batch, batchesOf, HASH, slicePath } from './division.ts';
+import { HASH, type RowFile, rowFilesOf, slicePath } from './division.ts';
 import { collectGarbage } from './garbage.ts';
 import { fromShards, loadRows, modelColumns } from './rows.ts';
 import { splitRows } from './split-rows.ts';
@@ -52,7 +52,7 @@ async function saveParquet(
 async function deal(
   context: RunContext,
   table: Table,
-  { side, index, start, end }: Batch,
+  { side, index, start, end }: RowFile,
   parts: number,
 ): Promise<void> {
   const write = async (part: number): Promise<void> => {
@@ -66,27 +66,27 @@ async function deal(
 }
 
 /**
- * Keeps a batch of the cleaned rows with the version, for queries and for the gate, and deals it to the parts if
+ * Keeps a file of the cleaned rows with the version, for queries and for the gate, and deals it to the parts if
  * there are several. Its result lists each target's classes, since a part may lack a rare one.
  */
 export const storeRows = trainingStep('storeRows', async (context, index) => {
   const { blobs, job, run, reading, artifacts } = context;
   const { division } = await splitRows.result(blobs, job);
-  const batch = batchesOf(division)[index];
-  const { side, shards } = batch;
+  const rowFile = rowFilesOf(division)[index];
+  const { side, shards } = rowFile;
   const parts = division.parts[side];
   const targets = Object.keys(run.spec.targets);
   const names = [...reading.columns.map(({ name }) => name), ...targets.map(labelColumn)];
   if (parts > 1) names.push(...modelColumns(context), ...(side === 'test' ? [ROW, HASH] : []));
   releaseRows();
-  collectGarbage((batch.end - batch.start) * names.length);
+  collectGarbage((rowFile.end - rowFile.start) * names.length);
   const table = await loadRows(context, fromShards(context, { ...division, shards }, [side]), names);
 
   await saveParquet(context, table, side, index);
   if (side === 'train' || run.spec.split.refit) {
-    await blobs.write(fingerprintPath(artifacts, side, batch.index), fingerprintsOf(table, run.spec));
+    await blobs.write(fingerprintPath(artifacts, side, rowFile.index), fingerprintsOf(table, run.spec));
   }
-  if (parts > 1) await deal(context, table, batch, parts);
+  if (parts > 1) await deal(context, table, rowFile, parts);
   const classesOf = (target: string): string[] =>
     parts > 1 && run.spec.targets[target].task === 'classification'
       ? fitLevels(categoriesOf(table, labelColumn(target)))

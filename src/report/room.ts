@@ -1,1 +1,0 @@
-export { type Quota as Room, renderWithin } from './quota.ts';
