@@ -8,8 +8,6 @@ export interface LevelCount {
   count: number;
 }
 
-export const keyerOf = keyOfLevels;
-
 /** Merges the spellings of each level under its commonest one, and orders levels by frequency, ties by text. */
 export function rankLevels(spellings: Iterable<LevelCount>, keyOf = levelKey): LevelCount[] {
   const byFrequency = (a: LevelCount, b: LevelCount): number => b.count - a.count || compareText(a.level, b.level);

@@ -31,7 +31,7 @@ export function widthOf(shape: TableShape): number {
 }
 
 /** Cells times outputs, which is what a round of boosting costs. */
-export const loadOf = (shape: TableShape): number => shape.rows * widthOf(shape) * shape.outputs;
+const loadOf = (shape: TableShape): number => shape.rows * widthOf(shape) * shape.outputs;
 
 function encodingFor(shape: TableShape): Params {
   if (shape.manyLevels === 0) return {};
@@ -50,8 +50,8 @@ export function boostedTrees(shape: TableShape, maxDepth: number, pace: number, 
     maxDepth,
     subsamplingRate: 0.8,
     ...(widthOf(shape) > 4 && { featureSubsetStrategy: 0.5 }),
-    ...(maxDepth > 6 && { leafL2: 5 }),
-    ...(shape.rows < SMALL_ROWS && { maxBins: 64, averageFolds: true }),
+    ...(maxDepth > 6 && { leafL2: 3 }),
+    ...(shape.rows < SMALL_ROWS && { maxBins: 64 }),
   };
   return { algorithm: 'gbt', params: { ...params, ...encodingFor(shape), ...more } };
 }
@@ -71,7 +71,7 @@ export function neuralNet(shape: TableShape, passes: number, more: Params = {}):
   const width = widthOf(shape);
   const { pairs } = encodingFor(shape);
   const params = {
-    epochs: clamp((1e6 * passes) / shape.rows / (width + 15), 5, isSmall ? 100 : 10 * Math.sqrt(passes)),
+    epochs: clamp((1e6 * passes) / shape.rows / (width + 15), 5, isSmall ? 100 : passes > 20 ? 60 : 40),
     pieces: width > 60 ? 4 : isSmall || width > 30 || shape.rows > 50_000 ? 16 : 32,
     dropout: isSmall || width > 60 ? 0.1 : 0.03,
     averageFolds: true,

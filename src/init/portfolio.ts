@@ -5,7 +5,6 @@ import {
   boostedTrees,
   type DraftedModel,
   extraTrees,
-  loadOf,
   neuralNet,
   plainLinear,
   SMALL_ROWS,
@@ -61,11 +60,8 @@ const isAllWords = ({ texts, numbers, categories, isSparse }: TableShape): boole
 function quick({ shape, linear }: Problem): Choice {
   const isSmall = shape.rows < SMALL_ROWS;
   if (isAllWords(shape) && linear.algorithm === 'sparse-linear') return { folds: 2, models: { linear } };
-  const gbt = boostedTrees(shape, isSmall ? 4 : 6, 3, {
-    averageFolds: true,
-    ...(shape.manyLevels > 0 && { pairs: 8 }),
-  });
-  return { folds: 3, models: { linear: isSmall && linear, gbt } };
+  const gbt = boostedTrees(shape, isSmall ? 4 : 6, 4, shape.manyLevels > 0 ? { pairs: 8 } : {});
+  return { folds: isSmall ? 3 : 2, models: { linear: isSmall && linear, gbt } };
 }
 
 function normal({ shape, linear, log }: Problem): Choice {
@@ -73,9 +69,8 @@ function normal({ shape, linear, log }: Problem): Choice {
   if (shape.rows < SMALL_ROWS) {
     const models = {
       linear,
-      gbt: boostedTrees(shape, 3, 1),
-      deep_gbt: !isAllWords(shape) && boostedTrees(shape, 6, 1, log),
-      extra_trees: extraTrees(shape, 150),
+      gbt: boostedTrees(shape, 3, 1.2),
+      extra_trees: extraTrees(shape, 120),
       net: !isAllWords(shape) && neuralNet(shape, 4, log),
       smooth_net: neuralNet(shape, 4, { pieces: 2, weightDecay: 0.5 }),
     };
@@ -84,12 +79,11 @@ function normal({ shape, linear, log }: Problem): Choice {
   const isLarge = shape.rows > LARGE_ROWS;
   const models = {
     linear,
-    gbt: boostedTrees(shape, isAllWords(shape) ? 3 : isLarge ? 8 : 6, 1),
-    deep_gbt: !isAllWords(shape) && loadOf(shape) < 1e6 && boostedTrees(shape, 9, 1),
-    extra_trees: !isAllWords(shape) && shape.rows < 10_000 && cells < 1e6 && extraTrees(shape, 60),
+    gbt: boostedTrees(shape, isAllWords(shape) ? 3 : isLarge ? 8 : 7, 1.2),
+    extra_trees: !isAllWords(shape) && shape.rows < 10_000 && cells < 1e6 && extraTrees(shape, 50),
     net: shape.isSparse === isAllWords(shape) && cells < MOST_CELLS.net && neuralNet(shape, isLarge ? 40 : 15, log),
   };
-  return { folds: isLarge || isAllWords(shape) ? 3 : 5, models };
+  return { folds: isLarge || isAllWords(shape) ? 3 : 4, models };
 }
 
 function best({ shape, linear, log }: Problem): Choice {
@@ -106,7 +100,7 @@ function best({ shape, linear, log }: Problem): Choice {
     net: fitsNet && neuralNet(shape, 30, { ...log, ...(isSmall ? { width: 128 } : { layers: 3 }) }),
     smooth_net: fitsNet && neuralNet(shape, 15, isSmall ? { pieces: 2, weightDecay: 0.5 } : { pieces: 8 }),
   };
-  return { folds: isSmall ? 10 : isLarge ? 4 : 7, models };
+  return { folds: isSmall ? 10 : isLarge ? 4 : 6, models };
 }
 
 /** The folds, the loss and the models for a table of this size and kind. */

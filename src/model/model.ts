@@ -31,10 +31,7 @@ const kinds: { [Kind in Model['kind']]: ModelKind<Extract<Model, { kind: Kind }>
   'neural-net': neuralNetKind,
   encoded: encodedKind(anyModel),
   'log-label': logLabelKind(anyModel),
-  blend: {
-    reads: ({ members }) => [...new Set(members.flatMap(({ model }) => inputsOf(model)))],
-    ...blendKind(anyModel),
-  },
+  blend: blendKind(anyModel),
 };
 
 function kindOf({ kind }: Model): ModelKind<Model> {
