@@ -87,6 +87,33 @@ test('of rows with few distinct values, as many are left out after a rewrite as 
   expect(gate.compared.leftOut / counts.test).toBeCloseTo(0.75 / 2, 1);
 });
 
+test('other losses, many classes and blends are judged as they were measured, under a refit and a window', async () => {
+  const trees = { algorithm: 'gbt', params: { numTrees: 20, maxDepth: 2, stepSize: 0.3 } };
+  const linear = { algorithm: 'linear' };
+  const targets = {
+    high: { task: 'regression', label: 'y', loss: 'quantile', quantile: 0.8, models: { trees } },
+    count: { task: 'regression', label: 'round(exp(y / 3))', loss: 'poisson', models: { trees } },
+    mixed: { task: 'regression', label: 'y', models: { trees, linear, blend: { algorithm: 'blend' } } },
+    band: { task: 'classification', label: 'sign(round(y / 3))', models: { trees } },
+  };
+  const spec = monthsSpec('kinds', {
+    targets,
+    split: { refit: true },
+    data: { window: { by: 'day', last: '55 days' } },
+  });
+  await app.train(spec, months(1, 2));
+  const second = await app.train(spec, months(3));
+  expect(second.gate.compared.leftOut).toBe(0);
+  for (const [name, { metric, models, best }] of Object.entries(second.targets)) {
+    const { challenger, allowed } = second.gate.compared.targets[name];
+    expect(challenger).toBeCloseTo(models[best].test[metric], 10);
+    expect(allowed).toBeGreaterThan(0);
+  }
+  await app.upload('datasets/kinds/4.csv', month(4));
+  const served = await compare('kinds', { versions: [1, 2], data: ['3.csv', '4.csv'] });
+  expect(served.rows).toMatchObject({ read: 480, leftOut: 240 });
+});
+
 describe('compare', () => {
   const summaries = [];
 
