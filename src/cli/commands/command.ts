@@ -40,7 +40,7 @@ export function command(usage: string, description: string, ...examples: string[
     .optionsGroup('Where and how:')
     .option('--json', 'print one JSON value')
     .option('--home <dir>', 'folder of local state', '.fanfold')
-    .option('--workers <n>', 'local worker processes (default: one a core, up to 8)', wholeNumber(1, 256))
+    .option('--workers <n>', 'local tasks at once (default: one a core, up to 8)', wholeNumber(1, 256))
     .addOption(new Option('--url <url>', 'use the app that runs there, and no local state').conflicts('home'))
     .addOption(new Option('--key <key>', 'the function key').env('FANFOLD_KEY'))
     .addOption(
