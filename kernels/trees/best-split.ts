@@ -120,6 +120,13 @@ function scoreFeature(feature: Feature, writes: bool): f32 {
   return feature.isCategory ? scoreCategory(feature, writes) : scoreNumber(feature, writes);
 }
 
+/** Sparse tables are mostly numbers with two values and none missing, for which one narrow cell says all. Else 0. */
+function rareCellOfFlag(feature: Feature): usize {
+  const cells = changetype<usize>(node) + feature.cells;
+  if (feature.binCount !== 3 || feature.isCategory || feature.commonBin === 0 || hessianOf(cells) > 0) return 0;
+  return cells + ((3 - feature.commonBin) << 3);
+}
+
 /** Aims the cuts at the node, whose total is ready, and returns the gain that a split must pass. */
 function aimAtNode(): f64 {
   const total = totalOf(node);
@@ -143,9 +150,7 @@ export function searchFeatures(searched: Node, start: usize, end: usize, seed: u
     clear(totalOf(node), cellBytes);
     writeAddends(node, from, to, totalOf(node), false);
   }
-  // Sparse tables are mostly flags, whose rare value's cell says all.
   const readsFlags = cellBytes === 8 && needsHistogram(rowCount());
-  const address = changetype<usize>(node);
   let leastGain: f64 = 0;
   let bestMerit: f64 = -Infinity;
   let best: usize = 0;
@@ -161,21 +166,14 @@ export function searchFeatures(searched: Node, start: usize, end: usize, seed: u
     if (seen === 0) leastGain = aimAtNode();
     for (; seen < last; seen++) {
       const feature = featureAt(list + (seen << 2));
-      const cells = address + feature.cells;
-      const isFlag =
-        readsFlags &&
-        feature.binCount === 3 &&
-        !feature.isCategory &&
-        feature.commonBin !== 0 &&
-        hessianOf(cells) === 0;
-      const score = isFlag ? scoreOnlyCut(cells + 24 - (feature.commonBin << 3)) : scoreFeature(feature, false);
+      const rareCell = readsFlags ? rareCellOfFlag(feature) : 0;
+      const score = rareCell ? scoreOnlyCut(rareCell) : scoreFeature(feature, false);
       if (score === NO_CUT) continue;
       store<usize>(list + (kept++ << 2), changetype<usize>(feature));
       let merit = gainOfScore(score);
       if (merit <= leastGain) continue;
       if (feature.isCategory && levelCount > FREE_LEVELS) merit -= f64(levelCount - FREE_LEVELS) * nodeNoise();
-      if (merit <= leastGain) continue;
-      if (merit <= bestMerit) continue;
+      if (merit <= leastGain || merit <= bestMerit) continue;
       bestMerit = merit;
       best = changetype<usize>(feature);
     }

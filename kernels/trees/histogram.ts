@@ -3,7 +3,7 @@ import { addWide, clear, copy, subtract, writeAddends } from './cells';
 import { addSlab } from './dense';
 import { ADDENDS, ADDENDS_BYTES, MASKS } from './places';
 import { addBin, Feature, featureAt, Node, totalOf } from './records';
-import { cellBytes, denseCount, nodeBytes, sparseEntries, sparseStarts, totalOffset } from './settings';
+import { cellBytes, denseCount, nodeBytes, sparseEntries, sparseStarts, subtracts, totalOffset } from './settings';
 
 function addNarrow(cell: usize, addend: i64): void {
   store<i64>(cell, load<i64>(cell) + addend);
@@ -39,7 +39,7 @@ export function completeSparse(node: Node, feature: Feature): void {
 
 /** Whether a histogram is so small that it is quicker to clear or subtract all of it than the listed features. */
 function isTakenWhole(first: usize, last: usize): bool {
-  return nodeBytes - totalOffset <= 32 * (last - first);
+  return subtracts && nodeBytes - totalOffset <= 32 * (last - first);
 }
 
 /** Makes the node's total, and its cells for the features listed from `first` to `last`; or takes rows out of them. */

@@ -108,16 +108,16 @@ class Ensemble {
     return levels.length > 0 ? levels : [-1];
   }
 
-  /** The base goes in each output's first tree, so that a sum near 0 keeps its digits. */
+  /** The base goes in a forest's leaves, or in each output's first tree, so that a sum near 0 keeps its digits. */
   private addLeaf(tree: Tree, t: number, node: number, id: number): void {
     const { model, integers } = this;
     const width = leafWidth(model);
     const divisor = model.ensemble === 'forest' ? model.trees.length : 1;
+    const holdsBase = model.ensemble === 'forest' || t < model.base.length;
     this.addNode(modes.leaf, 0, [t, id, 0, 0, 0, 0]);
     for (let k = 0; k < width; k++) {
       const output = firstOutput(model, t) + k;
-      const weight =
-        tree.values[tree.next[node] + k] / divisor + (t * width < model.base.length ? model.base[output] : 0);
+      const weight = (tree.values[tree.next[node] + k] + (holdsBase ? model.base[output] : 0)) / divisor;
       if (weight === 0 && k > 0) continue;
       for (const [i, value] of [t, id, output].entries()) integers[6 + i].varint(value);
       this.weights.double(weight / this.unit);

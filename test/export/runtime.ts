@@ -31,10 +31,10 @@ export function worstError(actual, expected, least = 0) {
 }
 
 /** `columns` are Fanfold's own scores, as pairs of a name and a column. */
-export function expectScores(outputs, columns, least = 0) {
+export function expectScores(outputs, columns, leastOf = () => 0) {
   expect(Object.keys(outputs)).toEqual(columns.map(([name]) => name));
   for (const [name, { values, codes, levels }] of columns) {
-    if (values) expect(worstError(outputs[name], values, least), name).toBeLessThan(1e-5);
+    if (values) expect(worstError(outputs[name], values, leastOf(name, values)), name).toBeLessThan(1e-5);
     else expect(outputs[name], name).toEqual(Array.from(codes, (code) => levels[code]));
   }
 }

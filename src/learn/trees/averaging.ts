@@ -82,7 +82,8 @@ export function growForests(
   return forests.map(({ trees, fitted }) => {
     const model: TreeModel = { kind: 'trees', classCount, objective, ensemble: 'forest', features, base, trees };
     const outputs = fitted.map((sum) => labelScale.center + sum / trees.length);
-    const error = savedFault(model, table, gather(rows, places), outputs, labelScale.unit);
+    const unit = fitted.reduce((most, sum) => Math.max(most, Math.abs(sum) / trees.length), labelScale.unit);
+    const error = savedFault(model, table, gather(rows, places), outputs, unit);
     return error ? { error } : { model, warnings: poolingWarnings(columns) };
   });
 }

@@ -23,6 +23,8 @@ import { nodesInHand, rowBytes } from './workspace.ts';
 /** A run that stops early is not charged memory for more rounds than this, whatever its `numTrees`. */
 const USUAL_ROUNDS = 1000;
 
+/** Each round may round a score by 6e-8 of itself. This is that, over the tolerance of the check. */
+const DRIFT_A_ROUND = 3e-5;
 /** For each row, while the rows are put in order. */
 const ARRANGING_BYTES = 12;
 
@@ -96,7 +98,8 @@ function save(
     (score, i) => score - (offset?.[checked[(i / width) | 0] * width + (i % width)] ?? 0),
   );
   const unlinked: TreeModel = { ...model, objective: { ...objective, link: 'identity' } };
-  const error = savedFault(unlinked, table, checked, fitted, loss.unit);
+  const reach = checkedScores.reduce((most, score) => Math.max(most, Math.abs(score - loss.shift)), 0);
+  const error = savedFault(unlinked, table, checked, fitted, loss.unit + DRIFT_A_ROUND * rounds * reach);
   if (error) return { error };
 
   const fit = { model, curve, warnings: [...warnings, ...poolingWarnings(columns)] };

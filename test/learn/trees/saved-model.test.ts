@@ -67,3 +67,8 @@ it.each(Object.keys(learners))('%s says when it pools levels', (name) => {
     expect.stringMatching(/of the 300 levels of "shop"/),
   ]);
 });
+
+it('does not take the rounding of thousands of rounds for a fault', () => {
+  const set = setOf({ x: [0, 0, 1, 1] }, [0, 0, 1, 1], { classCount: 2 });
+  expect(learners.boosting.fit(set, { numTrees: 5000, leafL2: 0, minChildWeight: 0 }).error).toBeUndefined();
+});
