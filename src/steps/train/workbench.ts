@@ -76,7 +76,6 @@ export class Workbench {
       objective,
       group,
       time,
-      order: time ?? group,
       seed: split.seed,
     };
   }
