@@ -13,10 +13,7 @@ import { seenIn } from './values/seen.ts';
 
 /** One of the files under `data.join`. The hashes of its keys are in its scratch space. Plain JSON. */
 export type JoinSurvey = Located & { findings: Findings };
-export type Joined = ({ file: InputFile } & ({ survey: JoinSurvey } | { part: JoinSurvey }))[];
-
-const surveyed = (joined: Joined) =>
-  joined.map((each) => ({ file: each.file, survey: 'part' in each ? each.part : each.survey }));
+export type Joined = { file: InputFile; survey: JoinSurvey }[];
 
 const keysName = (index: number): string => `keys-${index}`;
 
@@ -72,8 +69,8 @@ export async function prepareJoinFile(
 /** The declared columns that the joined files supply. A file that lacks one of them is an error. */
 export function joinedColumns(plan: ReadingPlan, joined: Joined): string[] {
   const has = (survey: JoinSurvey, name: string): boolean => survey.sources.some((source) => source.name === name);
-  const supplied = [...plan.declared.keys()].filter((name) => surveyed(joined).some(({ survey }) => has(survey, name)));
-  for (const { file, survey } of surveyed(joined)) {
+  const supplied = [...plan.declared.keys()].filter((name) => joined.some(({ survey }) => has(survey, name)));
+  for (const { file, survey } of joined) {
     const absent = supplied.filter((name) => !has(survey, name));
     if (absent.length === 0) continue;
     throw new InputError(
@@ -151,7 +148,7 @@ export async function addJoinedColumns(rows: TypedRows, plan: ReadingPlan, joine
   const firstWith = indexKeys(own);
   const firsts = Int32Array.from({ length: rows.length }, (_, row) => firstWith(own, row));
   const matches = new Uint32Array(rows.length);
-  for (const { file, survey } of surveyed(joined)) {
+  for (const { file, survey } of joined) {
     for (const index of survey.pieces.keys()) {
       const theirs = new Uint32Array(new Uint8Array(await file.scratch.get(keysName(index))).buffer);
       let partners: Int32Array | undefined;

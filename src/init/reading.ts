@@ -28,6 +28,13 @@ export interface TableReading {
 const missingMarker =
   /^(?:\?+|\.{2,}|\*+|unknown|missing|undefined|not available|#(?:VALUE|DIV\/0|REF|NUM)!|#NAME\?)$/i;
 
+/** A spreadsheet's numbers for the first days of 2000 and 2036. */
+const [FIRST_SERIAL, LAST_SERIAL] = [36_526, 49_675];
+
+function mayBeSerialDates(values: Float64Array): boolean {
+  return values.some(Boolean) && !values.some((value) => value < FIRST_SERIAL || value > LAST_SERIAL);
+}
+
 /** The keys without which reading would lose something of the column, and why. */
 function keysToKeep({ seen = {}, column }: Trial, severalHaveOffsets: boolean): [Partial<Declaration>, string][] {
   const merged = mergedSpellings(seen.spellings ?? []);
@@ -51,6 +58,11 @@ function keysToKeep({ seen = {}, column }: Trial, severalHaveOffsets: boolean): 
       `${listOf(merged[0] ?? [], 3)} are read as one level; set "exact" to keep them apart.`,
     ],
     [split, {}, `${listOf(split ?? [], 3)} look like one level, but are read as different ones.`],
+    [
+      column.kind === 'number' && mayBeSerialDates(column.values),
+      {},
+      'If these are dates that a spreadsheet saved as numbers, declare a timestamp with the "format" "excel".',
+    ],
     [wraps, { latestYear: year }, `Its years have two digits, and are taken to be no later than ${year}.`],
     [
       seen.offsets && severalHaveOffsets,

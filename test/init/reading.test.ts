@@ -147,3 +147,10 @@ it.each([
   const { draft, table } = await draftAndRead(fileOf(print(rows).join('\n')), label);
   expect([draft.columns, table.length]).toEqual([{ x: 'number', y: 'number' }, 30]);
 });
+
+it("takes a spreadsheet's serial numbers for dates by their name, and otherwise says that they may be", async () => {
+  const serial = (row) => 45_000 + 7 * row;
+  const { draft } = await draftAndRead(csv({ sold_on: serial, sold: serial, y: amount }), label);
+  expect([draft.columns.sold_on, draft.columns.sold]).toEqual([{ type: 'timestamp', format: 'excel' }, 'number']);
+  expect(draft.notes['columns.sold']).toContain('"excel"');
+});
