@@ -10,6 +10,8 @@ import type { BlobInfo, Blobs } from '../store/blobs.ts';
 
 const ONE_REQUEST_BYTES = 8 * 1024 * 1024;
 const READ_BYTES = 1024 * 1024;
+/** With less, a download stops for each write to disk. */
+const WRITE_BYTES = 8 * 1024 * 1024;
 
 export async function statOf(path: string): Promise<{ size: number; isFolder: boolean }> {
   try {
@@ -81,7 +83,7 @@ export async function save(path: string, chunks: AsyncIterable<Uint8Array> | str
   if (found && !found.isFile()) return pipeline(chunks, createWriteStream(path));
   const draft = `${path}.${randomUUID()}.part`;
   try {
-    await pipeline(chunks, createWriteStream(draft));
+    await pipeline(chunks, createWriteStream(draft, { highWaterMark: WRITE_BYTES }));
     await rename(draft, path);
   } finally {
     await rm(draft, { force: true });

@@ -1,6 +1,6 @@
 // The program of a child process, which runs one step at a time for the worker.
 import { createCache } from '../core/cache.ts';
-import { InputError, safeMessageOf, traceOf } from '../core/errors.ts';
+import { InputError, messageOf, safeMessageOf, traceOf } from '../core/errors.ts';
 import type { App, Orchestrations } from '../steps/app.ts';
 import { loadStep } from '../steps/catalogues.ts';
 import { BlobChangedError, type Blobs } from '../store/blobs.ts';
@@ -55,6 +55,9 @@ function endingOf(error: unknown): Ending {
   if (error instanceof BlobChangedError) {
     return { refusal: { kind: 'conflict', message: `${error.message} Start again, to read what it holds now.` } };
   }
+  // DuckDB and WebAssembly have ceilings of their own, which a second attempt would meet again.
+  if (/^Out of Memory|allocation failed|Maximum memory size exceeded/.test(messageOf(error)))
+    return { exceeded: 'memory' };
   return { fault: { message: safeMessageOf(error), stack: traceOf(error) } };
 }
 

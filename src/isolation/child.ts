@@ -127,8 +127,9 @@ export class Child {
   }
 }
 
-function settle({ resolve, reject }: Running, ending: Ending): void {
+function settle({ resolve, reject, remedy }: Running, ending: Ending): void {
   if ('reply' in ending) resolve(ending.reply);
   else if ('refusal' in ending) reject(new InputError(ending.refusal.message, ending.refusal.kind));
+  else if ('exceeded' in ending) reject(Object.assign(new LimitError(ending.exceeded), { remedy }));
   else reject(Object.assign(new Error(ending.fault.message), { stack: ending.fault.stack }));
 }

@@ -1,5 +1,5 @@
 // What the worker and its child processes say to each other.
-import type { InputErrorKind } from '../core/errors.ts';
+import type { InputErrorKind, Limit } from '../core/errors.ts';
 import type { Orchestrations } from '../steps/app.ts';
 
 export interface Order {
@@ -17,6 +17,7 @@ export type ToChild = { order: Order } | { answer: number; value?: unknown; faul
 export type Ending =
   | { reply: unknown }
   | { refusal: { kind: InputErrorKind; message: string } }
+  | { exceeded: Limit }
   | { fault: { message: string; stack: string } };
 
 export type FromChild =

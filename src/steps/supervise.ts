@@ -70,7 +70,7 @@ async function watch(blobs: Blobs, step: string, input: TaskInput, done: AbortSi
 function inWords({ limit, remedy }: LimitError, step: string, job: Job, seconds: number): string {
   const fault = limit.endsWith('time')
     ? `took more than the ${counted(seconds, 'second')} that a task may (${settingNames.taskSeconds})`
-    : `needed more than the ${formatCount(capacity().taskMb)} MB that a task may use (${settingNames.memoryMb})`;
+    : `ran out of memory, of which a task may use up to ${formatCount(capacity().taskMb)} MB (${settingNames.memoryMb})`;
   return `${step} ${fault}. ${remedy ?? usualRemedies[job.kind]}`;
 }
 

@@ -82,7 +82,7 @@ test.each([
   ['POST', 'pipelines/shop/predict', { rows: [1] }, 400, /rows\.0/],
   ['POST', 'pipelines/shop/predict', { rows: [{ a: 'x'.repeat(limits.requestBytes) }] }, 413, /limit/],
   ['POST', 'pipelines/shop/query', { sql: 'DROP TABLE data' }, 400, /SELECT/],
-  ['DELETE', 'pipelines/shop', undefined, 405, /GET, PUT/],
+  ['POST', 'pipelines/shop', undefined, 405, /GET, PUT/],
   ['GET', 'nowhere', undefined, 404, /no such route/],
 ])('%s %s gives problem details (%#)', async (method, path, body, status, detail) => {
   const answer = await app.request(method, path, body);

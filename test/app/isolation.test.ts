@@ -16,13 +16,14 @@ const predict = (pipeline, changes = {}) =>
   app.request('POST', `pipelines/${pipeline}/predict`, { rows: [{ ...row, ...changes }] });
 const busyWith = (step) => app.host.pool.busy.find(({ activity }) => activity.startsWith(step));
 
+const megabyteEach = "strlen(repeat('x', 990000 + minutes::INTEGER))";
 /** Its ingestion takes hours, and never yields. */
-const endless = (name) => withSql(name, "levenshtein(repeat(region, 200000), repeat('x' || region, 200000))");
+const endless = (name) => withSql(name, "levenshtein(repeat(region, 100000), repeat('x' || region, 100000))");
 
 beforeAll(async () => {
   await app.train(tinySpec('calm'), { 'a.csv': visits(100) });
   await app.train(withSql('slow', "levenshtein(region, 'x' || reverse(region))"), { 'a.csv': visits(100) });
-  await app.train(withSql('greedy', 'len(range(age::INTEGER))'), { 'a.csv': visits(100) });
+  await app.train(withSql('greedy', `len(range(minutes::INTEGER)) + ${megabyteEach}`), { 'a.csv': visits(100) });
 });
 
 test('routes and small files are served while every task is busy, and cancelling stops the work', async () => {
@@ -56,15 +57,15 @@ test('a task past its deadline fails once, and its siblings stop with it', async
 });
 
 test('a task that outgrows its share of the memory runs again alone, and fails only past its cap', async () => {
-  const spec = (name) => withSql(name, "CASE WHEN age = 17 THEN strlen(repeat('x', 700000000 + age::INTEGER)) END");
-  const files = { 'a.csv': [...visits(30), { ...visits(1)[0], age: 17 }] };
+  const spec = (name) => withSql(name, megabyteEach);
+  const files = { 'a.csv': visits(800) };
   vi.stubEnv('FANFOLD_INSTANCE_MEMORY_MB', '512');
   const { status, body } = await app.tryToTrain(spec('tight'), files);
-  expect([status, body.detail]).toEqual([413, expect.stringMatching(/more than the 512 MB .*FANFOLD_MEMORY_MB/)]);
+  expect([status, body.detail]).toEqual([413, expect.stringMatching(/out of memory.* 512 MB .FANFOLD_MEMORY_MB/)]);
 
   vi.stubEnv('FANFOLD_INSTANCE_MEMORY_MB', '2048');
   vi.stubEnv('FANFOLD_WORKERS', '4');
-  expect((await app.train(spec('shared'), files)).rows.read).toBe(31);
+  expect((await app.train(spec('shared'), files)).rows.read).toBe(800);
   expect(app.logs).toContainEqual(expect.stringContaining('ingestFile needs more than its share'));
 });
 
@@ -82,9 +83,10 @@ test("a runaway expression is its own request's error, and holds up no other pip
   expect((await predict('slow')).status).toBe(200);
 });
 
-test('a value that needs gigabytes is refused, and the next request is served', async () => {
-  const { status, body } = await predict('greedy', { age: 2e9 });
-  expect(status === 200 ? body.predictions[0].error : body.detail).toMatch(/memory/);
+test("a value that needs gigabytes is its row's error, and rows that need them together are the request's", async () => {
+  expect((await predict('greedy', { minutes: 2e9 })).body.predictions[0].error).toMatch(/costly/);
+  const { status, body } = await app.request('POST', 'pipelines/greedy/predict', { rows: Array(2000).fill(row) });
+  expect([status, body.detail]).toEqual([413, expect.stringMatching(/SQL needs too much memory/)]);
   expect((await predict('greedy')).body.predictions[0]).toHaveProperty('amount_prediction');
 });
 
