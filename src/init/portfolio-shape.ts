@@ -22,7 +22,7 @@ const WIDE = 100;
 const PROBED_ROWS = 500;
 
 export function tableShapeOf(candidates: Candidate[], features: number, rows: number, classCount: number): TableShape {
-  const categories = candidates.filter(({ column }) => column.kind === 'category');
+  const categories = candidates.filter(({ type }) => type !== 'number' && type !== 'timestamp');
   const filled = sum(candidates, ({ column }) => {
     if (column.kind === 'category') return 1;
     const probed = column.values.subarray(0, PROBED_ROWS);
