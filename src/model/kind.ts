@@ -27,7 +27,7 @@ export interface ModelKind<Model> {
   explain(model: Model, table: Table): Explanation;
   describe(model: Model): Description;
   /** The features that its output depends on. */
-  reads?(model: Model): string[];
+  reads(model: Model): string[];
   /** Throws, by `ensure`, unless the model is whole. */
   validate(model: Model): void;
   /** Brings a stored model of any format up to date. */

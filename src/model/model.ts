@@ -26,7 +26,7 @@ export const anyModel: Required<ModelKind<Model>> = {
 
 const kinds: { [Kind in Model['kind']]: ModelKind<Extract<Model, { kind: Kind }>> } = {
   linear: linearKind,
-  trees: { reads: ({ features }) => features.map(({ name }) => name), ...treeKind },
+  trees: treeKind,
   'sparse-linear': sparseLinearKind,
   'neural-net': neuralNetKind,
   encoded: encodedKind(anyModel),
@@ -54,7 +54,7 @@ export function describeModel(model: Model): Description {
 
 /** The features that the model's output depends on. */
 export function inputsOf(model: Model): string[] {
-  return kindOf(model).reads?.(model) ?? [];
+  return kindOf(model).reads(model);
 }
 
 /** A stored model of any format, brought up to date and checked. `name` says where it came from. */

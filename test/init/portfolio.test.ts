@@ -17,7 +17,10 @@ function candidateOf(name, type, make) {
 const someNumbers = (count, make = gaussian) => times(count, (i) => candidateOf(`x${i}`, 'number', make));
 const tables = {
   numbers: someNumbers(20),
-  levels: [...someNumbers(2), ...times(5, (i) => ({ ...candidateOf(`c${i}`, 'number', (row) => row % 100), type: 'category' }))],
+  levels: [
+    ...someNumbers(2),
+    ...times(5, (i) => ({ ...candidateOf(`c${i}`, 'number', (row) => row % 100), type: 'category' })),
+  ],
   text: [candidateOf('note', 'text', (row) => `note ${row}`)],
   sparse: someNumbers(300, () => Number(uniform() < 0.02)),
 };
@@ -42,7 +45,11 @@ function drafted(table, kind, totalRows, effort) {
     folds,
     targets: { y: { task: targets[kind].task, label: 'y', ...target } },
   });
-  const features = candidates.map(({ name, type }) => ({ name, kind: type === 'number' ? type : 'category', text: type === 'text' }));
+  const features = candidates.map(({ name, type }) => ({
+    name,
+    kind: type === 'number' ? type : 'category',
+    text: type === 'text',
+  }));
   const size = { rows: totalRows, features, classCount: kind === 'classes' ? 4 : 0 };
   const singles = Object.values(spec.targets.y.models).filter(({ algorithm }) => algorithm !== 'blend');
   const costs = (cost) =>

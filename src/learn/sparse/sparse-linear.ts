@@ -26,7 +26,7 @@ type Settings = z.output<typeof params>;
 
 const LIMITS = { fewestRows: 2, mostCells: 100_000 };
 /** About the n-grams of a sentence or two. */
-export const INPUTS_OF_TEXT = 300;
+const INPUTS_OF_TEXT = 300;
 /** Some fifteen vectors of the optimiser's, at the widest. */
 const OPTIMISER_BYTES = 15 * 8 * 100_000;
 
