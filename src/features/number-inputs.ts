@@ -44,7 +44,7 @@ export function numberFitter(table: Table, rows: Uint32Array, pieces: number): (
   };
 }
 
-export function softlyClipped({ median, scale }: NumberInputs, value: number): number {
+function softlyClipped({ median, scale }: NumberInputs, value: number): number {
   const z = Math.max(-1e9, Math.min((value - median) / scale, 1e9));
   return z / Math.sqrt(1 + (z / CLIP) ** 2);
 }

@@ -27,7 +27,7 @@ export function roleOf(candidate: Candidate, { whole }: { whole: boolean }): Can
 }
 
 /** The values that are not missing, ascending, if all are whole numbers. */
-export function integersOf({ type, column }: Candidate): Float64Array | undefined {
+function integersOf({ type, column }: Candidate): Float64Array | undefined {
   if (type !== 'number' || column.kind === 'category') return undefined;
   const present = column.values.filter((value) => !Number.isNaN(value));
   return present.length > 0 && present.every(Number.isInteger) ? present.sort() : undefined;

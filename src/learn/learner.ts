@@ -25,8 +25,6 @@ export interface TrainingSet {
   group?: Float64Array;
   /** Under `split.by`, for each row of the table: its time, or NaN. */
   time?: Float64Array;
-  /** `time`, or else `group`: the highest are set aside first, equal ones together. */
-  order?: Float64Array;
   /** For each row of the table and each output, a score for boosting to start from. */
   offset?: Float64Array;
   /** In a refit, what each fold's fit of this candidate learned. */
