@@ -42,6 +42,8 @@ function encodingFor(shape: TableShape): Params {
 /** `pace` multiplies the learning rate, and so divides the rounds. */
 export function boostedTrees(shape: TableShape, maxDepth: number, pace: number, more: Params = {}): DraftedModel {
   const load = loadOf(shape);
+  // The statistics of many pairs are noisy, and much alike.
+  const isMostlyStatistics = pairsFor(shape) >= 20;
   const learningRate = Math.min(0.25, Number((pace * (load < 3e6 ? 0.05 : load < 4e7 ? 0.1 : 0.2)).toPrecision(2)));
   const params = {
     numTrees: clamp(100 / learningRate, 1, 5000),
@@ -49,7 +51,8 @@ export function boostedTrees(shape: TableShape, maxDepth: number, pace: number, 
     earlyStoppingRounds: clamp(2.5 / learningRate, 15, 100),
     maxDepth,
     subsamplingRate: 0.8,
-    ...(widthOf(shape) > 4 && { featureSubsetStrategy: 0.5 }),
+    ...(widthOf(shape) > 4 && { featureSubsetStrategy: isMostlyStatistics ? 0.25 : 0.5 }),
+    ...(isMostlyStatistics && { minChildWeight: 3 }),
     ...(maxDepth > 6 && { leafL2: 3 }),
     ...(shape.rows < SMALL_ROWS && { maxBins: 64 }),
   };

@@ -69,12 +69,13 @@ function normal({ shape, linear, log }: Problem): Choice {
   if (shape.rows < SMALL_ROWS) {
     const models = {
       linear,
+      additive: linear.algorithm !== 'sparse-linear' && sparseLinear(shape),
       gbt: boostedTrees(shape, 3, 1.2),
       extra_trees: extraTrees(shape, 120),
       net: !isAllWords(shape) && neuralNet(shape, 4, log),
       smooth_net: neuralNet(shape, 4, { pieces: 2, weightDecay: 0.5 }),
     };
-    return { folds: 5, models };
+    return { folds: cells < 30_000 ? 8 : 5, models };
   }
   const isLarge = shape.rows > LARGE_ROWS;
   const models = {
@@ -83,7 +84,7 @@ function normal({ shape, linear, log }: Problem): Choice {
     extra_trees: !isAllWords(shape) && shape.rows < 10_000 && cells < 1e6 && extraTrees(shape, 50),
     net: shape.isSparse === isAllWords(shape) && cells < MOST_CELLS.net && neuralNet(shape, isLarge ? 40 : 15, log),
   };
-  return { folds: isLarge || isAllWords(shape) ? 3 : 4, models };
+  return { folds: isLarge || isAllWords(shape) ? 3 : shape.texts > 0 || cells > 1e6 ? 4 : 5, models };
 }
 
 function best({ shape, linear, log }: Problem): Choice {
@@ -93,6 +94,7 @@ function best({ shape, linear, log }: Problem): Choice {
   const fitsNet = cells < MOST_CELLS.net;
   const models = {
     linear,
+    additive: !isLarge && linear.algorithm !== 'sparse-linear' && sparseLinear(shape),
     shallow_gbt: !isLarge && boostedTrees(shape, isSmall ? 2 : 4, isSmall ? 0.6 : 1, log),
     gbt: boostedTrees(shape, isSmall ? 4 : 6, 0.6),
     deep_gbt: boostedTrees(shape, isSmall ? 6 : isLarge ? 10 : 9, 0.6, log),
