@@ -29,10 +29,12 @@ await pMap(Array(count).keys(), upload, inParallel);
 const start = Date.now();
 const watching = new AbortController();
 const watch = host.triggers.watch(watching.signal);
+// A step may run twice, and then logs its end twice.
+const endings = () => app.logs.flatMap((line) => /scoring=(\S+) blob=/.exec(line)?.[1] ?? []);
 let [ended, lastEnded] = [0, start];
 while (ended < count && Date.now() - lastEnded < GIVE_UP_AFTER_MS) {
   await sleep(1000);
-  const now = app.logs.filter((line) => / scoring=\S+ blob=/.test(line)).length;
+  const now = new Set(endings()).size;
   if (now > ended) [ended, lastEnded] = [now, Date.now()];
 }
 watching.abort();
@@ -56,8 +58,28 @@ const leftovers = [...(await blobs.list('work/shop/')), ...(await blobs.list('pi
 await app.stop();
 
 printTable(
-  ['Files', 'First result, s', 'Median, s', 'Last, s', 'Requests of an idle tick', 'It reads, kB'],
-  [[count, first.toFixed(1), median.toFixed(1), last.toFixed(1), idle.requests, Math.round(idle.bytes / 1000)]],
+  [
+    'Files',
+    'Results',
+    'Worked on twice',
+    'First result, s',
+    'Median, s',
+    'Last, s',
+    'Requests of an idle tick',
+    'It reads, kB',
+  ],
+  [
+    [
+      count,
+      summaries.length,
+      endings().length - ended,
+      first.toFixed(1),
+      median.toFixed(1),
+      last.toFixed(1),
+      idle.requests,
+      Math.round(idle.bytes / 1000),
+    ],
+  ],
 );
 check({
   'each file has one result':

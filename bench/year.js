@@ -78,7 +78,7 @@ const rowsOf = (day) => visits(200, day, day + DAY, day >= firstOf(shiftMonth));
 const nameOf = (day) => `${new Date(day).toISOString().slice(0, 10)}.csv`;
 const unlabelled = [];
 
-/** Gives the cost of the idle tick that ends the day. */
+/** Gives the cost of a tick with no job to see to. On some days it is the one that does the daily clearing. */
 async function passDay(day) {
   setClock(day + 12 * HOUR);
   await drop(`incoming/shop/${nameOf(day)}`, csvOf(rowsOf(day), ['id', 'at', 'region', 'age', 'minutes']));
@@ -125,7 +125,7 @@ receiver.close().closeAllConnections();
 
 const kB = (bytes) => Math.round(bytes / 1000);
 printTable(
-  ['Month', 'Champion', 'Stored, kB', 'Blobs', 'Receipts', 'Requests of an idle tick', 'It reads, kB'],
+  ['Month', 'Champion', 'Stored, kB', 'Blobs', 'Receipts', 'Requests of the costliest idle tick', 'It reads, kB'],
   table.map((row) => [row.month, row.champion, kB(row.bytes), row.blobs, row.receipts, row.requests, kB(row.read)]),
 );
 const eventsOf = (type) => [...delivered.values()].filter((event) => event.type === `fanfold.${type}`);

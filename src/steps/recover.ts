@@ -7,21 +7,23 @@ import { findPipeline } from '../store/pipelines.ts';
 import type { App } from './app.ts';
 import { announceChampionChanges } from './events/champion.ts';
 import { dropFolders } from './upkeep/kinds.ts';
+import { type FolderPosition, findMissedFiles } from './upkeep/missed-files.ts';
 import { finishVersionRemovals, retainVersions } from './upkeep/remove-version.ts';
 import { clearScratch, findPending, resumeJobs } from './upkeep/resume.ts';
 import { expire } from './upkeep/retention.ts';
-import { type SweepPosition, sweep } from './upkeep/sweep.ts';
 
 const HOUR_MS = 3_600_000;
 /** After this long without a tick the app was down, so any event may have been lost. */
 const DOWNTIME_MS = HOUR_MS;
+/** A job that began this lately shows that the triggers are at work. */
+const BUSY_MS = 60_000;
 const EXPIRE_EVERY_MS = 24 * HOUR_MS;
 
 /** What one tick leaves for the next. */
 interface Upkeep {
   tickedAt: string;
   hadChampion: boolean;
-  sweeps: Partial<Record<Job['kind'], SweepPosition>>;
+  positions: Partial<Record<Job['kind'], FolderPosition>>;
   /** When retention last ran, and under the pipeline file of which time. */
   expired?: { at: string; under: string };
 }
@@ -31,7 +33,7 @@ const isWithin = (span: number, time: string | undefined): boolean => Date.now()
 /** The step that follows a pipeline's first promotion. */
 export async function scoreWaitingFiles(app: App, { job: { pipeline } }: { job: Job }): Promise<null> {
   await resumeJobs(app, await findPending(app.blobs, pipeline, 'scorings', true));
-  for (const folder of dropFolders) await sweep(app, pipeline, folder, { whole: true });
+  for (const folder of dropFolders) await findMissedFiles(app, pipeline, folder, { whole: true });
   return null;
 }
 
@@ -49,7 +51,7 @@ export async function recoverPipeline(app: App, pipeline: string): Promise<void>
   const stored = await blobs.readIfThere(layout.upkeep(pipeline));
   const last = stored && parseNote<Upkeep>(layout.upkeep(pipeline), stored.bytes);
   const hadChampion = (await readChampion(blobs, pipeline)).champion !== null;
-  const upkeep: Upkeep = { sweeps: {}, ...last, tickedAt: new Date().toISOString(), hadChampion };
+  const upkeep: Upkeep = { positions: {}, ...last, tickedAt: new Date().toISOString(), hadChampion };
   const whole = !isWithin(DOWNTIME_MS, last?.tickedAt) || hadChampion !== last?.hadChampion;
 
   // Until there is a version, files can only wait.
@@ -57,13 +59,14 @@ export async function recoverPipeline(app: App, pipeline: string): Promise<void>
   const kinds = ['runs' as const, ...(canScore ? dropFolders.map(({ kind }) => kind) : [])];
   // A tick that cannot list the records leaves no note, so the next lists them all again.
   const pending = (await Promise.all(kinds.map((kind) => findPending(blobs, pipeline, kind, whole)))).flat();
+  const busy = pending.some(({ since }) => Date.now() - since.getTime() < BUSY_MS);
   const chores: (() => Promise<unknown>)[] = [
     () => resumeJobs(app, pending),
     ...kinds.map((kind) => () => clearScratch(app, pipeline, kind)),
     ...(hadChampion ? dropFolders : []).map((folder) => () => {
-      const position = upkeep.sweeps[folder.kind] ?? { page: 0 };
-      upkeep.sweeps[folder.kind] = position;
-      return sweep(app, pipeline, folder, { position, whole, pending });
+      const position = upkeep.positions[folder.kind] ?? { page: 0 };
+      upkeep.positions[folder.kind] = position;
+      return findMissedFiles(app, pipeline, folder, { position, whole, busy });
     }),
     () => announceChampionChanges(app, pipeline),
     () => finishVersionRemovals(app, pipeline),

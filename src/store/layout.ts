@@ -18,8 +18,8 @@ export const layout = {
   schedule: (pipeline: string): string => `pipelines/${pipeline}/schedule.json`,
   announced: (pipeline: string): string => `pipelines/${pipeline}/announced.json`,
   upkeep: (pipeline: string): string => `pipelines/${pipeline}/upkeep.json`,
-  sweptPage: (pipeline: string, kind: Job['kind'], page: number | 'receipts'): string =>
-    `pipelines/${pipeline}/swept/${kind}-${page}.json`,
+  checkedPage: (pipeline: string, kind: Job['kind'], page: number | 'receipts'): string =>
+    `pipelines/${pipeline}/checked/${kind}-${page}.json`,
   idempotencyKeys: (pipeline: string): string => `pipelines/${pipeline}/keys/`,
   idempotencyKey: (pipeline: string, key: string): string => `${layout.idempotencyKeys(pipeline)}${digest(key)}.json`,
   records: (pipeline: string, kind: Job['kind']): string => `pipelines/${pipeline}/${kind}/`,

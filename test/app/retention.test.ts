@@ -123,7 +123,7 @@ test('old jobs go with their results, keys and history, and their files are not 
   expect((await app.ok('GET', 'pipelines/aging/runs')).runs).toMatchObject([{ run: second.run }]);
   expect([await app.names('pipelines/aging/keys/'), historyOf('aging', first.run)]).toEqual([[], undefined]);
   expect(await versionsOf('aging')).toEqual([2, 1]);
-  await app.blobs.removeAll('pipelines/aging/swept/');
+  await app.blobs.removeAll('pipelines/aging/checked/');
   expect(await afterDays(6)).toEqual({ scorings: [], results: [] });
 
   expect(await app.names('pipelines/aging/receipts/')).toHaveLength(1);

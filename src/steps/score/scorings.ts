@@ -128,7 +128,9 @@ export async function scoreDroppedFile(app: App, path: string): Promise<void> {
 
 /** Starts the scoring of a dropped file whose event never came. */
 export async function adoptDroppedFile(app: App, blob: BlobInfo): Promise<void> {
-  await resumeScoring(app, await claim(app, droppedDraft(blob)));
+  const draft = droppedDraft(blob);
+  // Its event may have come just now, and then its trigger is scoring it.
+  if ((await claim(app, draft)) === draft) await resumeScoring(app, draft);
 }
 
 /**

@@ -88,7 +88,7 @@ async function removeOlder(blobs: Blobs, folder: string, before: Date): Promise<
 
 /** Removes the receipts of files that have gone: a page a day, and more while it finds some. */
 async function expireReceipts(blobs: Blobs, pipeline: string, { kind }: DropFolder): Promise<void> {
-  const notePath = layout.sweptPage(pipeline, kind, 'receipts');
+  const notePath = layout.checkedPage(pipeline, kind, 'receipts');
   const start = (await findNote<{ cursor?: string }>(blobs, notePath))?.cursor;
   let cursor = start;
   const removeIfSpent = async ({ path }: { path: string }): Promise<boolean> => {

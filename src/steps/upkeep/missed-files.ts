@@ -5,7 +5,6 @@ import { attemptEach } from '../../core/errors.ts';
 import { type BlobInfo, type Blobs, PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { findNote, writeDocument } from '../../store/documents.ts';
 import { type Job, layout } from '../../store/layout.ts';
-import type { Pending } from '../../store/pending.ts';
 import type { App } from '../app.ts';
 import type { DropFolder } from './kinds.ts';
 
@@ -14,10 +13,8 @@ const MOST_RECORDS_OF_A_SECOND = 500;
 const WORK_FOR_MS = 120_000;
 const FILES_OF_A_BURST = 20;
 const EVENTS_DUE_MS = 3_600_000;
-/** A job that began this lately shows that the triggers are at work. */
-const BUSY_MS = 60_000;
 
-export interface SweepPosition {
+export interface FolderPosition {
   page: number;
   cursor?: string;
 }
@@ -57,17 +54,20 @@ async function missedOn(blobs: Blobs, notePath: string, files: Dropped[]): Promi
 }
 
 /** Files whose events are still queued are left to their triggers, which score them sooner than a timer can. */
-function isBurst(missed: Dropped[], pending: Pending[]): boolean {
+function isBurst(missed: Dropped[]): boolean {
   const young = missed.filter(({ blob }) => Date.now() - blob.modified.getTime() < EVENTS_DUE_MS);
-  return young.length >= FILES_OF_A_BURST && pending.some(({ since }) => Date.now() - since.getTime() < BUSY_MS);
+  return young.length >= FILES_OF_A_BURST;
 }
 
-/** Looks at the page at `position`, and moves it on. It goes further while it finds missed files, or if `whole`. */
-export async function sweep(
+/**
+ * Looks at the page at `position`, and moves it on. It goes further while it finds missed files, or if `whole`.
+ * `busy` says that the triggers are at work.
+ */
+export async function findMissedFiles(
   app: App,
   pipeline: string,
   folder: DropFolder,
-  { position = { page: 0 }, whole, pending = [] }: { position?: SweepPosition; whole: boolean; pending?: Pending[] },
+  { position = { page: 0 }, whole, busy = false }: { position?: FolderPosition; whole: boolean; busy?: boolean },
 ): Promise<void> {
   const deadline = performance.now() + WORK_FOR_MS;
   async function* missedFiles(): AsyncIterable<Dropped> {
@@ -79,8 +79,8 @@ export async function sweep(
       const { blobs, next } = await app.blobs.page(folder.path(pipeline), { size: FILES_ON_PAGE, cursor });
       if (next) Object.assign(position, { page: page + 1, cursor: next });
       const files = blobs.flatMap((blob) => [folder.jobFor(blob) ?? []].flat().map((job) => ({ blob, job })));
-      const missed = await missedOn(app.blobs, layout.sweptPage(pipeline, folder.kind, page), files);
-      if (isBurst(missed, pending)) return;
+      const missed = await missedOn(app.blobs, layout.checkedPage(pipeline, folder.kind, page), files);
+      if (busy && isBurst(missed)) return;
       yield* missed;
       further = next !== undefined && (whole || (missed.length > 0 && performance.now() < deadline));
     }
