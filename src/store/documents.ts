@@ -2,8 +2,8 @@ import { InputError } from '../core/errors.ts';
 import type { Failure } from '../documents/job.ts';
 import type { Blobs, WriteOptions } from './blobs.ts';
 
-/** Raise this only together with a migration in `parseDocument` and a fixture of the older format. */
-export const FORMAT_VERSION = 1;
+/** Raise this only with a way to open every older format, and a fixture of the new one. */
+export const FORMAT_VERSION = 2;
 
 const MOST_WRITE_ATTEMPTS = 100;
 
