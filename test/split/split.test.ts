@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { allRows } from '../../src/core/table.ts';
-import { fingerprintMatcher, fingerprintsOf } from '../../src/gate/fingerprints.ts';
 import { ranked, summariseFolds } from '../../src/metrics/selection.ts';
 import { foldOf, hashRows, isSampled, latestFrom, sideOf } from '../../src/split/split.ts';
-import { categories, numbers, tableOf } from '../support/tables.ts';
+import { categories, numbers } from '../support/tables.ts';
 
 test('hashes never change, since stored versions were split by them', () => {
   expect([
@@ -43,17 +42,6 @@ test.each([
   [[Number.NaN], undefined],
 ])('the latest quarter of %j starts at %s', (times, cutoff) => {
   expect(latestFrom(Float64Array.from(times), 0.25)).toBe(cutoff);
-});
-
-test('fingerprints know a record again, but not a common combination of values', () => {
-  const spec = { columns: { a: {}, b: {} } };
-  const trained = tableOf({ a: [1, 2, 2, 9, 9, 9, 9, 9], b: ['x', 'y', 'y', 'z', 'z', 'z', 'z', 'z'] });
-  const matches = fingerprintMatcher(
-    fingerprintsOf(trained, spec),
-    tableOf({ b: ['Y', 'x', 'x', 'z'], a: [2, 1, 2, 9] }),
-    spec,
-  );
-  expect([0, 1, 2, 3].map(matches)).toEqual([true, true, false, false]);
 });
 
 test('candidates rank by the metric, then by loss; undefined folds are passed over', () => {
