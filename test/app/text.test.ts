@@ -21,5 +21,5 @@ it('drafts, trains and explains a model of synthetic text', async () => {
   await fanfold(['score', 'reviews', fresh, '--out', path('scores.jsonl'), '--explain', ...home]);
   const scored = JSON.parse(readFileSync(path('scores.jsonl'), 'utf8'));
   expect(scored.complained_prediction).toBe('yes');
-  expect(scored.complained_words_review).toMatch(/^filthy \+/);
+  expect(scored.complained_words_review).toMatch(/^"filthy" \+/);
 });
