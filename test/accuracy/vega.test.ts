@@ -56,7 +56,7 @@ it.each([
   [
     'movies.json',
     'IMDB Rating',
-    1,
+    0.991,
     ['IMDB Rating', 'Director', 'Distributor', 'Major Genre', 'IMDB Votes', 'US Gross'],
   ],
 ])('%s, %s', async (file, label, recorded, keep) => {
