@@ -16,7 +16,7 @@ const predict = (pipeline, changes = {}) =>
   app.request('POST', `pipelines/${pipeline}/predict`, { rows: [{ ...row, ...changes }] });
 const busyWith = (step) => app.host.pool.busy.find(({ activity }) => activity.startsWith(step));
 
-const megabyteEach = "strlen(repeat('x', 990000 + minutes::INTEGER))";
+const megabyteEach = `strlen(repeat('${'x'.repeat(1000)}', 900 + age::INTEGER))`;
 /** Its ingestion takes hours, and never yields. */
 const endless = (name) => withSql(name, "levenshtein(repeat(region, 100000), repeat('x' || region, 100000))");
 
