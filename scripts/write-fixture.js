@@ -66,7 +66,7 @@ const spec = {
 };
 const rows = [
   { note: 'late card', payment_type: 'CRD', pickup_hour: 8, fare_amount: 12.5 },
-  { note: 'Früh, bar', payment_type: 'csh', pickup_hour: 23, fare_amount: 4 },
+  { note: 'Früh bar', payment_type: 'csh', pickup_hour: 23, fare_amount: 4 },
   { note: null, payment_type: 'unseen', pickup_hour: null, fare_amount: 30 },
 ];
 

@@ -10,7 +10,7 @@ import { regressionLosses } from '../model/losses.ts';
 import { outputWidth } from '../model/output.ts';
 import type { TargetSpec } from '../spec/target.ts';
 import { type OutOfFold, rowsOfFold, takeOutOfFold } from './out-of-fold.ts';
-import { fitWeights } from './weights.ts';
+import { bestMember, fitWeights } from './weights.ts';
 
 /** A handful of weights is settled by this many rows. */
 const MOST_WEIGHING_ROWS = 20_000;
@@ -38,9 +38,8 @@ function aimOf({ outOfFold: { outcomes }, metric, classWeight }: BlendInput): Ou
   return { ...outcomes, loss: regressionLosses.find((loss) => lossMetrics[loss] === metric) ?? 'squared' };
 }
 
-function weightsFrom(all: OutOfFold, rows: Uint32Array): number[] {
-  const { outcomes, outputs } = takeOutOfFold(all, gather(rows, sampleRows(rows.length, MOST_WEIGHING_ROWS)));
-  return fitWeights(outcomes, outputs);
+function weighingSample(all: OutOfFold, rows: Uint32Array): OutOfFold {
+  return takeOutOfFold(all, gather(rows, sampleRows(rows.length, MOST_WEIGHING_ROWS)));
 }
 
 /** Whether the mean fall in the rows' loss is above its standard error, with a cluster counting as one draw. */
@@ -87,21 +86,29 @@ export function chooseBlend(input: BlendInput): ChosenBlend {
   const single = outputs[leader.member];
   const width = outputWidth(outcomes.classCount);
 
-  const output = single.slice();
+  // The leader was picked on all folds, which flatters it. So its rival here is picked as the weights are.
+  const [output, picked] = [single.slice(), single.slice()];
   for (const fold of new Set(folds)) {
     const others = rowsWhere(folds.length, (row) => folds[row] !== fold);
     if (others.length === 0) continue;
-    const mixed = mixOutputs(weightsFrom(aimed, others), outputs);
-    for (let at = 0; at < output.length; at++) if (folds[Math.floor(at / width)] === fold) output[at] = mixed[at];
+    const sample = weighingSample(aimed, others);
+    const mixed = mixOutputs(fitWeights(sample.outcomes, sample.outputs), outputs);
+    const best = outputs[bestMember(sample.outcomes, sample.outputs)];
+    for (let at = 0; at < output.length; at++) {
+      if (folds[Math.floor(at / width)] !== fold) continue;
+      output[at] = mixed[at];
+      picked[at] = best[at];
+    }
   }
 
   const scores = leader.folds.map((_, fold) => scoreBeside(input, output, fold));
   const standings = [leader.folds, scores].map((own) => summariseFolds({}, own));
+  const whole = weighingSample(aimed, allRows(folds.length));
   const weights =
-    folds.length > 0 ? weightsFrom(aimed, allRows(folds.length)) : outputs.map((own) => Number(own === single));
+    folds.length > 0 ? fitWeights(whole.outcomes, whole.outputs) : outputs.map((own) => Number(own === single));
   const wins =
     weights.filter((weight) => weight > 0).length > 1 &&
     ranked(standings, metric)[0] === standings[1] &&
-    exceedsNoise(aimed, single, output);
+    exceedsNoise(aimed, picked, output);
   return { weights, output, folds: scores, wins };
 }

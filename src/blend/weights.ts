@@ -44,14 +44,18 @@ function withoutSlivers(weights: number[]): number[] {
   return kept.map((weight) => weight / total);
 }
 
+export function bestMember(outcomes: Outcomes, outputs: Float64Array[]): number {
+  const losses = outputs.map((output) => meanLoss(outcomes, output));
+  return Math.max(0, losses.indexOf(Math.min(...losses)));
+}
+
 /**
  * The shares, none negative and 1 in all, under which a mean of the outputs has the least loss. From the best single
  * output, it moves towards or away from each in turn for as long as the loss falls.
  */
 export function fitWeights(outcomes: Outcomes, outputs: Float64Array[]): number[] {
   const { label, weight } = outcomes;
-  const losses = outputs.map((output) => meanLoss(outcomes, output));
-  const first = Math.max(0, losses.indexOf(Math.min(...losses)));
+  const first = bestMember(outcomes, outputs);
   const series = outputs.map((output) => seriesOf(outcomes, output));
   const slope = slopeOf(outcomes);
   const mixed = series[first].slice();

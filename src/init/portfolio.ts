@@ -1,3 +1,4 @@
+import type { Column } from '../core/table.ts';
 import type { PipelineFile } from '../spec/schema.ts';
 import type { Candidate } from './columns.ts';
 import { labelShapeOf } from './loss.ts';
@@ -108,7 +109,7 @@ function best({ shape, linear, log }: Problem): Choice {
 /** The folds, the loss and the models for a table of this size and kind. */
 export function portfolioFor({ task, label }: DraftTarget, facts: TableFacts): Portfolio {
   const { candidates, features, totalRows, whole, effort = 'normal' } = facts;
-  const values = task === 'regression' && label.column.kind !== 'category' ? label.column.values : undefined;
+  const values = task === 'regression' ? amountsOf(label.column) : undefined;
   const shape = tableShapeOf(candidates, features, totalRows, values ? 0 : Math.max(2, label.distinct));
   const { loss, isSkewed, note } = labelShapeOf(values ?? new Float64Array(), whole);
   const needsSparse = shape.texts > 0 || shape.isSparse || shape.manyLevels > shape.numbers;
@@ -120,6 +121,12 @@ export function portfolioFor({ task, label }: DraftTarget, facts: TableFacts): P
   const drafted = Object.entries(models).flatMap(([name, model]) => (model ? [[name, model]] : []));
   if (drafted.length > 1) drafted.push(['blend', { algorithm: 'blend' }]);
   return { folds, target: { ...(loss && { loss, metric: 'rmse' }), models: Object.fromEntries(drafted) }, note };
+}
+
+/** A label of yes and no counts as 1 and 0. */
+function amountsOf(column: Column): Float64Array {
+  if (column.kind !== 'category') return column.values;
+  return Float64Array.from(column.codes, (code) => (code < 0 ? Number.NaN : code));
 }
 
 /** The mean distance from the mean. */

@@ -99,10 +99,10 @@ describe('models and scores equal those of a calm run', () => {
 
 test('a fault that outlasts the retries fails the run without its details, and blocks nothing', async () => {
   let broken = 0;
-  const secondFoldFails = (name, run) =>
-    name === 'fitFold' && broken++ > 0 ? Promise.reject(new Error('AccountKey=secret')) : run();
-  const { status, body } = await app.interfering(secondFoldFails, () =>
-    app.tryToTrain(tinySpec('outage'), { 'a.csv': visits(200) }),
+  const secondFileFails = (name, run) =>
+    name === 'ingestFile' && broken++ > 0 ? Promise.reject(new Error('AccountKey=secret')) : run();
+  const { status, body } = await app.interfering(secondFileFails, () =>
+    app.tryToTrain(tinySpec('outage'), { 'a.csv': visits(100), 'b.csv': visits(100, 2) }),
   );
   expect([status, body.state, body.error.kind]).toEqual([500, 'failed', 'fault']);
   expect(JSON.stringify(body)).not.toContain('secret');
