@@ -105,7 +105,7 @@ export class Client {
   async follow<T>(path: string, show: (progress: Partial<Progress>) => void): Promise<T> {
     const { pause = sleep } = this.#options;
     const started = Date.now();
-    for (let faults = 0; ; await pause(Math.min(2000, 100 + (Date.now() - started) / 40 + 1000 * faults))) {
+    for (let faults = 0; ; await pause(Math.min(2000, 100 + (Date.now() - started) / 25 + 1000 * faults))) {
       try {
         const { status, body } = await this.#send('GET', path);
         const job: T & Partial<Progress> = JSON.parse(body.toString());

@@ -1,9 +1,10 @@
 // Files on the user's machine, on their way to and from storage.
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { access, constants, lstat, mkdir, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { access, constants, lstat, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import pMap from 'p-map';
 import { InputError, messageOf } from '../core/errors.ts';
 import { isClutter } from '../lake/clutter.ts';
 import type { BlobInfo, Blobs } from '../store/blobs.ts';
@@ -44,8 +45,20 @@ export async function filesUnder(folder: string): Promise<string[]> {
   return files;
 }
 
-export function upload(blobs: Blobs, local: string, path: string, md5?: string): Promise<void> {
-  return blobs.writeStream(path, () => createReadStream(local, { highWaterMark: READ_BYTES }), md5);
+/** For a path that nobody else writes. Its blocks go as they are read, which a stream would copy twice. */
+export async function upload(blobs: Blobs, local: string, path: string): Promise<void> {
+  const size = await sizeOfFile(local);
+  const blocks = [...Array(Math.ceil(size / ONE_REQUEST_BYTES)).keys()];
+  const file = await open(local);
+  async function stage(index: number): Promise<void> {
+    const position = index * ONE_REQUEST_BYTES;
+    const bytes = Buffer.allocUnsafe(Math.min(ONE_REQUEST_BYTES, size - position));
+    const { bytesRead } = await file.read(bytes, 0, bytes.length, position);
+    if (bytesRead < bytes.length) throw new InputError(`${local} changed while it was read. Try again.`);
+    await blobs.stagePart(path, index, bytes);
+  }
+  await pMap(blocks, stage, { concurrency: 3 }).finally(() => file.close());
+  await blobs.commitParts(path, blocks);
 }
 
 export async function md5Of(local: string): Promise<string> {
@@ -59,7 +72,8 @@ export async function uploadIfChanged(blobs: Blobs, local: string, path: string,
   const small = (await sizeOfFile(local)) <= ONE_REQUEST_BYTES ? await readFile(local) : undefined;
   const md5 = small ? createHash('md5').update(small).digest('hex') : await md5Of(local);
   if (stored?.md5 === md5) return;
-  await (small ? blobs.write(path, small) : upload(blobs, local, path, md5));
+  if (small) await blobs.write(path, small);
+  else await blobs.writeStream(path, () => createReadStream(local, { highWaterMark: READ_BYTES }), md5);
 }
 
 /** Fails before any work is done for a file that could not be written, or would replace one of `inputs`. */

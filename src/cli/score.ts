@@ -76,5 +76,5 @@ export async function score(pipeline: string, path: string, flags: ScoreFlags): 
     if (scoring.rows?.rejected && !flags.rejects)
       tell('Add --rejects FILE to get the rejected rows with their reasons.');
   }
-  await withSession(flags, work, { warm: true });
+  await withSession(flags, work, { warm: 'scorePiece' });
 }

@@ -76,5 +76,5 @@ export async function train(specFile: string, flags: TrainFlags): Promise<void> 
     await saveReport(session, spec.name, summary.version, flags.report);
     tell(`Report: ${flags.report}`);
   }
-  await withSession(flags, work, { warm: true });
+  await withSession(flags, work, { warm: 'ingestFile' });
 }

@@ -75,7 +75,7 @@ async function demo(): Promise<void> {
     await saveReport(session, PIPELINE, summary.version, join(folder, 'report.html'));
     console.log(`Report: ${join(folder, 'report.html')}`);
   }
-  await withSession({ home: folder }, work, { warm: true, watch: true });
+  await withSession({ home: folder }, work, { warm: 'ingestFile', watch: true });
 }
 
 await exitAfter(demo());

@@ -91,13 +91,17 @@ function count(
   const [least, greatest] = range ?? EVERYTHING;
   const [from, to] = usual ?? EVERYTHING;
   const counts = new Array<number>(edges.length + 1).fill(0);
+  const bounds = Float64Array.from(edges);
   let missing = 0;
   let outside = 0;
   let unusual = 0;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
+    // Among so few edges, counting is quicker than a search, whose branches cannot be predicted.
+    let bin = 0;
+    for (let edge = 0; edge < bounds.length; edge++) bin += +(bounds[edge] < value);
     if (Number.isNaN(value)) missing++;
-    else counts[binOf(edges, value)]++;
+    else counts[bin]++;
     if (value < least || value > greatest) outside++;
     if (value < from || value > to) unusual++;
   }

@@ -76,5 +76,5 @@ process.on('message', async (message: ToChild) => {
   else question?.reject(new Error(message.fault));
 });
 
-// Nearly every step needs DuckDB, so it loads while the first order is on its way.
-import('../steps/plan.ts').catch(() => undefined);
+// An order for that step will meet the same fault, and report it.
+loadStep(process.argv[2]).catch(() => undefined);

@@ -29,8 +29,9 @@ export class Child {
   #killedFor: unknown;
   #alive = true;
 
-  constructor(heapMb: number) {
-    this.#process = fork(fileURLToPath(new URL('./child-main.js', import.meta.url)), [], {
+  /** `firstStep` is loaded while the first order is on its way. */
+  constructor(heapMb: number, firstStep: string) {
+    this.#process = fork(fileURLToPath(new URL('./child-main.js', import.meta.url)), [firstStep], {
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       // Node's own limit on the heap may lie below a task's.
       execArgv: [`--max-old-space-size=${heapMb}`],

@@ -22,19 +22,19 @@ export class Children {
     return [...this.#all].flatMap(({ pid, step }) => (pid && step ? { pid, activity: step } : []));
   }
 
-  warmUp(count: number, heapMb: number): void {
-    while (this.#all.size < count) this.#idle.push({ child: this.#start(heapMb) });
+  warmUp(count: number, heapMb: number, step: string): void {
+    while (this.#all.size < count) this.#idle.push({ child: this.#start(heapMb, step) });
   }
 
   /** What a child holds for other work would count against this step's memory, so a large one is passed over. */
-  take(affinity: string, memoryMb: number, heapMb: number): Child {
+  take(step: string, affinity: string, memoryMb: number, heapMb: number): Child {
     this.#idle = this.#idle.filter(({ child }) => child.alive);
     const found =
       this.#idle.find((idle) => idle.affinity === affinity && idle.child.heldMb < memoryMb) ??
       this.#idle.findLast(({ child }) => child.heldMb < memoryMb / 2);
     if (!found) {
       this.retireIdle();
-      return this.#start(heapMb);
+      return this.#start(heapMb, step);
     }
     this.#withdraw(found);
     return found.child;
@@ -58,8 +58,8 @@ export class Children {
     await Promise.all(children.map(({ closed }) => closed));
   }
 
-  #start(heapMb: number): Child {
-    const child = new Child(heapMb);
+  #start(heapMb: number, step: string): Child {
+    const child = new Child(heapMb, step);
     this.#all.add(child);
     void child.closed.then(() => this.#all.delete(child));
     return child;

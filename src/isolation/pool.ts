@@ -40,9 +40,9 @@ class Pool {
   }
 
   /** Starts children before there is work, so that they load while other things do. */
-  warmUp(count: number): void {
+  warmUp(count: number, step: string): void {
     const { workers, taskMb } = capacity();
-    this.#children.warmUp(Math.min(count, workers), taskMb);
+    this.#children.warmUp(Math.min(count, workers), taskMb, step);
   }
 
   /** A step starts with a share of the instance's memory. If that is too little, it starts again with all it may have. */
@@ -81,7 +81,7 @@ class Pool {
       stopping.throwIfAborted();
       signal?.throwIfAborted();
       const available = capacity();
-      const child = this.#children.take(affinity, memoryMb, available.taskMb);
+      const child = this.#children.take(step, affinity, memoryMb, available.taskMb);
       if (queue === 'tasks' && memoryMb > available.instanceMb / 2 && available.workers > 1)
         this.#children.retireIdle();
       const deadline = setTimeout(() => child.kill(new LimitError('time')), 1000 * seconds);

@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import type { Report } from './azurite.ts';
 import { Database, type Loki } from './azurite-database.ts';
 
@@ -80,6 +81,22 @@ extentStore.appendExtent = (...parameters: unknown[]) =>
     if (error.code === 'ENOSPC' || error.code === 'EDQUOT') fail(error);
     throw error;
   });
+
+// Azurite reads each staged block back to hash it, and drops the hash unless the request brought one to compare.
+const unhashed = new Set<string>();
+const blockHandler = load('blob/handlers/BlockBlobHandler').default.prototype;
+const { stageBlock } = blockHandler;
+blockHandler.stageBlock = function (...parameters: unknown[]) {
+  const { contextId, request } = parameters.at(-1) as {
+    contextId: string;
+    request: { getHeader(name: string): unknown };
+  };
+  if (!request.getHeader('content-md5') && !request.getHeader('x-ms-blob-content-md5')) unhashed.add(contextId);
+  return stageBlock.apply(this, parameters).finally(() => unhashed.delete(contextId));
+};
+const readExtent = extentStore.readExtent.bind(extentStore);
+extentStore.readExtent = async (extent: unknown, contextId: string) =>
+  unhashed.has(contextId) ? Readable.from([]) : readExtent(extent, contextId);
 
 await server.start().catch(fail);
 if (!process.connected) close();

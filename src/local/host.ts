@@ -25,8 +25,8 @@ export interface HostOptions {
   key?: string;
   /** How many tasks run at once, each in a child process. */
   workers?: number;
-  /** Start children at once, since there will be work for them. */
-  warm?: boolean;
+  /** A step that will soon be needed. Children start at once, and load it. */
+  warm?: string;
   /** The URL of the app's entry point, if not this package's own. */
   entry?: string;
   /** Waits between an activity's attempts. */
@@ -74,7 +74,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
     server.closeAllConnections();
     await pool.stop();
   };
-  if (options.warm) pool.warmUp(2);
+  if (options.warm) pool.warmUp(2, options.warm);
   const [functions, storage] = await Promise.all([loadApp(entry), options.storage]).catch(async (error: unknown) => {
     await stop();
     throw error;
