@@ -11,7 +11,7 @@ const { values, positionals } = parseArgs({
   options: { kills: { type: 'string', default: '20' }, seed: { type: 'string', default: '1' } },
 });
 const FIT_SECONDS = 10;
-const TRIAL_TREES = 300;
+const TRIAL_TREES = [200, 1000];
 const FILES = 5;
 const GIVE_UP_MS = 10 * 60_000;
 
@@ -40,12 +40,23 @@ async function startFits(engine, numTrees) {
   return { run, firstFit: seconds(() => until(() => fit.state !== 'running')) };
 }
 
+/** Two trials, since a fit's time has a part that does not grow with its trees. */
+async function treesForLongFit(engine) {
+  const times = [];
+  for (const numTrees of TRIAL_TREES) {
+    const { run, firstFit } = await startFits(engine, numTrees);
+    times.push(await firstFit);
+    await engine.request('DELETE', run);
+    await until(() => engine.invoked('fitFold', 'running').length === 0);
+  }
+  const perTree = Math.max((times[1] - times[0]) / (TRIAL_TREES[1] - TRIAL_TREES[0]), times[1] / TRIAL_TREES[1] / 2);
+  return Math.min(5000, Math.ceil(TRIAL_TREES[1] + (1.1 * FIT_SECONDS - times[1]) / perTree));
+}
+
 /** How long `health` and a small file wait while fits take both cores. */
 async function waits(engine) {
   await engine.upload('datasets/slow/a.csv', visitsCsv(200_000, 4));
-  const trial = await startFits(engine, TRIAL_TREES);
-  const numTrees = Math.min(5000, Math.round((TRIAL_TREES * FIT_SECONDS) / (await trial.firstFit)));
-  await engine.trained(trial.run);
+  const numTrees = await treesForLongFit(engine);
 
   const { run, firstFit } = await startFits(engine, numTrees);
   const isFitting = () => engine.invoked('fitFold', 'running').length > 0;
