@@ -6,7 +6,7 @@ import { superviseTask, type TaskInput } from '../src/steps/supervise.ts';
 import { appFor, durableClient, logLine } from './app.ts';
 
 /** Bad input comes back as a value, so that only faults are retried. */
-export type Outcome<Reply> = { reply: Reply } | { failure: Failure };
+export type ActivityResult<Reply> = { reply: Reply } | { failure: Failure };
 
 export interface Activity<Input, Reply> {
   name: string;
@@ -17,7 +17,7 @@ export interface Activity<Input, Reply> {
 function register(name: string): void {
   df.app.activity(name, {
     extraInputs: [durableClient],
-    handler: async (input: TaskInput, context): Promise<Outcome<unknown>> => {
+    handler: async (input: TaskInput, context): Promise<ActivityResult<unknown>> => {
       const { pipeline, kind, id } = input.job;
       const about = { pipeline, [kind.slice(0, -1)]: id };
       try {

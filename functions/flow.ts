@@ -4,7 +4,7 @@ import type { StageTime } from '../src/documents/version.ts';
 import type { Position } from '../src/steps/app.ts';
 import type { Task } from '../src/steps/tasks.ts';
 import type { Job } from '../src/store/layout.ts';
-import type { Activity, Outcome } from './activity.ts';
+import type { Activity, ActivityResult } from './activity.ts';
 
 export type Orchestration<T> = Generator<df.Task, T, unknown>;
 
@@ -23,8 +23,8 @@ interface Batch {
   to: number;
 }
 
-const firstFailure = (outcomes: Outcome<unknown>[]): Outcome<unknown> =>
-  outcomes.find((outcome) => 'failure' in outcome) ?? { reply: null };
+const firstFailure = (results: ActivityResult<unknown>[]): ActivityResult<unknown> =>
+  results.find((result) => 'failure' in result) ?? { reply: null };
 
 /** A fault's own words may hold secrets, so they stay in the log. */
 function faultIn(activity: string, { id }: Job): Failure {
@@ -36,13 +36,13 @@ function faultIn(activity: string, { id }: Job): Failure {
 }
 
 // It ends at its first fault: work scheduled after one, while siblings still retry, gets the wrong task's result.
-df.app.orchestration('runBatch', function* (context): Orchestration<Outcome<unknown>> {
+df.app.orchestration('runBatch', function* (context): Orchestration<ActivityResult<unknown>> {
   const { activity, input, from, to } = context.df.getInput<Batch>();
   const tasks = Array.from({ length: to - from }, (_, offset) =>
     context.df.callActivityWithRetry(activity, retries, { ...input, index: from + offset }),
   );
   try {
-    return firstFailure((yield context.df.Task.all(tasks)) as Outcome<unknown>[]);
+    return firstFailure((yield context.df.Task.all(tasks)) as ActivityResult<unknown>[]);
   } catch {
     return { failure: faultIn(activity, input.job) };
   }
@@ -85,15 +85,15 @@ export class Flow<J extends Job> {
     input?: Omit<Input, 'job' | 'index'>,
   ): Orchestration<Reply> {
     this.#announce(name, 1);
-    let outcome: Outcome<Reply>;
+    let result: ActivityResult<Reply>;
     try {
       const task = this.#df.callActivityWithRetry(name, retries, { job: this.job, index: 0, ...input });
-      outcome = (yield task) as Outcome<Reply>;
+      result = (yield task) as ActivityResult<Reply>;
     } catch {
-      outcome = { failure: faultIn(name, this.job) };
+      result = { failure: faultIn(name, this.job) };
     }
-    if ('failure' in outcome) throw new Refusal(outcome.failure);
-    return outcome.reply;
+    if ('failure' in result) throw new Refusal(result.failure);
+    return result.reply;
   }
 
   /** Runs tasks 0 to `count` - 1 of a step at once. */
@@ -115,8 +115,8 @@ export class Flow<J extends Job> {
       };
       return this.#df.callSubOrchestrator('runBatch', batch);
     });
-    const outcome = firstFailure((yield this.#df.Task.all(batches)) as Outcome<unknown>[]);
-    if ('failure' in outcome) throw new Refusal(outcome.failure);
+    const result = firstFailure((yield this.#df.Task.all(batches)) as ActivityResult<unknown>[]);
+    if ('failure' in result) throw new Refusal(result.failure);
   }
 
   /**

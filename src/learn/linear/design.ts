@@ -22,9 +22,9 @@ import {
   cellShares,
   columnMoments,
   type Moments,
-  type Sample,
   sampleOf,
   valueMoments,
+  type WeightedRows,
 } from './moments.ts';
 
 /** The optimiser keeps some 30 vectors of this length. */
@@ -56,7 +56,7 @@ export interface DesignTerm {
 
 /** The encodings and moments of a training set, shared by every candidate of a grid. */
 export interface Design {
-  sample: Sample;
+  sample: WeightedRows;
   features: Encoding[];
   terms: DesignTerm[];
   columns: DesignColumn[];
@@ -127,7 +127,11 @@ interface FittedFeature {
   shares?: Float64Array;
 }
 
-function fitFeature({ name, kind }: TrainingSet['features'][number], table: Table, sample: Sample): FittedFeature {
+function fitFeature(
+  { name, kind }: TrainingSet['features'][number],
+  table: Table,
+  sample: WeightedRows,
+): FittedFeature {
   if (kind === 'number') {
     const moments = columnMoments(sample, numbersOf(table, name));
     return { encoding: { name, kind, mean: moments.mean + 0 }, moments };
@@ -144,7 +148,7 @@ function describeTerm(
   term: Term,
   fitted: FittedFeature[],
   table: Table,
-  sample: Sample,
+  sample: WeightedRows,
 ): Pick<DesignTerm, 'shape' | 'columns' | 'read'> {
   const encodings = fitted.map(({ encoding }) => encoding);
   const read = termReader(term, encodings, table);
@@ -176,7 +180,7 @@ function standardizing({ mean, deviation }: Moments): Scaling {
   return { centre: mean, factor: deviation > 0 ? 1 / deviation : 0 };
 }
 
-function describeLabel(set: TrainingSet, sample: Sample): Pick<Design, 'label' | 'readLabel'> {
+function describeLabel(set: TrainingSet, sample: WeightedRows): Pick<Design, 'label' | 'readLabel'> {
   const { mean, deviation } = set.classCount > 0 ? { mean: 0, deviation: 1 } : columnMoments(sample, set.label);
   const label = { mean, deviation: deviation || Math.abs(mean) || 1 };
   requireInRange({ mean, deviation }, 'the label');

@@ -10,7 +10,7 @@ import { type Penalised, penalised } from './objective.ts';
 import { otherLossSolver } from './other-losses.ts';
 import { minimize } from './quasi-newton.ts';
 import { rowLoss } from './row-loss.ts';
-import { outcomeOf } from './solution.ts';
+import { fitOf } from './solution.ts';
 import { type Limits, type Solver, sweep } from './sweep.ts';
 import { addScaled, norm } from './vectors.ts';
 
@@ -48,7 +48,7 @@ function solverFor(design: Design): Solver<LinearParams> {
       const iterates =
         gram && isOutright(params) ? [{ iteration: 1, change: 0, x: solve(gram, objective) }] : minimize(objective);
       for (const { iteration, change, x } of iterates) {
-        yield { iteration, change, outcome: () => outcomeOf(design, objective.solutionAt(x), params.fitIntercept) };
+        yield { iteration, change, outcome: () => fitOf(design, objective.solutionAt(x), params.fitIntercept) };
       }
     },
   };

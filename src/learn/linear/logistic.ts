@@ -9,7 +9,7 @@ import type { Design } from './design.ts';
 import { penalised } from './objective.ts';
 import { minimize } from './quasi-newton.ts';
 import { rowLoss } from './row-loss.ts';
-import { modelOf, type Outcome, outcomeOf } from './solution.ts';
+import { fitOf, type LinearFit, modelOf } from './solution.ts';
 import { type Solver, sweep } from './sweep.ts';
 
 /** A loss that has fallen to this share of its start has no minimum to find. */
@@ -49,8 +49,8 @@ function solverFor(design: Design): Solver<LinearParams> {
       for (const { iteration, change, x, value } of minimize(objective)) {
         startValue ??= value;
         const warnings = l1 + l2 === 0 && value < SEPARATED * startValue ? [SEPARATED_WARNING] : [];
-        const outcome = (): Outcome => {
-          const fitted = outcomeOf(design, objective.solutionAt(x), params.fitIntercept);
+        const outcome = (): LinearFit => {
+          const fitted = fitOf(design, objective.solutionAt(x), params.fitIntercept);
           if ('error' in fitted) return fitted;
           return { model: binary ? fitted.model : withEveryClass(fitted.model, present, design), warnings };
         };

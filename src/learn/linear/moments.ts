@@ -3,7 +3,7 @@ import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
 import type { TermReader } from '../../features/terms.ts';
 
 /** The rows that carry weight. */
-export interface Sample {
+export interface WeightedRows {
   rows: Uint32Array;
   /** The weights of a block of rows, scaled so that the heaviest row weighs 1. The next call overwrites them. */
   weightsOf(block: Uint32Array): Float64Array;
@@ -22,7 +22,7 @@ export interface Moments {
 /** Any less and its inverse could overflow. */
 const LEAST_DEVIATION = 1e-300;
 
-export function sampleOf(given: Uint32Array, weight?: Float64Array): Sample {
+export function sampleOf(given: Uint32Array, weight?: Float64Array): WeightedRows {
   const weights = new Float64Array(BLOCK_ROWS).fill(1);
   const besselOf = (total: number, squares: number): number =>
     total ** 2 > squares ? 1 / Math.sqrt(1 - squares / total ** 2) : 1;
@@ -53,12 +53,12 @@ export function sampleOf(given: Uint32Array, weight?: Float64Array): Sample {
 }
 
 /** The moments of a column, in which the mean stands in for each missing value; both 0 when all are missing. */
-export function columnMoments(sample: Sample, column: Float64Array): Moments {
+export function columnMoments(sample: WeightedRows, column: Float64Array): Moments {
   return pooled(sample, (block, weights) => summarize(column, block, weights));
 }
 
 /** The moments of a term's values, whatever their cells. */
-export function valueMoments(sample: Sample, read: TermReader): Moments {
+export function valueMoments(sample: WeightedRows, read: TermReader): Moments {
   const inOrder = allRows(BLOCK_ROWS);
   return pooled(sample, (block, weights) => summarize(read(block).values, inOrder.subarray(0, block.length), weights));
 }
@@ -71,7 +71,7 @@ interface Summary {
 }
 
 /** Chan's pairwise update, on roots so that neither 1e200 nor 1e-200 is ever squared. */
-function pooled(sample: Sample, summaryOf: (block: Uint32Array, weights: Float64Array) => Summary): Moments {
+function pooled(sample: WeightedRows, summaryOf: (block: Uint32Array, weights: Float64Array) => Summary): Moments {
   let weight = 0;
   let mean = 0;
   let spread = 0;
@@ -113,7 +113,7 @@ function summarize(column: Float64Array, rows: Uint32Array, weights: Float64Arra
 }
 
 /** For each cell of a term, its share of the weight. */
-export function cellShares(sample: Sample, read: TermReader, width: number): Float64Array {
+export function cellShares(sample: WeightedRows, read: TermReader, width: number): Float64Array {
   const weights = new Float64Array(width);
   forEachBlock(sample.rows, (block) => tally(read(block).cells, sample.weightsOf(block), block.length, weights));
   return weights.map((weight) => weight / sample.totalWeight);
@@ -124,7 +124,7 @@ function tally(cells: Int32Array, amounts: Float64Array, count: number, totals: 
 }
 
 /** The moments of each cell's column, which holds the term's value in that cell's rows and 0 in the others. */
-export function cellMoments(sample: Sample, read: TermReader, width: number, scale: number): Moments[] {
+export function cellMoments(sample: WeightedRows, read: TermReader, width: number, scale: number): Moments[] {
   const sums = new Float64Array(width);
   const squares = new Float64Array(width);
   forEachBlock(sample.rows, (block) => {

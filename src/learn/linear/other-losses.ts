@@ -5,7 +5,7 @@ import type { Design } from './design.ts';
 import { penalised } from './objective.ts';
 import { minimize } from './quasi-newton.ts';
 import { rowLoss } from './row-loss.ts';
-import { outcomeOf } from './solution.ts';
+import { fitOf } from './solution.ts';
 import type { Solver } from './sweep.ts';
 
 /** In units of the label's spread. Any less, and the kink of a quantile's loss would stall the optimiser. */
@@ -21,7 +21,7 @@ export function otherLossSolver(plain: Design, set: TrainingSet): Solver<LinearP
     *path(params) {
       const objective = penalised(problem, params);
       for (const { iteration, change, x } of minimize(objective)) {
-        yield { iteration, change, outcome: () => outcomeOf(design, objective.solutionAt(x), params.fitIntercept) };
+        yield { iteration, change, outcome: () => fitOf(design, objective.solutionAt(x), params.fitIntercept) };
       }
     },
   };

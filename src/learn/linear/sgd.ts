@@ -6,7 +6,7 @@ import { workingBytesOf, workOf } from './cost.ts';
 import { type Design, offsetOf } from './design.ts';
 import { gramLoss, gramOf, MOST_GRAM_COLUMNS } from './gram.ts';
 import { rowLoss } from './row-loss.ts';
-import { type Loss, type Outcome, outcomeOf, type Solution } from './solution.ts';
+import { fitOf, type LinearFit, type Loss, type Solution } from './solution.ts';
 import { pathKey, type Solver, type Stop, sweep } from './sweep.ts';
 import { dot, norm } from './vectors.ts';
 
@@ -78,7 +78,7 @@ function* stepsOf(problem: SgdProblem, params: SgdParams): Generator<Stop> {
   if (params.fitIntercept) weights[weights.length - 1] = 1;
   const gradient = new Float64Array(means.length);
   const startLoss = problem.loss(solutionOf(problem, weights), gradient);
-  const outcome = (): Outcome => judged(problem, params, solutionOf(problem, weights), startLoss);
+  const outcome = (): LinearFit => judged(problem, params, solutionOf(problem, weights), startLoss);
   const whole = params.miniBatchFraction === 1;
   const batch = new Uint32Array(whole ? 0 : design.sample.rows.length);
   let change = Number.POSITIVE_INFINITY;
@@ -137,11 +137,11 @@ function update(
 }
 
 /** Early steps may overshoot and recover, so divergence is judged where a candidate stops. */
-function judged(problem: SgdProblem, params: SgdParams, solution: Solution, startLoss: number): Outcome {
+function judged(problem: SgdProblem, params: SgdParams, solution: Solution, startLoss: number): LinearFit {
   const { design, means, loss } = problem;
   const zeroLoss = (1 + offsetOf(design.label) ** 2) / 2;
   if (loss(solution, new Float64Array(solution.length)) <= 2 * Math.max(startLoss, zeroLoss)) {
-    return outcomeOf(design, solution, params.fitIntercept);
+    return fitOf(design, solution, params.fitIntercept);
   }
   // The trace of the Hessian bounds its largest eigenvalue.
   const safeStep = 1 / (design.columns.length + dot(means, means) + penaltyOf(params).l2);

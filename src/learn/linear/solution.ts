@@ -13,10 +13,10 @@ export type Solution = Float64Array;
 /** The mean loss of the rows. It fills in `gradient`, which is laid out like the solution. */
 export type Loss = (solution: Solution, gradient: Float64Array) => number;
 
-export type Outcome = { model: LinearModel; warnings: string[] } | { error: string };
+export type LinearFit = { model: LinearModel; warnings: string[] } | { error: string };
 
 /** The solution's model, once it is seen to give some of the rows the scores that they were fitted with. */
-export function outcomeOf(design: Design, solution: Solution, fitIntercept: boolean): Outcome {
+export function fitOf(design: Design, solution: Solution, fitIntercept: boolean): LinearFit {
   const model = modelOf(design, solution, fitIntercept);
   if (!isFiniteModel(model)) {
     return { error: 'The coefficients are too large to store. Bring the features and the label nearer in scale.' };

@@ -3,7 +3,7 @@ import { counted } from '../../core/text.ts';
 import type { LinearModel } from '../../model/linear.ts';
 import type { Fit, TrainingSet } from '../learner.ts';
 import { type Design, designOf } from './design.ts';
-import type { Outcome } from './solution.ts';
+import type { LinearFit } from './solution.ts';
 
 export interface Limits {
   maxIter: number;
@@ -15,7 +15,7 @@ export interface Stop {
   iteration: number;
   /** A candidate has converged when this is within its `tol`. It is 0 at the end of a path. */
   change: number;
-  outcome(): Outcome;
+  outcome(): LinearFit;
 }
 
 export interface Solver<Params> {
@@ -58,7 +58,7 @@ export function pathKey({ maxIter: _maxIter, tol: _tol, ...others }: Limits): st
 function* follow(path: Iterable<Stop>, riders: { candidate: number; limits: Limits }[]): Generator<Fit<LinearModel>> {
   const waiting = new Set(riders);
   for (const stop of path) {
-    let outcome: Outcome | undefined;
+    let outcome: LinearFit | undefined;
     for (const rider of waiting) {
       const converged = stop.change <= rider.limits.tol;
       if (!converged && stop.iteration < rider.limits.maxIter) continue;
@@ -70,7 +70,7 @@ function* follow(path: Iterable<Stop>, riders: { candidate: number; limits: Limi
   }
 }
 
-function judge(outcome: Outcome, converged: boolean, iterations: number): Outcome {
+function judge(outcome: LinearFit, converged: boolean, iterations: number): LinearFit {
   if ('error' in outcome) return outcome;
   if (converged) return outcome;
   const warning = `Did not converge in ${counted(iterations, 'iteration')}. Raise maxIter, tol or regParam.`;

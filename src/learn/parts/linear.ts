@@ -8,7 +8,7 @@ import type { LinearParams } from '../../spec/linear-params.ts';
 import type { Learner, TrainingSet } from '../learner.ts';
 import type { Design } from '../linear/design.ts';
 import { gramOf, MOST_GRAM_COLUMNS } from '../linear/gram.ts';
-import { outcomeOf } from '../linear/solution.ts';
+import { fitOf } from '../linear/solution.ts';
 import { type DesignSummary, mergeDesigns, summariseDesign } from './design-summary.ts';
 import type { DividedLearner, DividedProblem, Next } from './divided.ts';
 import { fitOne } from './fit-one.ts';
@@ -23,7 +23,7 @@ interface Shared {
   shares: number[];
 }
 
-interface Descent extends Shared {
+interface NewtonState extends Shared {
   wants: 'derivatives';
   /** In the optimiser's coordinates. */
   x: Packed;
@@ -31,7 +31,7 @@ interface Descent extends Shared {
   best?: { x: Packed; value: number };
 }
 
-type State = { wants: 'design' } | (Shared & { wants: 'gram' }) | Descent;
+type State = { wants: 'design' } | (Shared & { wants: 'gram' }) | NewtonState;
 
 /** A Gram matrix; or the loss and its gradient, and the Hessian if the design is narrow enough. */
 type Sums = Packed[];
@@ -72,7 +72,12 @@ function afterDesign(problem: DividedProblem, summaries: DesignSummary[], sample
   return { state: { ...shared, wants: 'derivatives', x, steps: 0 }, parts };
 }
 
-function afterDerivatives(problem: DividedProblem, state: Descent, sums: Float64Array[], design: Design): Next<State> {
+function afterDerivatives(
+  problem: DividedProblem,
+  state: NewtonState,
+  sums: Float64Array[],
+  design: Design,
+): Next<State> {
   const params = paramsOf(problem);
   const [[loss], gradient, hessian] = sums;
   const x = unpack(state.x);
@@ -84,7 +89,7 @@ function afterDerivatives(problem: DividedProblem, state: Descent, sums: Float64
   };
   const value = valueAt(design, params, x, measured);
   const finish = (at: Float64Array, warnings: string[] = []): Next<State> => {
-    const outcome = outcomeOf(design, solutionAt(design, params, at), params.fitIntercept);
+    const outcome = fitOf(design, solutionAt(design, params, at), params.fitIntercept);
     return 'error' in outcome ? outcome : { model: outcome.model, warnings };
   };
 

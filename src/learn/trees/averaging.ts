@@ -12,7 +12,7 @@ import { sizeGuard } from './cost.ts';
 import type { Grower, GrownNode } from './grower.ts';
 import { flatten, type Node, sumsOf } from './nodes.ts';
 import { drawSample, seedOf } from './sampling.ts';
-import type { Outcome } from './sharing.ts';
+import type { TreeFit } from './sharing.ts';
 import type { Workspace } from './workspace.ts';
 
 /** A leaf holds a mean, which is what minimises each of these. */
@@ -35,7 +35,7 @@ export function growForests(
   grower: Grower,
   group: Size[],
   store: (tree: Tree, features: TreeFeature[]) => Tree | PackedTree = (tree) => tree,
-): Outcome[] {
+): TreeFit[] {
   const { table, rows, classCount } = set;
   const { run, at, list, columns, labelScale } = workspace;
   const [features, width, places] = [savedFeatures(columns), outputWidth(classCount), checkedPlaces(rows.length)];

@@ -17,7 +17,7 @@ import { mostLeaves, plainBytes, sizeGuard, treeWork } from './cost.ts';
 import { planStopping, type Stopping } from './early-stopping.ts';
 import { type Checkpoint, Progress } from './progress.ts';
 import { seedOf, subsetSize } from './sampling.ts';
-import { keyOf, type Outcome, sharingLearner, type TreeLearner } from './sharing.ts';
+import { keyOf, sharingLearner, type TreeFit, type TreeLearner } from './sharing.ts';
 import { nodesInHand, rowBytes } from './workspace.ts';
 
 /** A run that stops early is not charged memory for more rounds than this, whatever its `numTrees`. */
@@ -57,7 +57,7 @@ export const boosting: TreeLearner<BoostingParams> = sharingLearner(
   fitBoosted,
 );
 
-function fitBoosted(set: TrainingSet, group: BoostingParams[]): Outcome[] {
+function fitBoosted(set: TrainingSet, group: BoostingParams[]): TreeFit[] {
   const [params] = group;
   const seed = seedOf(params.seed, set.seed);
   const stopping = planStopping(set, params, mix(seed, -1));
@@ -86,7 +86,7 @@ function save(
   { workspace: { columns }, objective, base, loss, rows, learnCount }: Booster,
   allTrees: Tree[],
   { rounds, curve, checkedScores, losses, partScores }: Checkpoint,
-): Outcome {
+): TreeFit {
   const { table, classCount, offset } = set;
   const width = base.length;
   const [features, trees] = [savedFeatures(columns), allTrees.slice(0, rounds * width)];

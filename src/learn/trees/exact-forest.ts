@@ -17,7 +17,7 @@ import { plainBytes } from './cost.ts';
 import { flatten, type Node } from './nodes.ts';
 import { encodeOrdinally, MOST_RANKED, type OrdinalEncoding } from './ordinal-encoding.ts';
 import { seedOf, subsetSize } from './sampling.ts';
-import { keyOf, type Outcome, sharingLearner, type TreeLearner } from './sharing.ts';
+import { keyOf, sharingLearner, type TreeFit, type TreeLearner } from './sharing.ts';
 import { labelScaleOf } from './targets.ts';
 
 /** The library's time grows with the square of the rows. */
@@ -65,7 +65,7 @@ export const exactForest: TreeLearner<ExactForestParams> = sharingLearner(
   fitExactForests,
 );
 
-function fitExactForests(set: TrainingSet, group: ExactForestParams[]): Outcome[] {
+function fitExactForests(set: TrainingSet, group: ExactForestParams[]): TreeFit[] {
   const { table, rows, classCount } = set;
   if (rows.length > MOST_EXACT_ROWS) {
     const sizes = `at most ${formatCount(MOST_EXACT_ROWS)} training rows, and there are ${formatCount(rows.length)}`;

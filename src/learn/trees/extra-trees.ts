@@ -7,7 +7,7 @@ import { mostLeaves, packedBytes } from './cost.ts';
 import { Grower } from './grower.ts';
 import { rawBytes, rawColumns } from './raw-columns.ts';
 import { setOdds, subsetSize } from './sampling.ts';
-import { keyOf, type Outcome, sharingLearner, type TreeLearner } from './sharing.ts';
+import { keyOf, sharingLearner, type TreeFit, type TreeLearner } from './sharing.ts';
 import { labelScaleOf } from './targets.ts';
 import { openWorkspace, rowBytes } from './workspace.ts';
 
@@ -48,7 +48,7 @@ export const extraTrees: TreeLearner<ExtraTreesParams> = sharingLearner(
   fitExtraTrees,
 );
 
-function fitExtraTrees(set: TrainingSet, group: ExtraTreesParams[]): Outcome[] {
+function fitExtraTrees(set: TrainingSet, group: ExtraTreesParams[]): TreeFit[] {
   const { features, rows, classCount } = set;
   const [params] = group;
   const maxDepth = Math.max(...group.map((each) => each.maxDepth));

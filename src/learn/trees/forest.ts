@@ -7,7 +7,7 @@ import { binnedBytes, binnedColumns, cellBytesFor } from './binned-columns.ts';
 import { mostLeaves, plainBytes, treeWork } from './cost.ts';
 import { Grower } from './grower.ts';
 import { setOdds, subsetSize } from './sampling.ts';
-import { keyOf, type Outcome, sharingLearner, type TreeLearner } from './sharing.ts';
+import { keyOf, sharingLearner, type TreeFit, type TreeLearner } from './sharing.ts';
 import { labelScaleOf } from './targets.ts';
 import { nodesInHand, openWorkspace, rowBytes } from './workspace.ts';
 
@@ -53,7 +53,7 @@ function cellBytesOf(classCount: number, params: ForestParams): number {
   return cellBytesFor(summedClassesOf(classCount, params), params.minInstancesPerNode > 1);
 }
 
-function fitForests(set: TrainingSet, group: ForestParams[]): Outcome[] {
+function fitForests(set: TrainingSet, group: ForestParams[]): TreeFit[] {
   const { features, rows, classCount } = set;
   const params = { ...group[0], maxDepth: Math.max(...group.map(({ maxDepth }) => maxDepth)) };
   if (params.impurity && (params.impurity === 'variance') !== (classCount === 0)) {

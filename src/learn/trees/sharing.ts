@@ -4,7 +4,7 @@ import { SMALLER_MODEL } from './cost.ts';
 import { usableRows } from './targets.ts';
 
 /** A candidate's outcome, before it has its number. */
-export type Outcome = Fitted<TreeModel> | { error: string };
+export type TreeFit = Fitted<TreeModel> | { error: string };
 
 export type TreeLearner<Params> = Learner<Params, TreeModel> &
   Declaration<Params> & {
@@ -24,7 +24,7 @@ export function keyOf(params: object): string {
  */
 export function sharingLearner<Params>(
   parts: Omit<TreeLearner<Params>, 'fit' | 'tasks' | 'smallerModel'>,
-  fitGroup: (set: TrainingSet, group: Params[]) => Outcome[],
+  fitGroup: (set: TrainingSet, group: Params[]) => TreeFit[],
 ): TreeLearner<Params> {
   return {
     ...parts,
