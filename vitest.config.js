@@ -2,6 +2,13 @@ import { defineConfig } from 'vitest/config';
 
 /** These run the built app or real data. All others need no build and start no server. */
 const wholeApp = ['test/{accuracy,app,cli,local,reference}/**/*.test.ts'];
+/** Simulations, large or real files and outside runtimes take seconds each, so `test:unit` leaves them to `npm test`. */
+const slow = [
+  'test/data/{large-csv,query,real-files,write,forms/open,forms/csv}.test.ts',
+  'test/{drift/drift,gate/compare,gate/judge}.test.ts',
+  'test/learn/{parts/divided,trees/grower,trees/sharing}.test.ts',
+  'test/{export/onnx,init/draft,lake/delta-log,report/version-page}.test.ts',
+];
 
 export default defineConfig({
   test: {
@@ -14,7 +21,11 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     projects: [
       { extends: true, test: { name: 'app', include: wholeApp } },
-      { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: wholeApp, isolate: false } },
+      {
+        extends: true,
+        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: [...wholeApp, ...slow], isolate: false },
+      },
+      { extends: true, test: { name: 'slow', include: slow, isolate: false } },
     ],
   },
 });
