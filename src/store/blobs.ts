@@ -47,6 +47,9 @@ const headersFor = (path: string): { blobContentType?: string } => ({
 });
 const statusOf = (error: unknown): number | undefined => (error as { statusCode?: number }).statusCode;
 const codeOf = (error: unknown): string | undefined => (error as { code?: string }).code;
+/** The SDK gives a download up when its connection closes in the middle of the body. */
+const brokeOff = (error: unknown): boolean => (error as Error).name === 'AbortError';
+const MOST_BREAKS = 5;
 /** Listings give an ETag bare and headers give it quoted. */
 const bare = (etag = ''): string => etag.replaceAll('"', '');
 const hex = (bytes?: Uint8Array): string | undefined => bytes && Buffer.from(bytes).toString('hex');
@@ -110,6 +113,16 @@ export class Blobs {
   }
 
   async readIfThere(path: string): Promise<{ bytes: Buffer; etag: string } | undefined> {
+    for (let breaks = 0; ; breaks++) {
+      try {
+        return await this.#download(path);
+      } catch (error) {
+        if (!brokeOff(error) || breaks === MOST_BREAKS) throw error;
+      }
+    }
+  }
+
+  async #download(path: string): Promise<{ bytes: Buffer; etag: string } | undefined> {
     const response = await unlessMissing(this.#blob(path).download());
     if (!response) return undefined;
     // A buffer of its own, so that typed arrays can be laid over it.
@@ -128,13 +141,18 @@ export class Blobs {
 
   /** A range of exactly this ETag's content, or a BlobChangedError. */
   async *stream(path: string, etag: string, start: number, end: number): AsyncIterable<Uint8Array> {
-    if (end <= start) return;
-    try {
-      const response = await this.#blob(path).download(start, end - start, { conditions: conditionsFor(etag) });
-      yield* response.readableStreamBody as AsyncIterable<Buffer>;
-    } catch (error) {
-      if ([404, 412, 416].includes(statusOf(error) ?? 0)) throw new BlobChangedError(`${path} changed or went away.`);
-      throw error;
+    for (let at = start, breaks = 0; at < end; breaks++) {
+      try {
+        const response = await this.#blob(path).download(at, end - at, { conditions: conditionsFor(etag) });
+        for await (const chunk of response.readableStreamBody as AsyncIterable<Buffer>) {
+          at += chunk.length;
+          yield chunk;
+        }
+        return;
+      } catch (error) {
+        if ([404, 412, 416].includes(statusOf(error) ?? 0)) throw new BlobChangedError(`${path} changed or went away.`);
+        if (!brokeOff(error) || breaks === MOST_BREAKS) throw error;
+      }
     }
   }
 

@@ -1,8 +1,10 @@
+import { buffer } from 'node:stream/consumers';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { connect } from '../../dist/src/store/connect.js';
 import { seededRandom } from '../../src/core/random.ts';
 import { resultsOf, useApp } from '../support/app.ts';
 import { faultyProxy } from '../support/faulty-proxy.ts';
-import { shopSpec, tinySpec, visits } from '../support/shop.ts';
+import { csvOf, shopSpec, tinySpec, visits } from '../support/shop.ts';
 
 // Small pieces, so that every step fans out.
 process.env.FANFOLD_PIECE_BYTES = '12000';
@@ -95,6 +97,18 @@ describe('models and scores equal those of a calm run', () => {
     expect(proxy.faults).toBeGreaterThan(20);
     expect(outcome).toEqual(calm);
   });
+});
+
+test('a download that breaks off is made whole', async () => {
+  const content = Buffer.from(csvOf(visits(2000)));
+  const { path, etag, size } = await app.upload('datasets/cut/a.csv', content);
+  const blobs = await connect(process.env.AzureWebJobsStorage);
+  for (const read of [() => blobs.read(path), () => buffer(blobs.stream(path, etag, 0, size))]) {
+    const faults = ['cut', 'cut'];
+    proxy.fault = () => faults.pop();
+    expect((await read()).equals(content)).toBe(true);
+    expect(faults).toEqual([]);
+  }
 });
 
 test('a fault that outlasts the retries fails the run without its details, and blocks nothing', async () => {
