@@ -4,10 +4,10 @@ import { defineConfig } from 'vitest/config';
 const wholeApp = ['test/{accuracy,app,cli,local,reference}/**/*.test.ts'];
 /** Simulations, large or real files and outside runtimes take seconds each, so `test:unit` leaves them to `npm test`. */
 const slow = [
-  'test/data/{large-csv,query,real-files,write,forms/open,forms/csv}.test.ts',
+  'test/data/{large-csv,query,real-files,write,forms/open,forms/csv,forms/parquet}.test.ts',
   'test/{drift/drift,gate/compare,gate/judge}.test.ts',
-  'test/learn/{parts/divided,trees/grower,trees/sharing}.test.ts',
-  'test/{export/onnx,init/draft,lake/delta-log,report/version-page}.test.ts',
+  'test/learn/{linear/row-loss,parts/divided,trees/arrangement,trees/grower,trees/sharing}.test.ts',
+  'test/{export/onnx,init/draft,lake/delta-log,report/scoring-page,report/version-page}.test.ts',
 ];
 
 export default defineConfig({
