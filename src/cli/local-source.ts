@@ -7,10 +7,9 @@ import { contentsOf, pinOf } from '../lake/contents.ts';
 import { listPinned, openListed } from '../lake/file-list.ts';
 import { type FileStore, listAll } from '../lake/file-store.ts';
 import { LOG_FOLDER } from '../lake/table-formats.ts';
-import type { Blobs } from '../store/blobs.ts';
 import { statOf } from './files.ts';
 import { localStore } from './local-store.ts';
-import { type LocalFile, type Upload, uploadAll } from './local-upload.ts';
+import type { LocalFile, Upload } from './local-upload.ts';
 
 interface LocalData {
   store: FileStore;
@@ -68,11 +67,4 @@ export async function planUpload(path: string, name = ownName(path)): Promise<Up
   );
   const others = [...new Set([...vectors.map((file) => file.name), ...markers])].map(fileAt);
   return { entry: `${name}/`, files: list.files.map((file) => fileAt(file.name)), others, tables };
-}
-
-/** Uploads a path under `folder`, which ends in "/", and answers with its name there. */
-export async function uploadPath(blobs: Blobs, path: string, folder: string): Promise<string> {
-  const upload = await planUpload(path);
-  await uploadAll(blobs, folder, [upload]);
-  return upload.entry;
 }

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import type { ByteSource, InputFile, Scratch } from '../data/contract.ts';
+import type { PinnedFile } from '../documents/data-file.ts';
 import type { Progress } from '../documents/job.ts';
 import { type Blobs, PARALLEL_REQUESTS } from '../store/blobs.ts';
 import { createDocument, findDocument, readDocument } from '../store/documents.ts';
@@ -54,12 +55,6 @@ export async function progressOf({ blobs, orchestrations }: App, job: Job): Prom
   const { stage, activity, total, round } = position;
   const done = total > 1 ? (await blobs.list(resultsFolder(job, activity, round))).length : 0;
   return { stage, progress: { done, total } };
-}
-
-interface PinnedFile {
-  name: string;
-  etag: string;
-  size: number;
 }
 
 /** A blob as it was at one ETag. */

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { uploadPath } from '../../dist/src/cli/local-source.js';
+import { planUpload } from '../../dist/src/cli/local-source.js';
+import { uploadAll } from '../../dist/src/cli/local-upload.js';
 import { startAzurite } from '../../dist/src/local/azurite.js';
 import { listFiles, pinPath } from '../../dist/src/steps/lake/places.js';
 import { connect } from '../../dist/src/store/connect.js';
@@ -42,7 +43,9 @@ describe('uploading a table again', () => {
   const place = { folder: 'datasets/again/' };
   const notes = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   async function uploaded(local) {
-    const pin = await pinPath(other.blobs, place, await uploadPath(other.blobs, local, place.folder));
+    const upload = await planUpload(local);
+    await uploadAll(other.blobs, place.folder, [upload]);
+    const pin = await pinPath(other.blobs, place, upload.entry);
     const { files } = await listFiles(other.blobs, place, [pin]);
     return { version: pin.version, etag: pin.etag, files: files.map(({ name, etag }) => [name, etag]) };
   }

@@ -8,7 +8,6 @@ import type { InputFile } from '../../data/contract.ts';
 import { needsOf } from '../../data/needs.ts';
 import { planReading } from '../../data/plan.ts';
 import type { VersionComparison } from '../../documents/champion.ts';
-import type { Place } from '../../documents/data-file.ts';
 import type { Version } from '../../documents/version.ts';
 import { keepsColumn, targetChange } from '../../gate/comparable.ts';
 import type { Blobs } from '../../store/blobs.ts';
@@ -16,6 +15,7 @@ import { readPipeline } from '../../store/pipelines.ts';
 import { readVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
 import { listFiles, openFile, pinPath } from '../lake/places.ts';
+import { placeOf } from '../score/place.ts';
 import { readingSpec } from '../score/reading-spec.ts';
 import { inputFile } from '../tasks.ts';
 import { compareTarget } from './compare-target.ts';
@@ -53,7 +53,7 @@ async function givenFiles(
   { pipeline, container, source, data = [] }: CompareRequest,
   scratch: string,
 ): Promise<InputFile[]> {
-  const place: Place = source ? { source } : { folder: `${container}/${pipeline}/` };
+  const place = placeOf({ pipeline, file: { container, source } });
   const set = await listFiles(blobs, place, await Promise.all(data.map((name) => pinPath(blobs, place, name))));
   return set.files.map((_, index) => {
     const bytes = openFile(blobs, set, index);

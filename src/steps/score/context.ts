@@ -81,7 +81,7 @@ export function openInput(context: ScoringContext, file: number): InputFile {
     scratch: {
       put: (name, bytes) => scratch.put(own(name), bytes),
       get: (name) => scratch.get(own(name)),
-      find: async (name) => scratch.find?.(own(name)),
+      find: (name) => scratch.find(own(name)),
     },
   };
 }

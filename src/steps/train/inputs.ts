@@ -8,7 +8,6 @@ import { Artifacts } from '../../store/layout.ts';
 import { placeOf } from '../data-files.ts';
 import { listFiles } from '../lake/places.ts';
 
-export { placeOf } from '../data-files.ts';
 export { tableVersions } from '../lake/places.ts';
 
 const lists = createCache<FileSet<DataFile>>(4);
