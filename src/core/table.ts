@@ -2,6 +2,14 @@
 export interface NumberColumn {
   kind: 'number' | 'timestamp';
   values: Float64Array;
+  /** Of a column that was stored for trees. Each of `values` then stands for its whole bin. */
+  binned?: Binned;
+}
+
+/** A number's bin is 1 plus the count of `thresholds` below it, or 0 if it is missing. */
+export interface Binned {
+  thresholds: number[];
+  bins: Uint8Array;
 }
 
 /** A large table keeps a column of few levels in bytes. */
@@ -70,16 +78,20 @@ export function rowsWhere(length: number, keep: (row: number) => boolean): Uint3
   return rows.subarray(0, count);
 }
 
-export function gather<T extends Float64Array | Codes | Uint32Array>(values: T, rows: Uint32Array): T {
+export function gather<T extends Float64Array | Codes | Uint32Array | Uint8Array>(values: T, rows: Uint32Array): T {
   const taken = new (values.constructor as new (length: number) => T)(rows.length);
   for (let i = 0; i < rows.length; i++) taken[i] = values[rows[i]];
   return taken;
 }
 
 export function takeColumn(column: Column, rows: Uint32Array): Column {
-  return column.kind === 'category'
-    ? { ...column, codes: gather(column.codes, rows) }
-    : { ...column, values: gather(column.values, rows) };
+  if (column.kind === 'category') return { ...column, codes: gather(column.codes, rows) };
+  const { kind, values, binned } = column;
+  return {
+    kind,
+    values: gather(values, rows),
+    ...(binned && { binned: { ...binned, bins: gather(binned.bins, rows) } }),
+  };
 }
 
 export function takeRows(table: Table, rows: Uint32Array): Table {
