@@ -1,6 +1,6 @@
 import { app as functions, type HttpRequest, type HttpResponseInit, type InvocationContext } from '@azure/functions';
 import type { z } from 'zod';
-import { problem, statusOfKind } from '../src/api/problem.ts';
+import { type Problem, problem, statusOfKind } from '../src/api/problem.ts';
 import { pathParameters, type Route } from '../src/api/route.ts';
 import { type RouteName, routes } from '../src/api/routes.ts';
 import { BusyError, InputError, traceOf } from '../src/core/errors.ts';
@@ -23,10 +23,11 @@ export interface Call<N extends RouteName = RouteName> extends z.output<typeof p
   app(): Promise<App>;
 }
 
-/** A response whose JSON is what `openapi.json` promises. */
-type Answered<N extends RouteName> = Omit<HttpResponseInit, 'jsonBody'> & {
-  jsonBody?: N extends keyof Answers ? Answers[N] : object;
-};
+export type Answer<Json> = Omit<HttpResponseInit, 'jsonBody'> & { jsonBody: Json };
+type Page = Omit<HttpResponseInit, 'jsonBody'> & { jsonBody?: never };
+
+/** What `openapi.json` promises: the route's JSON, or else problem details. Only pages and files have no JSON. */
+type Answered<N extends RouteName> = N extends keyof Answers ? Answer<Answers[N]> | Problem : Page;
 
 // A page's address may hold the key, so it must not travel on as a referrer or rest in a cache.
 const alwaysSent = {
@@ -108,7 +109,7 @@ export function linkTo({ url, query }: HttpRequest, path: string): URL {
   return link;
 }
 
-export function html(page: string | Uint8Array): HttpResponseInit {
+export function html(page: string | Uint8Array): Page {
   return {
     headers: { 'content-type': 'text/html; charset=utf-8' },
     body: typeof page === 'string' ? page : Buffer.from(page),

@@ -1,4 +1,3 @@
-import type { HttpResponseInit } from '@azure/functions';
 import type { ChampionHistory } from '../../src/documents/champion.ts';
 import type { App } from '../../src/steps/app.ts';
 import { announceChampionChanges } from '../../src/steps/events/champion.ts';
@@ -7,9 +6,9 @@ import { forgetChampion } from '../../src/steps/score/online.ts';
 import { promote, readChampion, rollback } from '../../src/store/champion.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
 import { principalOf } from '../principal.ts';
-import { route } from '../route.ts';
+import { type Answer, route } from '../route.ts';
 
-async function changed(app: App, pipeline: string, history: ChampionHistory): Promise<HttpResponseInit> {
+async function changed(app: App, pipeline: string, history: ChampionHistory): Promise<Answer<ChampionHistory>> {
   forgetChampion(pipeline);
   // The change stands, and a caller who was told otherwise would roll back twice. `recover` announces what this cannot.
   await announceChampionChanges(app, pipeline).catch(() => app.warn('The change of champion is not yet announced.'));

@@ -8,14 +8,14 @@ export const statusOfKind: Record<InputErrorKind, number> = {
   'too-large': 413,
 };
 
-export interface Answer {
+export interface Problem {
   status: number;
   headers: Record<string, string>;
   body: string;
 }
 
 /** RFC 9457 problem details. */
-export function problem(status: number, detail: string, extensions: object = {}): Answer {
+export function problem(status: number, detail: string, extensions: object = {}): Problem {
   const body = JSON.stringify({ ...extensions, type: 'about:blank', title: STATUS_CODES[status], status, detail });
   return { status, headers: { 'content-type': 'application/problem+json' }, body };
 }
