@@ -27,6 +27,7 @@ export const attribute = {
       values instanceof Message ? values : [...values].reduce((to, each) => to.varint(each), new Message()),
     ),
   texts: (values: (string | Uint8Array)[]): Attribute => values.reduce((to, each) => to.field(9, each), typed(8)),
+  floats: (values: Message): Attribute => typed(6).field(7, values),
   doubles: ({ bytes }: Message): Attribute => typed(4).field(5, tensorOf('double', [bytes.length / 8], bytes)),
 };
 
@@ -83,8 +84,9 @@ export class Graph {
     return this.apply('Cast', [value], { to: attribute.integer(elementTypes[type]) });
   }
 
-  sum([first, ...others]: Value[]): Value {
-    return others.reduce((total, value) => this.apply('Add', [total, value]), first);
+  /** Not by Add, which ONNX Runtime drops where a constant would be 0 as a float. */
+  sum(values: Value[]): Value {
+    return values.length > 1 ? this.apply('Sum', values) : values[0];
   }
 
   sideBySide(columns: Value[]): Value {

@@ -27,6 +27,12 @@ export class Message {
     return this;
   }
 
+  float(value: number): this {
+    this.makeSpace(4);
+    this.length = this.buffer.writeFloatLE(value, this.length);
+    return this;
+  }
+
   raw(bytes: Uint8Array): this {
     this.makeSpace(bytes.length);
     this.buffer.set(bytes, this.length);

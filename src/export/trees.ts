@@ -1,4 +1,6 @@
-// Trees as one TreeEnsembleRegressor, which compares and adds doubles. Only its result is rounded, to a float.
+// Trees as one TreeEnsembleRegressor. It compares and adds doubles, but rounds each sum to a float, which would leave
+// no digits of a blend or a bound near 0. So a leaf is cut into slices, each summed as an output of its own.
+import { sum } from '../core/numbers.ts';
 import {
   firstOutput,
   LEAF,
@@ -15,8 +17,13 @@ import { linked } from './link.ts';
 import { Message } from './protobuf.ts';
 import { Inexpressible, type Scope } from './scope.ts';
 
-/** A node takes about 40 bytes, and a graph must fit in one answer. */
+/** A node takes about 45 bytes, and a graph must fit in one answer. */
 const MOST_NODES = 8e6;
+
+/** Three hold all of a double's digits. */
+const SLICES = 3;
+/** A float holds every whole number up to twice this. */
+const WHOLE_FLOATS = 2 ** 23;
 
 const modes = { leaf: Buffer.from('LEAF'), atMost: Buffer.from('BRANCH_LEQ'), equal: Buffer.from('BRANCH_EQ') };
 const integerLists = [
@@ -33,7 +40,27 @@ export function treeOutput(scope: Scope, model: TreeModel): Value {
   for (const key of used) made[key >> 1] ??= columnOf(scope, model.features[key >> 1]);
   const columns = graph.sideBySide(used.map((key) => made[key >> 1]));
   const sums = graph.cast(graph.apply('TreeEnsembleRegressor', [columns], ensemble.attributes()), 'double');
-  return linked(graph, treeObjective(model), graph.apply('Mul', [sums, ensemble.unit]));
+  const slices = ensemble.units.map((unit, slice) => {
+    const places = model.base.map((_, output) => slice * model.base.length + output);
+    return graph.apply('Mul', [graph.pickColumns(sums, places), unit]);
+  });
+  const total = graph.sum(slices);
+  const leaves = model.ensemble === 'forest' ? graph.apply('Div', [total, model.trees.length]) : total;
+  return linked(graph, treeObjective(model), graph.sum([graph.doubles(model.base), leaves]));
+}
+
+/**
+ * The unit of each slice, a power of two. Every slice but the last is a whole number of its unit, so large that the sum
+ * over the trees is exact in a float. The shares of several classes cannot cancel, so one slice does for them.
+ */
+function sliceUnits(model: TreeModel): number[] {
+  const largestLeaf = (tree: Tree): number => tree.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const unitFor = (bound: number): number => 2 ** Math.ceil(Math.log2(bound)) / WHOLE_FLOATS;
+  const units = [unitFor(sum(model.trees, (tree) => largestLeaf(plainTree(tree, model))) || 1)];
+  while (leafWidth(model) === 1 && units.length < SLICES) {
+    units.push(unitFor((model.trees.length * units[units.length - 1]) / 2));
+  }
+  return units;
 }
 
 /** A level is its index, and a missing one follows them. */
@@ -47,8 +74,7 @@ function columnOf(scope: Scope, feature: TreeFeature): Value {
 class Ensemble {
   /** The column of each feature that is tested, under twice its index, plus 1 for a second copy. */
   readonly places = new Map<number, number>();
-  /** Leaves are in this unit, a power of two, so that their sum is within a float's range. */
-  readonly unit: number;
+  readonly units: number[];
   private readonly model: TreeModel;
   private readonly integers = integerLists.map(() => new Message());
   private readonly modes: Uint8Array[] = [];
@@ -56,10 +82,8 @@ class Ensemble {
   private readonly weights = new Message();
 
   constructor(model: TreeModel) {
-    const sizes = [...model.base, ...plainTree(model.trees[0], model).values];
-    const largest = sizes.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     this.model = model;
-    this.unit = largest > 0 ? 2 ** Math.floor(Math.log2(largest)) : 1;
+    this.units = sliceUnits(model);
   }
 
   /** A test of several levels becomes a chain of tests of one, which all lead to the same left child. */
@@ -95,8 +119,8 @@ class Ensemble {
       ...Object.fromEntries(integerLists.map((name, i) => [name, attribute.integers(this.integers[i])])),
       nodes_modes: attribute.texts(this.modes),
       nodes_values_as_tensor: attribute.doubles(this.thresholds),
-      target_weights_as_tensor: attribute.doubles(this.weights),
-      n_targets: attribute.integer(this.model.base.length),
+      target_weights: attribute.floats(this.weights),
+      n_targets: attribute.integer(this.units.length * this.model.base.length),
     };
   }
 
@@ -108,19 +132,19 @@ class Ensemble {
     return levels.length > 0 ? levels : [-1];
   }
 
-  /** The base goes in a forest's leaves, or in each output's first tree, so that a sum near 0 keeps its digits. */
   private addLeaf(tree: Tree, t: number, node: number, id: number): void {
-    const { model, integers } = this;
-    const width = leafWidth(model);
-    const divisor = model.ensemble === 'forest' ? model.trees.length : 1;
-    const holdsBase = model.ensemble === 'forest' || t < model.base.length;
+    const { model, integers, units } = this;
     this.addNode(modes.leaf, 0, [t, id, 0, 0, 0, 0]);
-    for (let k = 0; k < width; k++) {
-      const output = firstOutput(model, t) + k;
-      const weight = (tree.values[tree.next[node] + k] + (holdsBase ? model.base[output] : 0)) / divisor;
-      if (weight === 0 && k > 0) continue;
-      for (const [i, value] of [t, id, output].entries()) integers[6 + i].varint(value);
-      this.weights.double(weight / this.unit);
+    for (let k = 0; k < leafWidth(model); k++) {
+      let rest = tree.values[tree.next[node] + k];
+      for (const [slice, unit] of units.entries()) {
+        const weight = slice + 1 < units.length ? Math.round(rest / unit) : rest / unit;
+        rest -= weight * unit;
+        if (weight === 0 && k + slice > 0) continue;
+        const output = slice * model.base.length + firstOutput(model, t) + k;
+        for (const [i, value] of [t, id, output].entries()) integers[6 + i].varint(value);
+        this.weights.float(weight);
+      }
     }
   }
 

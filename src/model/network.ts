@@ -1,4 +1,4 @@
-// A net's forward pass over sparse rows, in WebAssembly. Training adds the backward pass to it.
+// A net's layers, and the forward pass in 32-bit floats that training uses. A saved net scores by net-scores.ts.
 import type { SparseMatrix } from '../features/sparse.ts';
 import { wasmBase64 } from '../kernels/net.ts';
 import { kernelLender, Layout } from '../wasm/memory.ts';

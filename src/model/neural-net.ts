@@ -12,7 +12,8 @@ import {
 import { holdsFloats, openedOnce, type Packed, unpackFloats } from '../features/packed.ts';
 import { SparseBuilder, type SparseMatrix } from '../features/sparse.ts';
 import { areFinite, ensure, type ModelKind } from './kind.ts';
-import { layersOf, Network } from './network.ts';
+import { netScores } from './net-scores.ts';
+import { layersOf } from './network.ts';
 import { applyLink, type Objective, scaleOf } from './objective.ts';
 import { type Explanation, outputWidth } from './output.ts';
 import { creditsOf, walksOver } from './shapley-paths.ts';
@@ -35,9 +36,7 @@ const parametersOf = openedOnce(({ parameters }: NeuralNetModel) => unpackFloats
 
 function scoresOf(model: NeuralNetModel, matrix: SparseMatrix): Float64Array {
   const { sizes, centres, unit } = model;
-  const network = new Network(sizes, matrix);
-  network.floats(network.weights, network.parameters).set(parametersOf(model));
-  const scores = network.scoresOf(allRows(matrix.starts.length - 1));
+  const scores = netScores(sizes, parametersOf(model), matrix);
   for (let at = 0; at < scores.length; at++) scores[at] = centres[at % centres.length] + unit * scores[at];
   return scores;
 }

@@ -96,6 +96,31 @@ it('blends models, and calls a class by a threshold', async () => {
   await expectSameScores(set, blendOf(set.objective, members), fresh, { threshold: 0.35 });
 });
 
+it.each([
+  ['gbt', few],
+  ['random-forest', few],
+  ['neural-net', { epochs: 5 }],
+])('keeps the digits of a blend that all but cancels %s', async (algorithm, params) => {
+  const set = sales(300, 0);
+  const model = fit(algorithm, set, params);
+  const opposite = fit('gbt', set, { numTrees: 1, maxDepth: 0 });
+  (opposite.model ?? opposite).base[0] += 1e-8 - predict(model, fresh)[0] - predict(opposite, fresh)[0];
+  const blend = blendOf(
+    set.objective,
+    [model, opposite].map((each) => ({ name: 'half', weight: 0.5, model: each })),
+  );
+  expect(Math.abs(predict(blend, fresh)[0])).toBeLessThan(1e-8);
+  await expectSameScores(set, blend, fresh);
+});
+
+it('keeps the digits of a tiny probability', async () => {
+  const set = sales(300, 2);
+  const encoded = fit('neural-net', set, { epochs: 5 });
+  encoded.model.unit *= 30;
+  expect(Math.min(...predict(encoded, fresh))).toBeLessThan(1e-20);
+  await expectSameScores(set, encoded, fresh);
+});
+
 it.each([0, 2])('gives an interval from %i models of the spread', async (count) => {
   const set = sales(500, 0);
   const model = fit('gbt', set, few);

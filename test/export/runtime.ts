@@ -22,19 +22,18 @@ export async function runOnnx(graph, { length, columns }) {
   return Object.fromEntries(session.outputNames.map((name) => [name, [...results[name].data]]));
 }
 
-/** The largest error relative to each expected value, or to `least` where that is larger. */
-export function worstError(actual, expected, least = 0) {
+/** The largest error, relative to each expected value. */
+export function worstError(actual, expected) {
   expect(actual).toHaveLength(expected.length);
-  const errorAt = (value, i) =>
-    actual[i] === value ? 0 : Math.abs(actual[i] - value) / Math.max(least, Math.abs(value));
+  const errorAt = (value, i) => (actual[i] === value ? 0 : Math.abs(actual[i] - value) / Math.abs(value));
   return [...expected].reduce((worst, value, i) => Math.max(worst, errorAt(value, i)), 0);
 }
 
 /** `columns` are Fanfold's own scores, as pairs of a name and a column. */
-export function expectScores(outputs, columns, leastOf = () => 0) {
+export function expectScores(outputs, columns) {
   expect(Object.keys(outputs)).toEqual(columns.map(([name]) => name));
   for (const [name, { values, codes, levels }] of columns) {
-    if (values) expect(worstError(outputs[name], values, leastOf(name, values)), name).toBeLessThan(1e-5);
+    if (values) expect(worstError(outputs[name], values), name).toBeLessThan(1e-5);
     else expect(outputs[name], name).toEqual(Array.from(codes, (code) => levels[code]));
   }
 }

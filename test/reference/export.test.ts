@@ -9,7 +9,6 @@ import { blendOf } from '../../dist/src/model/blend.js';
 import { predict } from '../../dist/src/model/model.js';
 import { predictionColumns } from '../../dist/src/model/prediction-columns.js';
 import { expectScores, runOnnx } from '../export/runtime.ts';
-import { mean } from '../learn/trees/support.ts';
 import { describeWithSharedData, shared } from '../support/shared.ts';
 
 const ROWS = 1200;
@@ -49,9 +48,7 @@ function exportsEveryKind(load) {
       predictionColumns(name, classes, predict(model, table)),
     );
     expect(columns.length).toBeGreaterThanOrEqual(14);
-    // Fanfold runs a net in 32-bit floats, so its outputs near 0 are held to 1e-5 of their usual size, not of their own.
-    const leastOf = (name, values) => (/neural-net|blend/.test(name) ? mean(values.map(Math.abs)) : 0);
-    expectScores(await runOnnx(toOnnx('real', features, exported), table), columns, leastOf);
+    expectScores(await runOnnx(toOnnx('real', features, exported), table), columns);
   }, 200_000);
 }
 
