@@ -11,16 +11,22 @@ import {
   Utf8,
   type Vector,
 } from 'apache-arrow';
-import type { CategoryColumn, Column, Table } from '../core/table.ts';
+import type { CategoryColumn, Codes, Column, NumberColumn, Table } from '../core/table.ts';
 import { asBuffer } from './bytes.ts';
 import { cellsOf } from './values/cells.ts';
 
 /** A shard's column of each row's number in its file. */
 export const ROW = '$row';
 
+/** A column whose numbers still lie in the shard's bytes, in the type that they were stored in. */
+export type StoredColumn =
+  | (Pick<NumberColumn, 'kind'> & { values: ArrayLike<number> })
+  | (Omit<CategoryColumn, 'codes'> & { codes: ArrayLike<number> });
+
 /** A table as Arrow IPC, whose columns are decoded only when asked for. */
 export interface Shard {
   length: number;
+  stored(name: string): StoredColumn;
   column(name: string): Column;
   table(names?: string[]): Table;
 }
@@ -30,15 +36,23 @@ export interface Shard {
  * Always a copy: Arrow's writer drops one of two neighbouring columns that share their memory.
  */
 function narrowest(values: Float64Array): Int16Array | Float32Array | Float64Array {
-  const small = new Int16Array(values.length);
-  let row = 0;
-  for (; row < values.length; row++) {
-    small[row] = values[row];
-    if (!Object.is(small[row], values[row])) break;
+  if (fitsInt16(values)) return new Int16Array(values);
+  return fitsFloat32(values) ? new Float32Array(values) : values.slice();
+}
+
+function fitsInt16(values: Float64Array): boolean {
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if ((value << 16) >> 16 !== value || Object.is(value, -0)) return false;
   }
-  if (row === values.length) return small;
-  while (row < values.length && (Math.fround(values[row]) === values[row] || Number.isNaN(values[row]))) row++;
-  return row === values.length ? new Float32Array(values) : values.slice();
+  return true;
+}
+
+function fitsFloat32(values: Float64Array): boolean {
+  for (let row = 0; row < values.length; row++) {
+    if (Math.fround(values[row]) !== values[row] && !Number.isNaN(values[row])) return false;
+  }
+  return true;
 }
 
 // Arrow's own builder and reader of strings are several times slower, which tells on a column of text.
@@ -54,13 +68,18 @@ function stringsIn({ length, values, valueOffsets }: Data): string[] {
   return Array.from({ length }, (_, index) => bytes.toString('utf8', valueOffsets[index], valueOffsets[index + 1]));
 }
 
+function validityOf(codes: Codes): Uint8Array | undefined {
+  if (!codes.includes(-1)) return undefined;
+  const bitmap = new Uint8Array(Math.ceil(codes.length / 8));
+  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) bitmap[row >> 3] |= 1 << (row & 7);
+  return bitmap;
+}
+
 function dictionaryOf({ codes, levels }: CategoryColumn): Vector {
-  const nullBitmap = new Uint8Array(Math.ceil(codes.length / 8));
-  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) nullBitmap[row >> 3] |= 1 << (row & 7);
   const few = levels.length < 128;
   const type = new Dictionary(new Utf8(), few ? new Int8() : new Int32());
   const data = few ? new Int8Array(codes) : codes.slice();
-  return makeVector(makeData({ type, data, nullBitmap, dictionary: stringVector(levels) }));
+  return makeVector(makeData({ type, data, nullBitmap: validityOf(codes), dictionary: stringVector(levels) }));
 }
 
 type StoredKind = Column['kind'] | 'exact';
@@ -86,17 +105,24 @@ export function decodeShard(bytes: Uint8Array): Shard {
   const names = listed.map(([name]) => name);
   const positions = new Map(names.map((name, position) => [name, position]));
 
-  function column(name: string): Column {
+  function stored(name: string): StoredColumn {
     const position = positions.get(name);
     if (position === undefined) throw new Error(`The shard has no column "${name}".`);
     const [, kind] = listed[position];
     const data = arrow.data[0]?.children[position];
-    const stored: ArrayLike<number> = data?.values?.subarray(0, length) ?? [];
-    if (kind === 'number' || kind === 'timestamp') return { kind, values: new Float64Array(stored) };
+    const values: ArrayLike<number> = data?.values?.subarray(0, length) ?? [];
+    if (kind === 'number' || kind === 'timestamp') return { kind, values };
     const levels = (data?.dictionary?.data ?? []).flatMap(stringsIn);
-    return { kind: 'category', codes: new Int32Array(stored), levels, ...(kind === 'exact' && { exact: true }) };
+    return { kind: 'category', codes: values, levels, ...(kind === 'exact' && { exact: true }) };
+  }
+
+  function column(name: string): Column {
+    const own = stored(name);
+    return own.kind === 'category'
+      ? { ...own, codes: new Int32Array(own.codes) }
+      : { ...own, values: new Float64Array(own.values) };
   }
 
   const table = (wanted = names): Table => ({ length, columns: new Map(wanted.map((name) => [name, column(name)])) });
-  return { length, column, table };
+  return { length, stored, column, table };
 }

@@ -11,7 +11,8 @@ export const INLINE_BYTES = 12;
 /** A column on its way into DuckDB. */
 export interface Upload {
   type: 'DOUBLE' | 'TIMESTAMP' | 'BOOLEAN' | 'VARCHAR';
-  isNull(row: number): boolean;
+  /** Absent if no row is null. */
+  isNull?(row: number): boolean;
   fill(vector: Vector, from: number, count: number): void;
 }
 
@@ -22,8 +23,8 @@ function copyIn(vector: Vector, values: ArrayBufferView): void {
 export function uploadNumbers(values: Float64Array): Upload {
   return {
     type: 'DOUBLE',
-    isNull: (row) => Number.isNaN(values[row]),
-    fill: (vector, from, count) => copyIn(vector, values.slice(from, from + count)),
+    isNull: values.includes(Number.NaN) ? (row) => Number.isNaN(values[row]) : undefined,
+    fill: (vector, from, count) => copyIn(vector, values.subarray(from, from + count)),
   };
 }
 
@@ -75,12 +76,41 @@ export function uploadText({ bytes, starts, ends }: TextCells, picks: Codes | Ui
   return { type: 'VARCHAR', isNull: (row) => sizeAt(row) === 0, fill };
 }
 
+/** Levels that all lie inline are laid out once, and a row copies its level's four words. */
+function uploadShortLevels(cells: TextCells, codes: Codes): Upload {
+  const { bytes, starts, ends } = cells;
+  const strings = new Uint8Array((ends.length + 1) * STRING_BYTES);
+  for (let code = 0, at = STRING_BYTES; code < ends.length; code++, at += STRING_BYTES) {
+    strings[at] = ends[code] - starts[code];
+    strings.set(bytes.subarray(starts[code], ends[code]), at + 4);
+  }
+  const words = new Int32Array(strings.buffer);
+  const chunk = new Int32Array(4 * CHUNK);
+  const fill = (vector: Vector, from: number, count: number): void => {
+    copyWords(words, codes.subarray(from, from + count), chunk);
+    copyIn(vector, chunk.subarray(0, 4 * count));
+  };
+  return { type: 'VARCHAR', isNull: codes.includes(-1) ? (row) => codes[row] < 0 : undefined, fill };
+}
+
+function copyWords(words: Int32Array, codes: Codes, chunk: Int32Array): void {
+  for (let i = 0; i < codes.length; i++) {
+    const at = 4 * (codes[i] + 1);
+    for (let k = 0; k < 4; k++) chunk[4 * i + k] = words[at + k];
+  }
+}
+
 export function uploadColumn(column: Column, asBoolean: boolean): Upload {
   if (column.kind !== 'category') return (column.kind === 'number' ? uploadNumbers : uploadTimestamps)(column.values);
-  return asBoolean ? uploadBooleans(column) : uploadText(cellsOf(column.levels), column.codes);
+  if (asBoolean) return uploadBooleans(column);
+  const cells = cellsOf(column.levels);
+  const isShort = (end: number, code: number): boolean =>
+    end > cells.starts[code] && end - cells.starts[code] <= INLINE_BYTES;
+  return (cells.ends.every(isShort) ? uploadShortLevels : uploadText)(cells, column.codes);
 }
 
 function markNulls(vector: Vector, { isNull }: Upload, from: number, count: number): void {
+  if (!isNull) return;
   let validity: Uint8Array<ArrayBuffer> | undefined;
   for (let i = 0; i < count; i++) {
     if (!isNull(from + i)) continue;
