@@ -1,12 +1,14 @@
-// What tsc leaves undone: bundled libraries, the JSON Schemas of the pipeline file and of the answers, and the
-// command's executable bit.
+// What tsc leaves undone: bundles, the JSON Schemas of the pipeline file and of the answers, and the command's
+// executable bit.
 import { chmod, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAnswerSchemas } from './answer-schemas.js';
-import { bundleLibraries } from './bundle-libraries.js';
+import { bundleLibraries, bundleProgram } from './bundles.js';
 
 const dist = join(import.meta.dirname, '../dist');
 await bundleLibraries(dist);
+await bundleProgram(dist, 'command', 'src/cli/main.ts');
+await bundleProgram(dist, 'child', 'src/isolation/child-main.ts');
 const { pipelineJsonSchema } = await import('../dist/src/spec/json-schema.js');
 await writeFile(join(dist, 'pipeline.schema.json'), JSON.stringify(pipelineJsonSchema(), null, 2));
 await writeAnswerSchemas(dist);

@@ -7,7 +7,7 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
 import { writeAnswerSchemas } from './answer-schemas.js';
-import { bundleLibraries } from './bundle-libraries.js';
+import { bundleLibraries, bundleProgram } from './bundles.js';
 
 const root = join(import.meta.dirname, '..');
 /** What only the command line and the local host import. */
@@ -60,6 +60,7 @@ const folder = await mkdtemp(join(tmpdir(), 'fanfold-package-'));
 try {
   compile(folder);
   await bundleLibraries(join(folder, 'dist'));
+  await bundleProgram(join(folder, 'dist'), 'child', 'src/isolation/child-main.ts');
   await writeAnswerSchemas(join(folder, 'dist'));
   await install(folder);
   for (const file of ['host.json', 'LICENSE']) await copyFile(join(root, file), join(folder, file));

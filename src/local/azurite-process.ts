@@ -1,7 +1,7 @@
 // Azurite's blob service on loopback, with an index that outlives a kill. It ends whenever its parent goes.
 // This reaches into Azurite's modules, which is why package.json pins its version.
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
+import Module, { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Report } from './azurite.ts';
@@ -40,9 +40,12 @@ const { createReadStream } = fs;
 fs.createReadStream = (path, options) =>
   createReadStream(path, typeof options === 'object' ? { highWaterMark: READ_BYTES, ...options } : options);
 
-// Its telemetry is never started, and the library that would send it takes long to load.
-const telemetry = require.resolve('applicationinsights');
-require.cache[telemetry] = { id: telemetry, loaded: true, exports: {} } as NodeJS.Module;
+// Its telemetry, its debug log, OAuth and its HTTP client's cookies are never used, and take long to load.
+const unused = ['applicationinsights', 'winston', 'jsonwebtoken', 'tough-cookie'];
+const { require: requireModule } = Module.prototype;
+Module.prototype.require = function (this: Module, id: string): unknown {
+  return unused.includes(id) ? {} : requireModule.call(this, id);
+};
 
 const load = (path: string) => require(`./dist/src/${path}.js`);
 const paths = load('blob/utils/constants');

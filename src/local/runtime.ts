@@ -63,12 +63,13 @@ const core = {
 };
 
 /** Loads the unmodified app. The real worker, too, supplies `@azure/functions-core` by intercepting `require`. */
-export async function loadApp(entry: string): Promise<RegisteredFunction[]> {
+export async function loadApp(entry?: string): Promise<RegisteredFunction[]> {
   const { require } = Module.prototype;
   Module.prototype.require = function (this: Module, id: string): unknown {
     return id === '@azure/functions-core' ? core : require.call(this, id);
   };
-  await import(entry).finally(() => {
+  // biome-ignore lint/style/noRestrictedImports: named, so that the command's bundle holds the app and one pool.
+  await (entry ? import(entry) : import('../../functions/index.ts')).finally(() => {
     Module.prototype.require = require;
   });
   return [...registrations.values()];
