@@ -16,11 +16,14 @@ export interface ClientOptions {
   /** Hears why a request waits. */
   tell?(message: string): void;
   pause?(milliseconds: number): Promise<unknown>;
+  /** Settles when the jobs under way have ended, where the app runs in this process. */
+  idle?(): Promise<unknown>;
 }
 
 const DEFAULT_PATIENCE_MS = 15_000;
 const FIRST_PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 10_000;
+const PROGRESS_EVERY_MS = 1000;
 const MOST_FAULTY_POLLS = 5;
 /** Sent twice, these do their work once: a run by its idempotency key, and a scoring by its file. */
 const repeatablePosts = /\/(runs|scorings|predict|query)$/;
@@ -101,11 +104,17 @@ export class Client {
     return pages;
   }
 
-  /** Polls a job until it succeeds: often at first, since most are short. */
+  /** Often at first, since most jobs are short; but an app in this process says when to look. */
+  #pauseBetweenPolls(elapsedMs: number, faults: number): Promise<unknown> {
+    const { pause = sleep, idle } = this.#options;
+    if (idle && faults === 0) return Promise.race([idle(), pause(PROGRESS_EVERY_MS)]);
+    return pause(Math.min(2000, 100 + elapsedMs / 25 + 1000 * faults));
+  }
+
+  /** Polls a job until it succeeds. */
   async follow<T>(path: string, show: (progress: Partial<Progress>) => void): Promise<T> {
-    const { pause = sleep } = this.#options;
     const started = Date.now();
-    for (let faults = 0; ; await pause(Math.min(2000, 100 + (Date.now() - started) / 25 + 1000 * faults))) {
+    for (let faults = 0; ; await this.#pauseBetweenPolls(Date.now() - started, faults)) {
       try {
         const { status, body } = await this.#send('GET', path);
         const job: T & Partial<Progress> = JSON.parse(body.toString());

@@ -23,6 +23,7 @@ export interface Session {
   onInterrupt(undo?: () => Promise<unknown>): void;
 }
 
+const LOOK_AGAIN_MS = 100;
 const UNDO_WITHIN_MS = 5000;
 /** Long enough for a deployment to restart the app. */
 const REMOTE_PATIENCE_MS = 10 * 60_000;
@@ -70,10 +71,13 @@ export async function withSession(
   const interrupted = interruption().then(() => 'interrupted');
   const local: LocalApp | undefined = where.url ? undefined : await startLocalApp({ ...localOptions(where), ...extra });
   const { url = '', key, storage } = local ?? where;
+  const hub = local?.host?.hub;
   const client = new Client(
     url,
     key,
-    local ? {} : { token: tokenSource(process.env), patienceMs: REMOTE_PATIENCE_MS, tell },
+    local
+      ? { idle: hub && (() => (hub.runningCount > 0 ? hub.idle() : sleep(LOOK_AGAIN_MS))) }
+      : { token: tokenSource(process.env), patienceMs: REMOTE_PATIENCE_MS, tell },
   );
   let blobs: Promise<Blobs> | undefined;
   let undo: (() => Promise<unknown>) | undefined;

@@ -1,3 +1,5 @@
+import { withCommas } from './text.ts';
+
 /** JSON has no NaN and no infinity, so an undefined figure is stored as null. */
 export function orNull(value: number): number | null {
   return Number.isFinite(value) ? value + 0 : null;
@@ -14,10 +16,8 @@ export function formatNumber(value: number, digits = 4): string {
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(digits - 1).replace(/\.?0*e/, 'e');
   const kept = size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
   // Years and codes read better without a separator.
-  return size < 10_000 ? String(kept) : grouped.format(kept);
+  return size < 10_000 ? String(kept) : withCommas(kept);
 }
-
-const grouped = new Intl.NumberFormat('en-US', { maximumFractionDigits: 12 });
 
 /** Formats numbers with as many digits as it takes to tell them apart. */
 export function formatDistinct(values: number[], fewest = 3): string[] {

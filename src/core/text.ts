@@ -38,8 +38,13 @@ export function listOf(items: readonly string[], most = 5): string {
   return items.length > most ? `${shown.join(', ')} and ${items.length - most} more` : shown.join(', ');
 }
 
+/** Commas between the thousands. `Intl` would take longer to load than most steps take to run. */
+export function withCommas(value: number): string {
+  return String(value).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+}
+
 export function formatCount(count: number): string {
-  return count.toLocaleString('en-US');
+  return withCommas(Number(count.toFixed(3)));
 }
 
 export function counted(count: number, noun: string): string {

@@ -1,9 +1,13 @@
+import { EventEmitter, once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Child } from './child.ts';
 
 const IDLE_MS = 10 * 60_000;
 /** A child this large gives its memory back soon after its job stops using it. */
 const LARGE_MB = 500;
 const LARGE_IDLE_MS = 20_000;
+/** About what it takes to start a child. */
+const START_MS = 700;
 
 interface Idle {
   child: Child;
@@ -17,13 +21,24 @@ export class Children {
   readonly #all = new Set<Child>();
   /** The most recently used come first. */
   #idle: Idle[] = [];
+  readonly #returns = new EventEmitter().setMaxListeners(0);
+  #patienceMs = START_MS;
 
   get busy(): { pid: number; activity: string }[] {
     return [...this.#all].flatMap(({ pid, step }) => (pid && step ? { pid, activity: step } : []));
   }
 
-  warmUp(count: number, heapMb: number, step: string): void {
-    while (this.#all.size < count) this.#idle.push({ child: this.#start(heapMb, step) });
+  warmUp(heapMb: number, step: string): void {
+    if (this.#all.size === 0) this.#idle.push({ child: this.#start(heapMb, step) });
+  }
+
+  /** Waits for a busy child, until waiting has cost as much as starting another would. So a small job needs only one. */
+  async awaitIdle(): Promise<void> {
+    while (this.#patienceMs > 0 && this.#idle.length === 0 && this.#all.size > 0) {
+      const since = performance.now();
+      await Promise.race([once(this.#returns, 'idle'), sleep(this.#patienceMs)]);
+      this.#patienceMs -= performance.now() - since;
+    }
   }
 
   /** What a child holds for other work would count against this step's memory, so a large one is passed over. */
@@ -45,6 +60,7 @@ export class Children {
     const idle: Idle = { child, affinity };
     idle.expiry = setTimeout(() => this.#retire(idle), child.heldMb > LARGE_MB ? LARGE_IDLE_MS : IDLE_MS).unref();
     this.#idle.unshift(idle);
+    this.#returns.emit('idle');
   }
 
   retireIdle(): void {

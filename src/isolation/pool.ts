@@ -39,10 +39,9 @@ class Pool {
     return this.#children.busy;
   }
 
-  /** Starts children before there is work, so that they load while other things do. */
-  warmUp(count: number, step: string): void {
-    const { workers, taskMb } = capacity();
-    this.#children.warmUp(Math.min(count, workers), taskMb, step);
+  /** Starts a child before there is work, so that it loads while other things do. */
+  warmUp(step: string): void {
+    this.#children.warmUp(capacity().taskMb, step);
   }
 
   /** A step starts with a share of the instance's memory. If that is too little, it starts again with all it may have. */
@@ -78,6 +77,7 @@ class Pool {
     this.#queues.set(queue, admission);
 
     return admission.run({ group, memoryMb }, signal, async () => {
+      if (queue === 'tasks') await this.#children.awaitIdle();
       stopping.throwIfAborted();
       signal?.throwIfAborted();
       const available = capacity();

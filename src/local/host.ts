@@ -25,7 +25,7 @@ export interface HostOptions {
   key?: string;
   /** How many tasks run at once, each in a child process. */
   workers?: number;
-  /** A step that will soon be needed. Children start at once, and load it. */
+  /** A step that will soon be needed. A child starts at once, and loads it. */
   warm?: string;
   /** The URL of the app's entry point, if not this package's own. */
   entry?: string;
@@ -57,8 +57,7 @@ function askToWait(_request: IncomingMessage, response: ServerResponse): void {
 }
 
 export async function startHost(options: HostOptions): Promise<Host> {
-  const { log, entry = new URL('../../functions/index.js', import.meta.url).href } = options;
-  const { aroundActivity = (_name, run) => run() } = options;
+  const { log, entry, aroundActivity = (_name, run) => run() } = options;
   // The Durable and storage clients would otherwise send loopback requests to a configured proxy.
   for (const name of ['NO_PROXY', 'no_proxy']) {
     process.env[name] = [process.env.no_proxy ?? process.env.NO_PROXY, '127.0.0.1'].filter(Boolean).join(',');
@@ -74,7 +73,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
     server.closeAllConnections();
     await pool.stop();
   };
-  if (options.warm) pool.warmUp(2, options.warm);
+  if (options.warm) pool.warmUp(options.warm);
   const [functions, storage] = await Promise.all([loadApp(entry), options.storage]).catch(async (error: unknown) => {
     await stop();
     throw error;
