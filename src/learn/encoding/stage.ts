@@ -1,9 +1,9 @@
-import { type Column, categoriesOf, type Feature } from '../../core/table.ts';
+import { type Column, categoriesOf, type Feature, type Table } from '../../core/table.ts';
 import { fitLevels } from '../../features/levels.ts';
 import { type FittedEncoding, madeColumns, sourcesByColumn } from '../../model/encoding.ts';
 import type { TrainingSet } from '../learner.ts';
 import { withWeight } from '../usable-rows.ts';
-import { fitStatistics, type TrainingColumns } from './target-statistics.ts';
+import { type Choices, columnsLike, fitStatistics, type TrainingColumns } from './target-statistics.ts';
 import { textScores } from './text-scores.ts';
 
 export interface EncodingOptions {
@@ -11,6 +11,12 @@ export interface EncodingOptions {
   maxLevels: number;
   /** The most pairs of categories that get statistics. By default a few, each with a category that is replaced. */
   pairs?: number;
+}
+
+/** An encoding, and what it takes to make its columns for more training rows. */
+export interface Encoder {
+  encoding: FittedEncoding;
+  choices: Choices;
 }
 
 const USUAL_PAIRS = 8;
@@ -22,7 +28,7 @@ const USUAL_PAIRS = 8;
 export function fitEncoding(
   given: TrainingSet,
   { maxLevels, pairs }: EncodingOptions,
-): { encoding: FittedEncoding; set: TrainingSet } | undefined {
+): (Encoder & { set: TrainingSet }) | undefined {
   const categories = given.features.filter(({ kind }) => kind === 'category');
   const hasMany = ({ name }: Feature): boolean => {
     const column = categoriesOf(given.table, name);
@@ -32,7 +38,11 @@ export function fitEncoding(
   if (replaced.length === 0 && !(pairs && categories.length > 1)) return undefined;
 
   const set = withWeight(given);
-  const { columns: statistics, ...fitted } = fitStatistics(set, {
+  const {
+    columns: statistics,
+    choices,
+    ...fitted
+  } = fitStatistics(set, {
     singles: replaced.map(({ name }) => name),
     partners: categories.filter((feature) => !replaced.includes(feature)).map(({ name }) => name),
     mostPairs: pairs ?? USUAL_PAIRS,
@@ -50,14 +60,21 @@ export function fitEncoding(
   };
   const features = [...kept, ...made.map(([name]): Feature => ({ name, kind: 'number' }))];
   const terms = set.terms && encodedTerms(set.terms, encoding);
-  return { encoding, set: { ...set, table: tableWith(set, made, encoding), features, terms } };
+  return { encoding, choices, set: { ...set, table: tableWith(set, made, encoding), features, terms } };
+}
+
+/** The columns of an encoding that other rows fitted, made from this set's own rows, and so from none of those labels. */
+export function crossFittedTable(given: TrainingSet, { encoding, choices }: Encoder): Table {
+  const set = withWeight(given);
+  const ofTexts = encoding.texts.flatMap(({ name }) => textScores(set, name).columns);
+  return tableWith(set, [...columnsLike(set, choices), ...ofTexts], encoding);
 }
 
 function tableWith(
   { table, rows, held = new Uint32Array() }: TrainingSet,
   made: TrainingColumns,
   encoding: FittedEncoding,
-): TrainingSet['table'] {
+): Table {
   const ofHeld = new Map(madeColumns(encoding, table, held));
   const columns = new Map<string, Column>(table.columns);
   for (const [name, own] of made) {

@@ -1,6 +1,10 @@
 import type { Cells } from '../../features/pairs.ts';
 import type { Target } from './targets.ts';
 
+type Weighted = Pick<Target, 'values' | 'weights'>;
+
+const MOST_SMOOTHING = 100;
+
 /** Sums by cell, and nothing else: so the tallies of several shards add up to that of all their rows. */
 export class Tally {
   readonly weights: Float64Array;
@@ -8,9 +12,9 @@ export class Tally {
   /** Of all the rows that have a cell. */
   squares = 0;
   readonly #cells: Int32Array;
-  readonly #target: Target;
+  readonly #target: Weighted;
 
-  constructor({ cells, count }: Cells, target: Target) {
+  constructor({ cells, count }: Cells, target: Weighted) {
     this.weights = new Float64Array(count);
     this.sums = new Float64Array(count);
     this.#cells = cells;
@@ -57,5 +61,3 @@ export class Tally {
     return within >= 0 && between > 0 ? Math.max(0.01, Math.min(within / between, MOST_SMOOTHING)) : MOST_SMOOTHING;
   }
 }
-
-const MOST_SMOOTHING = 100;

@@ -1,78 +1,85 @@
 import { allRows } from '../../core/table.ts';
 import { pack } from '../../features/packed.ts';
-import { type Cells, cellSizes, fitCategory, fitPair, levelCells } from '../../features/pairs.ts';
-import { cellsOf, type Mean, type Statistic, type Statistics, sourcesOf } from '../../features/statistics.ts';
+import { type Cells, cellSizes, fitPair } from '../../features/pairs.ts';
+import { cellsOf, type Statistic, type Statistics } from '../../features/statistics.ts';
 import type { TrainingSet } from '../learner.ts';
 import { type CrossFolds, crossFolds } from './cross-folds.ts';
+import { chooseSubjects, FittedLevels, type StatisticsPlan, type Subject } from './subjects.ts';
 import { Tally } from './tally.ts';
-import { type Target, targetsOf } from './targets.ts';
-import { usefulPairs } from './useful-pairs.ts';
+import { type Averaged, type Target, targetsOf } from './targets.ts';
 
 /** Columns for the set's rows, in their order. */
 export type TrainingColumns = [name: string, values: Float64Array][];
 
+/** What a fit settled on. Other rows get the same columns from it, with none of that fit's means. */
+export interface Choices {
+  subjects: Subject[];
+  averaged: Averaged[];
+}
+
+type Fitted = Statistics & { columns: TrainingColumns };
+
 const FOLDS = 10;
 const MOST_STRETCHES = 50;
 const FEWEST_IN_STRETCH = 50;
-const LEVEL_LIMITS = { fewestRows: 1, mostCells: 200_000 };
 const PAIR_LIMITS = { fewestRows: 1, mostCells: 50_000 };
-/** With a smaller share of rows whose level recurs, a column is an identifier. */
-const LEAST_RECURRING = 0.05;
 
-export interface StatisticsPlan {
-  /** The categories that get statistics of their own. */
-  singles: string[];
-  /** The others, which may be in pairs. */
-  partners: string[];
-  mostPairs: number;
-  /** Whether two of `partners` may pair. */
-  anyPair: boolean;
+/** What all the statistics of one set share. */
+interface Basis {
+  levels: FittedLevels;
+  targets: Target[];
+  folds: CrossFolds;
+  /** Whether a row is kept from more than itself: from its group, or from its own time and later. */
+  isClustered: boolean;
 }
 
-export function fitStatistics(set: TrainingSet, plan: StatisticsPlan): Statistics & { columns: TrainingColumns } {
-  const { table, rows } = set;
-  const targets = targetsOf(set);
-  const candidates = [...plan.singles, ...(plan.mostPairs > 0 ? plan.partners : [])].flatMap((name) => {
-    const category = fitCategory(name, table, rows, LEVEL_LIMITS);
-    const cells = levelCells(category, table, rows);
-    const recurring = cellSizes(cells).reduce((sum, size) => (size > 1 ? sum + size : sum), 0);
-    return recurring < LEAST_RECURRING * rows.length
-      ? []
-      : [{ category, cells, isSingle: plan.singles.includes(name) }];
-  });
-  const isWanted = (a: number, b: number): boolean => plan.anyPair || candidates[a].isSingle || candidates[b].isSingle;
-  const allCells = candidates.map(({ cells }) => cells);
-  const pairs = usefulPairs(allCells, targets, plan.mostPairs, isWanted).map((pair) => pair.map((i) => candidates[i]));
-  const used = candidates.filter((candidate) => candidate.isSingle || pairs.some((pair) => pair.includes(candidate)));
-  const categories = used.map(({ category }) => category);
-  const levels = used.map(({ cells }) => cells);
-  const subjects = [
-    ...[...used.keys()].filter((place) => used[place].isSingle),
-    ...pairs.map(([a, b]) => fitPair([used.indexOf(a), used.indexOf(b)], levels, PAIR_LIMITS)),
-  ];
-
-  const folds = crossFolds(
-    set,
-    set.time ? Math.max(2, Math.min(MOST_STRETCHES, Math.floor(rows.length / FEWEST_IN_STRETCH))) : FOLDS,
-  );
+function basisOf(set: TrainingSet, averaged?: Averaged[]): Basis {
+  const stretches = Math.max(2, Math.min(MOST_STRETCHES, Math.floor(set.rows.length / FEWEST_IN_STRETCH)));
+  const folds = crossFolds(set, set.time ? stretches : FOLDS);
+  const targets = targetsOf(set, averaged);
   if (folds.isOrdered) for (const target of targets) centreEach(folds, target);
+  return { levels: new FittedLevels(set), targets, folds, isClustered: (set.group ?? set.time) !== undefined };
+}
+
+export function fitStatistics(set: TrainingSet, plan: StatisticsPlan): Fitted & { choices: Choices } {
+  const basis = basisOf(set);
+  const { levels, targets, folds, isClustered } = basis;
+  const subjects = chooseSubjects(plan, levels, targets, isClustered ? folds : undefined);
+  const averaged = targets.map(({ ofClass, prior }) => ({ ofClass, prior }));
+  return { ...statisticsOf(basis, subjects), choices: { subjects, averaged } };
+}
+
+/** The columns that another fit chose, cross-fitted on this set's own rows. */
+export function columnsLike(set: TrainingSet, { subjects, averaged }: Choices): TrainingColumns {
+  return statisticsOf(basisOf(set, averaged), subjects).columns;
+}
+
+function statisticsOf({ levels, targets, folds, isClustered }: Basis, subjects: Subject[]): Fitted {
+  const names = [...new Set(subjects.flat())];
+  const levelCells = names.map((name) => levels.of(name).cells);
   const columns: TrainingColumns = [];
-  const statistics = subjects.map((of): Statistic => {
-    const cells = cellsOf(of, levels);
-    const subject = sourcesOf(of, categories)
-      .map((name) => (/[,"]/.test(name) ? JSON.stringify(name) : name))
-      .join(', ');
-    const sizes = cellSizes(cells);
-    const count = set.time ? undefined : { column: `$count(${subject})`, values: pack(sizes) };
-    if (count) columns.push([count.column, set.group ? countsAcross(folds, cells) : othersInCell(cells, sizes)]);
+  const statistics = subjects.map((subject): Statistic => {
+    const [first, second] = subject.map((name) => names.indexOf(name));
+    const of = subject.length === 1 ? first : fitPair([first, second], levelCells, PAIR_LIMITS);
+    const saved = cellsOf(of, levelCells);
+    // That a cell is common enough to be saved would tell a row how large its group is, or that its level will recur.
+    const cells = isClustered && saved.cells.some((cell) => cell < 0) ? levels.everyCell(subject) : saved;
+    const title = subject.map((name) => (/[,"]/.test(name) ? JSON.stringify(name) : name)).join(', ');
+    const sizes = cellSizes(saved);
+    const count = folds.isOrdered ? undefined : { column: `$count(${title})`, values: pack(sizes) };
+    if (count) columns.push([count.column, isClustered ? countsAcross(folds, cells) : othersInCell(saved, sizes)]);
     const means = targets.map((target) => {
-      const { mean, values } = fitMean(`$mean(${subject})${target.suffix}`, folds, cells, target);
-      columns.push([mean.column, values]);
-      return mean;
+      const { ofClass, prior, unit } = target;
+      const column = `$mean(${title})${ofClass === undefined ? '' : `[${ofClass}]`}`;
+      const whole = new Tally(saved, target).add(allRows(saved.cells.length));
+      const smoothing = whole.smoothing();
+      columns.push([column, meansAcross(folds, cells, target, smoothing)]);
+      const byCell = new Float32Array(saved.count).map((_, cell) => whole.meanOf(cell, smoothing));
+      return { column, prior, unit, values: pack(byCell) };
     });
     return { of, ...(count && { count }), means };
   });
-  return { categories, statistics, columns };
+  return { categories: names.map((name) => levels.of(name).category), statistics, columns };
 }
 
 /** Measures each row from the mean of its own stretch of time, so that a bad month does not count against a level. */
@@ -93,25 +100,16 @@ function othersInCell({ cells }: Cells, sizes: Uint32Array): Float64Array {
 /** Counts among the other folds, scaled up to all rows. */
 function countsAcross(folds: CrossFolds, cells: Cells): Float64Array {
   const ones = new Float64Array(cells.cells.length).fill(1);
-  const tally = new Tally(cells, { suffix: '', prior: 0, unit: 1, values: ones, weights: ones });
+  const tally = new Tally(cells, { values: ones, weights: ones });
   return crossFitted(folds, cells, tally, (cell, fold) =>
     cell < 0 ? 0 : (tally.weights[cell] * ones.length) / (ones.length - fold.length || 1),
   );
 }
 
-function fitMean(
-  column: string,
-  folds: CrossFolds,
-  cells: Cells,
-  target: Target,
-): { mean: Mean; values: Float64Array } {
+function meansAcross(folds: CrossFolds, cells: Cells, target: Target, smoothing: number): Float64Array {
   const { prior, unit } = target;
-  const whole = new Tally(cells, target).add(allRows(cells.cells.length));
-  const smoothing = whole.smoothing();
-  const byCell = new Float32Array(cells.count).map((_, cell) => whole.meanOf(cell, smoothing));
   const tally = new Tally(cells, target);
-  const values = crossFitted(folds, cells, tally, (cell) => prior + unit * Math.fround(tally.meanOf(cell, smoothing)));
-  return { mean: { column, prior, unit, values: pack(byCell) }, values };
+  return crossFitted(folds, cells, tally, (cell) => prior + unit * Math.fround(tally.meanOf(cell, smoothing)));
 }
 
 /** Each row's value, read while the tally, which comes empty, holds just the rows that the row may see. */

@@ -4,10 +4,13 @@ import type { TrainingSet } from '../learner.ts';
 import { weightsOf } from '../score-loss.ts';
 
 /** Something to average by level: a value, or whether a row is of one class. */
-export interface Target {
-  /** Tells its columns from those of the other classes. */
-  suffix: string;
+export interface Averaged {
+  /** With more than two classes. */
+  ofClass?: number;
   prior: number;
+}
+
+export interface Target extends Averaged {
   unit: number;
   /** For each of the set's rows: its distance from `prior`, in `unit`s. */
   values: Float64Array;
@@ -19,20 +22,23 @@ const SAMPLE_ROWS = 20_000;
 /** The share of the values at each end that is pulled in, so that one wild label spoils no statistic. */
 const TAIL = 0.001;
 
-export function targetsOf(set: TrainingSet): Target[] {
+/** `like` are those of another set, whose classes and priors then stand. */
+export function targetsOf(set: TrainingSet, like?: Averaged[]): Target[] {
   const labels = gather(set.label, set.rows);
   const weights = weightsOf(set, set.rows);
-  if (set.classCount <= 2) return [standardized('', set.classCount === 0 ? winsorized(labels) : labels, weights)];
-  const sizes = new Float64Array(set.classCount);
+  const valuesOf = (ofClass?: number): Float64Array => {
+    if (ofClass !== undefined) return labels.map((label) => Number(label === ofClass));
+    return set.classCount === 0 ? winsorized(labels) : labels;
+  };
+  const wanted: Partial<Averaged>[] = like ?? (set.classCount > 2 ? commonestClasses(labels, set.classCount) : [{}]);
+  return wanted.map(({ ofClass, prior }) => ({ ofClass, ...standardized(valuesOf(ofClass), weights, prior) }));
+}
+
+function commonestClasses(labels: Float64Array, classCount: number): { ofClass: number }[] {
+  const sizes = new Float64Array(classCount);
   for (const label of labels) sizes[label]++;
-  const commonest = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a] || a - b).slice(0, MOST_CLASSES);
-  return commonest.map((own) =>
-    standardized(
-      `[${own}]`,
-      labels.map((label) => Number(label === own)),
-      weights,
-    ),
-  );
+  const commonest = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a] || a - b);
+  return commonest.slice(0, MOST_CLASSES).map((ofClass) => ({ ofClass }));
 }
 
 function winsorized(values: Float64Array): Float64Array {
@@ -42,8 +48,8 @@ function winsorized(values: Float64Array): Float64Array {
   return least < most ? values.map((value) => Math.max(least, Math.min(value, most))) : values;
 }
 
-function standardized(suffix: string, values: Float64Array, weights: Float64Array): Target {
-  const prior = values.reduce((sum, value, i) => sum + (weights[i] / values.length) * value, 0);
+function standardized(values: Float64Array, weights: Float64Array, stated?: number): Target {
+  const prior = stated ?? values.reduce((sum, value, i) => sum + (weights[i] / values.length) * value, 0);
   const unit = values.reduce((most, value) => Math.max(most, Math.abs(value - prior)), 0) || 1;
-  return { suffix, prior, unit, values: values.map((value) => (value - prior) / unit), weights };
+  return { prior, unit, values: values.map((value) => (value - prior) / unit), weights };
 }

@@ -1,6 +1,7 @@
 import { sampleRows } from '../../core/random.ts';
 import { allRows, gather } from '../../core/table.ts';
 import { type Cells, canPair, cellSizes, everyPair } from '../../features/pairs.ts';
+import type { CrossFolds } from './cross-folds.ts';
 import { Tally } from './tally.ts';
 import type { Target } from './targets.ts';
 
@@ -12,12 +13,18 @@ const LEAST_EVIDENCE = 2.5;
 /** A pair with hardly more cells than one of its categories has levels is that category over again. */
 const LEAST_GROWTH = 1.05;
 
+interface PairOptions {
+  isWanted?(first: number, second: number): boolean;
+  /** Where the rows of a group or of a time agree anyway: the folds that keep such rows together. */
+  clusters?: CrossFolds;
+}
+
 /** The pairs, best first, whose rows' labels agree beyond what each of the two categories says alone. */
 export function usefulPairs(
   allCategories: Cells[],
   targets: Target[],
   most: number,
-  isWanted: (first: number, second: number) => boolean = () => true,
+  { isWanted = () => true, clusters }: PairOptions = {},
 ): [number, number][] {
   if (most === 0) return [];
   const sample = sampleRows(targets[0].values.length, SAMPLE_ROWS);
@@ -25,6 +32,7 @@ export function usefulPairs(
   const sampled = targets
     .slice(0, 3)
     .map((target) => ({ ...target, values: gather(target.values, sample), weights: gather(target.weights, sample) }));
+  const folds = clusters && foldsOf(clusters, targets[0].values.length, sample);
   const used = categories.map((category) => cellSizes(category).filter((size) => size > 0).length);
   const tried = [...categories.keys()].sort((a, b) => used[b] - used[a] || a - b).slice(0, MOST_CATEGORIES);
   const found = tried.flatMap((first, i) =>
@@ -33,7 +41,10 @@ export function usefulPairs(
       if (!isWanted(first, second) || !canPair(both[0], both[1])) return [];
       const pair = everyPair(both[0], both[1]);
       if (pair.count < LEAST_GROWTH * used[first]) return [];
-      const evidence = Math.max(...sampled.map((target) => agreement(pair, both.reduce(residualOf, target))));
+      const residuals = sampled.map((target) => both.reduce(residualOf, target));
+      const evidence = Math.max(
+        ...residuals.map((own) => (folds ? agreementAcross(folds, pair, own) : agreement(pair, own))),
+      );
       return evidence >= LEAST_EVIDENCE ? [{ of: [first, second] as [number, number], evidence }] : [];
     }),
   );
@@ -43,11 +54,25 @@ export function usefulPairs(
     .map(({ of }) => of);
 }
 
+function foldsOf({ places }: CrossFolds, length: number, sample: Uint32Array): Cells {
+  const cells = new Int32Array(length);
+  for (const [fold, own] of places.entries()) for (let i = 0; i < own.length; i++) cells[own[i]] = fold;
+  return { cells: gather(cells, sample), count: places.length };
+}
+
 /** What is left of a target once a category's means are taken out. */
 function residualOf(target: Target, category: Cells): Target {
   const tally = new Tally(category, target).add(allRows(category.cells.length));
   const smoothing = tally.smoothing();
   return { ...target, values: target.values.map((value, i) => value - tally.meanOf(category.cells[i], smoothing)) };
+}
+
+/** The same as `agreement`, with a cell's rows in one fold taken as a single row. */
+function agreementAcross(folds: Cells, pair: Cells, target: Target): number {
+  const merged = everyPair(pair, folds);
+  const { sums } = new Tally(merged, target).add(allRows(pair.cells.length));
+  const cells = new Int32Array(merged.keys.map((key) => Math.floor(key / folds.count)));
+  return agreement({ cells, count: pair.count }, { ...target, values: sums, weights: sums.map(() => 1) });
 }
 
 /** The sum of the products of residuals that share a cell, over its standard error if they were independent. */

@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import { sum } from '../../core/numbers.ts';
 import type { Feature } from '../../core/table.ts';
-import type { FittedEncoding } from '../../model/encoding.ts';
 import type { Model } from '../../model/model.ts';
 import { objectiveOf } from '../../model/objective.ts';
 import { outputWidth } from '../../model/output.ts';
 import type { Fit, Learner, Params, ProblemSize, TrainingSet } from '../learner.ts';
-import { logLabelOf } from './log-label.ts';
-import { type EncodingOptions, fitEncoding } from './stage.ts';
+import { type LogScale, logLabelOf } from './log-label.ts';
+import { type Encoder, type EncodingOptions, fitEncoding } from './stage.ts';
 import { MOST_CLASSES } from './targets.ts';
 import { CHARACTER_BUDGET } from './text-scores.ts';
 
@@ -32,7 +31,8 @@ export interface Prepared {
   /** What the bare learner learns from. */
   set: TrainingSet;
   /** What other rows go through before the bare learner's model reads them, if anything. */
-  encoding?: FittedEncoding;
+  encoder?: Encoder;
+  logScale?: LogScale;
   /** The bare learner's share of a candidate's parameters. */
   own(params: Params): Params;
   /** Turns the bare learner's fit into one that reads the user's table and predicts the label. */
@@ -80,7 +80,8 @@ export function staged<Own>(learner: Learner<Own, Model>, maxLevels?: number): S
 function prepared(given: TrainingSet, logLabel: boolean, options: EncodingOptions | undefined): Omit<Prepared, 'own'> {
   const logged = logLabel ? logLabelOf(given) : undefined;
   const plain = logged?.set ?? given;
-  const { set = plain, encoding } = (options && fitEncoding(plain, options)) ?? {};
+  const fitted = options && fitEncoding(plain, options);
+  const { set = plain, encoding } = fitted ?? {};
   const encoded = (model: Model): Model =>
     encoding ? { kind: 'encoded', objective: objectiveOf(model), encoding, model } : model;
   const complete = (fit: Fit<Model>): Fit<Model> => {
@@ -89,7 +90,8 @@ function prepared(given: TrainingSet, logLabel: boolean, options: EncodingOption
     const { around, ...restored } = logged.restore(fit, set);
     return { ...restored, candidate: fit.candidate, model: around(encoded(fit.model)) };
   };
-  return { set, encoding, complete };
+  const encoder = fitted && { encoding: fitted.encoding, choices: fitted.choices };
+  return { set, encoder, logScale: logged?.scale, complete };
 }
 
 interface StageCost {

@@ -1,9 +1,11 @@
 // What stands between a table and a bare learner is fitted once, on the sample, and serves every part.
 import { allRows, type Feature } from '../../core/table.ts';
-import { applyEncoding, type FittedEncoding } from '../../model/encoding.ts';
+import { applyEncoding } from '../../model/encoding.ts';
 import type { LogLabelModel } from '../../model/log-label.ts';
 import type { Model } from '../../model/model.ts';
 import { type Objective, objectiveOf } from '../../model/objective.ts';
+import { type LogScale, logsOf } from '../encoding/log-label.ts';
+import { crossFittedTable, type Encoder } from '../encoding/stage.ts';
 import type { StagedLearner } from '../encoding/with-encoding.ts';
 import type { Params, TrainingSet } from '../learner.ts';
 
@@ -13,7 +15,8 @@ export interface Stage {
   objective: Objective;
   features: Feature[];
   terms?: string[][];
-  encoding?: FittedEncoding;
+  encoder?: Encoder;
+  logScale?: LogScale;
   logLabel?: Omit<LogLabelModel, 'model'>;
 }
 
@@ -24,47 +27,31 @@ export function stageOf(
   params: Params,
   model: Model,
 ): { stage: Stage; bare: Model } {
-  const { set, own, encoding } = learner.prepare(sample, params);
+  const { set, own, encoder, logScale } = learner.prepare(sample, params);
   const { model: unlogged, ...logLabel } = model.kind === 'log-label' ? model : { model };
   const bare = unlogged.kind === 'encoded' ? unlogged.model : unlogged;
-  const stage = {
-    params: own(params),
-    objective: objectiveOf(set),
-    features: set.features,
-    terms: set.terms,
-    encoding,
-  };
+  const { features, terms } = set;
+  const stage = { params: own(params), objective: objectiveOf(set), features, terms, encoder, logScale };
   return { stage: 'kind' in logLabel ? { ...stage, logLabel } : stage, bare };
 }
 
-export function withStage({ encoding, logLabel }: Stage, bare: Model): Model {
+export function withStage({ encoder, logLabel }: Stage, bare: Model): Model {
+  const encoding = encoder?.encoding;
   const model: Model = encoding ? { kind: 'encoded', objective: objectiveOf(bare), encoding, model: bare } : bare;
   return logLabel ? { ...logLabel, model } : model;
 }
 
-const sameColumns = (a: Feature[], b: Feature[]): boolean => JSON.stringify(a) === JSON.stringify(b);
-
 /**
- * A part as the bare learner reads it. Statistics must not have seen a row's label or its group's, so the sample, and
- * any part whose groups the sample may share, is cross-fitted on its own rows.
+ * A part as the bare learner reads it. The sample's statistics serve only rows that they can tell nothing of: not the
+ * sample itself, and no part that shares its groups or its stretch of time. Those are cross-fitted on their own rows.
  */
-export function throughStage(
-  learner: StagedLearner,
-  stage: Stage,
-  set: TrainingSet,
-  params: Params,
-  isSample: boolean,
-): TrainingSet {
-  const { objective, features, terms, encoding, logLabel } = stage;
-  const label = logLabel
-    ? set.label.map((value) => Math.log(Math.max(value + logLabel.shift, Number.MIN_VALUE)))
-    : set.label;
-  const bare = { ...set, label, objective, features, terms };
-  if (!encoding) return bare;
-  const own = isSample || set.group ? learner.prepare(set, params).set : undefined;
+export function throughStage(stage: Stage, set: TrainingSet, isSample: boolean): TrainingSet {
+  const { objective, features, terms, encoder, logScale } = stage;
+  const bare = { ...set, label: logScale ? logsOf(set, logScale) : set.label, objective, features, terms };
+  if (!encoder) return bare;
   const table =
-    own && sameColumns(own.features, features)
-      ? own.table
-      : applyEncoding(encoding, set.table, allRows(set.table.length));
+    isSample || set.group || set.time
+      ? crossFittedTable(bare, encoder)
+      : applyEncoding(encoder.encoding, set.table, allRows(set.table.length));
   return { ...bare, table };
 }

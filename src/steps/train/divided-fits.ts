@@ -186,7 +186,6 @@ export class DividedFits {
   }
 
   #bareSet(fit: Contender, stage: Stage, table: Table, part: number): TrainingSet {
-    const { plan, settings } = this.#about(fit);
-    return throughStage(learners[plan.algorithm], stage, this.#setOf(plan, table), settings, part === 0);
+    return throughStage(stage, this.#setOf(this.#about(fit).plan, table), part === 0);
   }
 }

@@ -87,6 +87,34 @@ it('finds the pair of categories that matters, and no other', () => {
   expect(fitEncoding(set, { maxLevels: 100 })).toBeUndefined();
 });
 
+it.each(['group', 'time'])('takes no pair for useful whose rows agree only within one %s', (order) => {
+  const unitOf = times(ROWS, (row) => Math.floor(row / 10));
+  const [a, b] = times(2, () => times(ROWS / 10, () => `level ${Math.floor(12 * uniform())}`));
+  const arrays = { a: unitOf.map((unit) => a[unit]), b: unitOf.map((unit) => b[unit]) };
+  const encodingOf = (effectOf) =>
+    fitEncoding(setOf(arrays, unitOf.map(effectOf), { [order]: Float64Array.from(unitOf) }), {
+      maxLevels: 99,
+      pairs: 1,
+    });
+  expect(encodingOf((unit) => effects[unit])).toBeUndefined();
+  expect(encodingOf((unit) => effects[12 * a[unit].slice(6) + Number(b[unit].slice(6))])).toBeDefined();
+});
+
+it('does not let slip which cells will be common enough to be saved', () => {
+  const CELLS = 240 * 240;
+  const cellOf = times(2 * CELLS, (row) => row % CELLS);
+  const byCell = times(CELLS, gaussian);
+  const arrays = { a: cellOf.map((cell) => `a${cell % 240}`), b: cellOf.map((cell) => `b${Math.floor(cell / 240)}`) };
+  const time = Float64Array.from(cellOf, (_, row) => Math.floor(row / CELLS));
+  const set = setOf(
+    arrays,
+    cellOf.map((cell) => byCell[cell]),
+    { time },
+  );
+  const means = numbersOf(columnsOf(set, { maxLevels: 254, pairs: 1 }), '$mean(a, b)');
+  expect(means.subarray(CELLS).filter((own) => own === means[0]).length).toBe(0);
+});
+
 it('learns nothing from held rows', () => {
   const set = setOf({ shop }, label, { heldEvery: 4, text: ['shop'] });
   const other = { ...set, label: set.label.map((own, row) => (row % 4 === 0 ? -own : own)) };

@@ -1,15 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { allRows, gather, takeRows } from '../../../src/core/table.ts';
-import { learners } from '../../../src/learn/learners.ts';
+import { allRows } from '../../../src/core/table.ts';
 import { dividedLearners } from '../../../src/learn/parts/divided-learners.ts';
-import { stageOf, throughStage, withStage } from '../../../src/learn/parts/stage.ts';
+import { withStage } from '../../../src/learn/parts/stage.ts';
 import { meanLoss } from '../../../src/metrics/row-losses.ts';
 import { openModel, predict } from '../../../src/model/model.ts';
-import { dealtTo } from '../../../src/parts/deal.ts';
 import { afterStorage, dice, floats, repeat, sigmoid } from '../../support/synthetic.ts';
 import { tableOf } from '../../support/tables.ts';
-
-const PARTS = 4;
+import { fit } from '../support.ts';
+import { dealt, PARTS } from './support.ts';
 
 /** Synthetic, with missing values, weights, a column far from zero, and levels that only some parts have. */
 function setOf({ rows = 4000, classCount = 0, seed = 1, levels = 12 }) {
@@ -36,27 +34,13 @@ function setOf({ rows = 4000, classCount = 0, seed = 1, levels = 12 }) {
   };
 }
 
-function fitWhole(algorithm, set, params) {
-  const [{ model }] = learners[algorithm].fit(set, [learners[algorithm].params.parse(params)]);
-  return model;
-}
+const fitWhole = (algorithm, set, params) => fit(algorithm, set, params).model;
 
 /** As a run does it, with everything that passes between steps turned to JSON and back. */
 async function fitInParts(algorithm, whole, params) {
-  const [staged, divided, settings] = [
-    learners[algorithm],
-    dividedLearners[algorithm],
-    learners[algorithm].params.parse(params),
-  ];
-  const parts = repeat(PARTS, (part) => {
-    const rows = dealtTo(part, PARTS, 0, whole.rows.length);
-    const [label, weight] = [whole.label, whole.weight].map((values) => gather(values, rows));
-    return { ...whole, table: takeRows(whole.table, rows), rows: allRows(rows.length), label, weight };
-  });
-  const sampleModel = fitWhole(algorithm, parts[0], params);
-  const { stage, bare } = afterStorage(stageOf(staged, parts[0], settings, sampleModel));
+  const divided = dividedLearners[algorithm];
+  const { parts, sampleModel, stage, bare, bareSet } = dealt(algorithm, whole, params);
   const problem = { params: stage.params, sizes: parts.map(({ rows }) => rows.length) };
-  const bareSet = (part) => throughStage(staged, stage, parts[part], settings, part === 0);
   let [next, rounds] = [divided.start(problem, bare), 0];
   for (; 'state' in next; rounds++) {
     const { state, parts: asked } = afterStorage(next);
