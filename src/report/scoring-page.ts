@@ -24,7 +24,7 @@ export function renderScoringPage(scoring: Scoring): string {
   const subtitle = `Scoring for ${pipeline}${version === undefined ? '' : ` with version ${version}`}, started on ${formatInstant(startedAt)}`;
   const scored = rows?.scored ?? 0;
   return renderWithin(1, (quota) =>
-    page(clip(file.name.slice(file.name.lastIndexOf('/') + 1), 200), subtitle, [
+    page(clip(titleOf(file), 200), subtitle, [
       { id: 'result', title: 'Result', body: result(scoring) },
       drift && scored > 0 && { id: 'predictions', title: 'Predictions', body: predictions(scoring, quota) },
       measured &&
@@ -33,6 +33,11 @@ export function renderScoringPage(scoring: Scoring): string {
       { id: 'files', title: 'Files', body: files(scoring) },
     ]),
   );
+}
+
+/** A folder's name ends in a slash, and a whole source has none. */
+function titleOf({ name, source, container }: Scoring['file']): string {
+  return name.split('/').findLast(Boolean) ?? source ?? container;
 }
 
 function result({ state, error, rows, rejects = [], warnings = [] }: Scoring): Content {
@@ -80,19 +85,31 @@ function metrics(measured: NonNullable<Scoring['measured']>, quota: Quota): Cont
 }
 
 function files({ id, pipeline, file, outputs, startedAt, finishedAt }: Scoring): Content {
-  const paths = [['Input', `${file.container}/${pipeline}/${file.name}`], ...Object.entries(outputs ?? {})];
+  const input = file.source
+    ? [code(file.name || '.'), ' in the source ', code(file.source)]
+    : code(`${file.container}/${pipeline}/${file.name}`);
+  const places: [role: string, place: Content][] = [
+    ['input', input],
+    ...Object.entries(outputs ?? {}).map(([role, path]): [string, Content] => [role, code(path)]),
+  ];
   return [
-    table(paths, [
-      { title: 'File', cell: ([role]) => role.toLowerCase() },
-      { title: 'Blob', kind: 'prose', cell: ([, path]) => code(path) },
+    table(places, [
+      { title: 'File', cell: ([role]) => role },
+      { title: 'Where', kind: 'prose', cell: ([, place]) => place },
     ]),
     note([
-      `The input is ${formatBytes(file.size)}, with ETag `,
-      code(file.etag),
+      'The input is ',
+      describeInput(file),
       '. This is scoring ',
       code(id),
       finishedAt && `, which took ${formatSeconds((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000)}`,
       '.',
     ]),
   ];
+}
+
+function describeInput({ size, etag, version, files }: Scoring['file']): Content {
+  if (version !== undefined) return `a Delta table at version ${version}`;
+  if (files !== undefined) return `${counted(files, 'file')}, ${formatBytes(size)}`;
+  return [`${formatBytes(size)}, with ETag `, code(etag)];
 }

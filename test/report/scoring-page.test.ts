@@ -46,3 +46,14 @@ test('stays small when hundreds of features with long names drift', () => {
   const document = render({ extraFeatures: 600, text: (name) => `${name}${'&'.repeat(500)}` });
   expect(document.getElementById('drift').textContent).toContain('601 of 602 features drifted');
 });
+
+test.each([
+  [{ container: 'work', name: 'uploads/1f/orders/', files: 3 }, 'orders', 'work/shop/uploads/1f/orders/', '3 files'],
+  [{ source: 'gold', name: 'sales/', version: 7 }, 'sales', 'sales/ in the source gold', 'a Delta table at version 7'],
+  [{ source: 'gold', name: '', files: 1 }, 'gold', '. in the source gold', '1 file, 999 B'],
+])('names a folder, a table or a source, and says where it lies: %j', (file, title, place, what) => {
+  const document = render({ file: { etag: 'digest', size: 999, ...file } });
+  expect(textsOf(document, 'h1')).toEqual([title]);
+  expect(textsOf(document, '#files td').slice(0, 2)).toEqual(['input', place]);
+  expect(document.getElementById('files').textContent).toContain(`The input is ${what}`);
+});
