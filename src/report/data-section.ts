@@ -4,7 +4,7 @@ import type { Version, VersionDetails } from '../documents/version.ts';
 import type { ColumnProfile, DataProfile, Distribution, TargetProfile } from '../profile/profile.ts';
 import type { WordSummary } from '../profile/words.ts';
 import { card, figure } from './chart.ts';
-import { describeTails, histogramPlot, levelsPlot } from './distribution-chart.ts';
+import { describeTails, histogramPlot, levelsPlot, wordsPlot } from './distribution-chart.ts';
 import { NONE } from './format.ts';
 import { type Content, code, counters, grid, type Html, html, leftOut, note, table, tag } from './html.ts';
 import { bar, sparkBars } from './marks.ts';
@@ -57,9 +57,9 @@ function rowAccount(version: Version, { rules, rejects }: VersionDetails, quota:
 }
 
 function exampleTable({ columns, examples }: DataProfile, most: number): Content {
-  const show = (cell: string | number | null, { kind }: ColumnProfile): string => {
+  const show = (cell: string | number | null, { kind, words }: ColumnProfile): string => {
     if (cell === null) return NONE;
-    if (typeof cell === 'string') return clip(cell, 40);
+    if (typeof cell === 'string') return words ? cell : clip(cell, 40);
     return kind === 'timestamp' ? formatWallTime(cell) : formatNumber(cell, 8);
   };
   return [
@@ -67,7 +67,7 @@ function exampleTable({ columns, examples }: DataProfile, most: number): Content
       examples,
       columns.slice(0, most).map((column, i) => ({
         title: clip(column.name, 40),
-        kind: column.kind === 'number' ? 'figure' : undefined,
+        kind: column.words ? 'prose' : column.kind === 'number' ? 'figure' : undefined,
         cell: (row) => show(row[i], column),
       })),
     ),
@@ -75,20 +75,24 @@ function exampleTable({ columns, examples }: DataProfile, most: number): Content
   ];
 }
 
-/** A chart for each of the features most related to a label, and a table row for every other column. */
+/** A chart for each text and for the features most related to a label, and a table row for every other column. */
 function columnOverview({ columns, targets, rows }: DataProfile, trainingRows: number, quota: Quota): Content {
   const related = new Set(targets.flatMap(({ relations }) => relations.map(({ feature }) => feature)));
-  const charted = columns.filter(({ name }) => related.has(name)).slice(0, quota(18));
+  const charted = columns.filter(({ name, words }) => related.has(name) || words?.top.length).slice(0, quota(18));
   const missingOf = ({ missing }: ColumnProfile): string => (missing ? formatShare(missing / rows) : 'none');
   const others = columns.filter((column) => !charted.includes(column));
   return [
     note(`As they are in ${rows < trainingRows ? 'a sample of' : 'the'} ${counted(rows, 'training row')}.`),
     grid(
-      charted.map((column) =>
-        distributionFigure(clip(column.name), column.name, column, `A ${column.kind}, ${missingOf(column)} missing. `),
-      ),
+      charted.map((column) => {
+        const { name, kind, words } = column;
+        const lead = `A ${kind}, ${missingOf(column)} missing. `;
+        return words
+          ? figure({ title: clip(name), plot: wordsPlot(words), caption: [lead, describeWords(words)] })
+          : distributionFigure(clip(name), name, column, lead);
+      }),
     ),
-    others.length > 0 && html`<h4>Other columns</h4>`,
+    charted.length > 0 && others.length > 0 && html`<h4>Other columns</h4>`,
     table(
       others,
       [
@@ -142,14 +146,17 @@ function labelOverview(target: TargetProfile, { rows, sampled, columns }: DataPr
   const features = columns.filter(({ feature }) => feature).length;
   return [
     html`<h3>The label: ${target.name}</h3>`,
-    note([
-      `How it varies with ${relations.length < features ? `the ${relations.length} most related features` : 'each feature'}`,
-      sampled < rows ? `, in a sample of ${counted(sampled, 'training row')}, strongest first.` : ', strongest first.',
-      target.numbers && ' Orange is the mean.',
-      relations.some(({ points }) => points) && ' Dots are a smaller sample, without far outliers.',
-      relations.some(({ groups }) => groups[0].box) &&
-        ' A box holds the middle half of the rows and its whiskers 90%; the tick is the median.',
-    ]),
+    relations.length > 0 &&
+      note([
+        `How it varies with ${relations.length < features ? `the most related ${counted(relations.length, 'feature')}` : 'each feature'}`,
+        sampled < rows
+          ? `, in a sample of ${counted(sampled, 'training row')}, strongest first.`
+          : ', strongest first.',
+        target.numbers && ' Orange is the mean.',
+        relations.some(({ points }) => points) && ' Dots are a smaller sample, without far outliers.',
+        relations.some(({ groups }) => groups[0].box) &&
+          ' A box holds the middle half of the rows and its whiskers 90%; the tick is the median.',
+      ]),
     grid([
       distributionFigure(`Distribution of ${target.name}`, target.name, target),
       relations.map((relation) => relationFigure(target, relation)),

@@ -4,7 +4,8 @@ import { sum } from '../core/numbers.ts';
 import { counted, formatCount } from '../core/text.ts';
 import type { Histogram } from '../profile/histogram.ts';
 import type { LevelSummary } from '../profile/profile.ts';
-import { axis, namedRows, rowsAxis } from './chart.ts';
+import type { WordSummary } from '../profile/words.ts';
+import { axis, namedRows, rowsAxis, shareAxis } from './chart.ts';
 import { MAIN } from './style.ts';
 
 export function histogramPlot({ start, step, counts, whole }: Histogram, name: string): Plot.PlotOptions {
@@ -41,5 +42,13 @@ export function levelsPlot({ distinct, top, other }: LevelSummary): Plot.PlotOpt
       Plot.barX(bars, { ...place, fill: MAIN, title: ({ level, count }) => `${level}: ${counted(count, 'row')}` }),
       Plot.text(bars, { ...place, text: ({ count }) => formatShare(count / rows), textAnchor: 'start', dx: 4 }),
     ],
+  };
+}
+
+export function wordsPlot({ top }: WordSummary): Plot.PlotOptions {
+  return {
+    ...namedRows(top.map(({ word }) => word)),
+    x: shareAxis('Texts that hold the word', { grid: true, ticks: 4 }),
+    marks: [Plot.barX(top, { x: 'share', y: (_: unknown, i: number) => i, fill: MAIN })],
   };
 }

@@ -21,7 +21,7 @@ export function driftSection(features: Drift[], scored: number, quota: Quota): C
     note(
       small
         ? `With fewer than ${FEWEST_FOR_SPREAD} rows, PSI is mostly noise, and only missing, unseen and out-of-range values are judged.`
-        : 'PSI, the population stability index, is 0 for the same distribution. A change counts as drift when it is both large (PSI above 0.1, or 5 points more missing, unseen or out of range) and beyond chance.',
+        : 'PSI, the population stability index, is 0 for the same distribution. A change counts as drift when it is both beyond chance and large: a PSI of 0.1 more than chance gives, or 5 points more missing, unseen or out of range.',
     ),
     table(
       ranked,
@@ -31,7 +31,7 @@ export function driftSection(features: Drift[], scored: number, quota: Quota): C
         { title: 'PSI', kind: 'figure', cell: ({ psi }) => formatIndex(psi) },
         { title: 'Missing', kind: 'figure', cell: ({ missing }) => formatShare(missing) },
         { title: 'Missing in training', kind: 'figure', cell: ({ expectedMissing }) => formatShare(expectedMissing) },
-        { title: 'Unseen levels', kind: 'figure', cell: ({ unseen }) => formatShare(unseen) },
+        { title: 'Unseen levels or words', kind: 'figure', cell: ({ unseen }) => formatShare(unseen) },
         { title: 'Out of range', kind: 'figure', cell: ({ outside }) => formatShare(outside) },
       ],
       quota(1000),
@@ -62,6 +62,6 @@ export function driftFigure({ name, bins, psi, drifted, warning }: Drift, then: 
         Plot.barX(bins, { x: 'actual', y, title, fill: now, insetTop: half }),
       ],
     },
-    caption: warning ? clip(warning, 600) : `PSI ${formatIndex(psi)}.`,
+    caption: warning ? clip(warning, 600) : `No drift was found (PSI ${formatIndex(psi)}).`,
   });
 }

@@ -5,13 +5,14 @@ import type { MetricName, Params } from '../spec/target.ts';
 /** Stands for a figure that is undefined. */
 export const NONE = '–';
 
-/** Metrics near 1 get four decimals each, so that a column of them lines up. */
+/** Metrics keep their trailing zeros, so that a column of them lines up. */
 export function formatMetric(value: number | null | undefined): string {
   if (value === null || value === undefined) return NONE;
   // Only R² is negative, and the baseline's is a hair below 0.
   if (value < 0 && value > -10) return Number(value.toFixed(4)).toFixed(4);
   const size = Math.abs(value);
   if (size > 0 && size < 1e-9) return '≈ 0';
+  if (size >= 10 && size < 9999) return value.toPrecision(5);
   return size === 0 || (size >= 0.01 && size < 10) ? value.toFixed(4) : formatNumber(value, size < 1 ? 3 : 5);
 }
 

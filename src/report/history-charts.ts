@@ -11,7 +11,7 @@ import type { Html } from './html.ts';
 import { legend } from './marks.ts';
 import { GREY, SERIES_COLOURS, seriesColour } from './style.ts';
 
-const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
+const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const periods: [milliseconds: number, name: string][] = [
   [1, 'scoring'],
   [MINUTE, 'minute'],
@@ -44,7 +44,8 @@ export function timelineOf(monitoring: Monitoring): Timeline {
     (length >= DAY || last - first <= LONGEST_FINE_SPAN) &&
     new Set(times.map((time) => Math.floor(time / length))).size <= MOST_POINTS;
   const [length, period] = periods.find(isCoarseEnough) ?? periods[periods.length - 1];
-  const margin = Math.max(5 * SECOND, (last - first) / 30);
+  // An axis of seconds is labelled ":45", which reads as minutes.
+  const margin = Math.max(2 * MINUTE, (last - first) / 30);
   const inOrder = points.toSorted((a, b) => compareText(b.at, a.at));
   const coloured = [...new Set(inOrder.flatMap(({ version }) => version ?? []))].slice(0, SERIES_COLOURS);
   const coarse = coarsen(monitoring, length);

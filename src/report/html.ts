@@ -28,8 +28,8 @@ export function html(parts: TemplateStringsArray, ...contents: Content[]): Html 
 export interface TableColumn<Row> {
   title: Content;
   cell: (row: Row) => Content;
-  /** `figure` aligns right; `prose` is kept wide enough to read; `bar` takes the spare width. */
-  kind?: 'figure' | 'prose' | 'bar';
+  /** `figure` aligns right; `prose` is kept wide enough to read; `phrase` wraps between words; `bar` takes the spare width. */
+  kind?: 'figure' | 'prose' | 'phrase' | 'bar';
 }
 
 /** Scrolls sideways where the screen is narrow, and says so if it leaves rows out. Nothing, if there are no rows. */

@@ -96,15 +96,16 @@ function versionTable(versions: VersionBrief[], champion: number | null, anchor:
     [
       {
         title: 'Report',
+        kind: 'phrase',
         cell: ({ version }) => [
           anchor(`versions/${version}/report`, `Version ${version}`),
           ' ',
           version === champion && tag('champion', 'good'),
         ],
       },
-      { title: 'Best models, on test rows', cell: results },
+      { title: 'Best models, on test rows', kind: 'prose', cell: results },
       { title: 'Training rows', kind: 'figure', cell: ({ rows }) => formatCount(rows.train) },
-      { title: 'Trained', cell: ({ createdAt }) => formatInstant(createdAt) },
+      { title: 'Trained', kind: 'phrase', cell: ({ createdAt }) => formatInstant(createdAt) },
     ],
     most,
   );
@@ -122,6 +123,7 @@ function runTable(runs: RunStatus[], anchor: Anchor, most: number): Content {
     [
       {
         title: 'Started',
+        kind: 'phrase',
         cell: ({ run, startedAt }) => anchor(`runs/${encodeURIComponent(run)}`, formatInstant(startedAt)),
       },
       { title: 'State', cell: ({ state }) => stateTag(state) },
@@ -145,6 +147,7 @@ function scoringTable(scorings: Scoring[], anchor: Anchor, most: number): Conten
       },
       {
         title: 'State',
+        kind: 'phrase',
         cell: ({ state, warnings = [] }) => [
           stateTag(state),
           ' ',
@@ -154,7 +157,7 @@ function scoringTable(scorings: Scoring[], anchor: Anchor, most: number): Conten
       { title: 'Scored', kind: 'figure', cell: ({ rows }) => count(rows?.scored) },
       { title: 'Rejected', kind: 'figure', cell: ({ rows }) => count(rows?.rejected) },
       { title: 'Version', kind: 'figure', cell: ({ version }) => version ?? NONE },
-      { title: 'Started', cell: ({ startedAt }) => formatInstant(startedAt) },
+      { title: 'Started', kind: 'phrase', cell: ({ startedAt }) => formatInstant(startedAt) },
     ],
     most,
   );

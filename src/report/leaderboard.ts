@@ -1,13 +1,14 @@
-import { clip, formatNumber, formatShare } from '../core/figures.ts';
+import { clip, formatNumber } from '../core/figures.ts';
 import { counted, formatCount } from '../core/text.ts';
 import type { CandidateResult, ModelResult, TargetResult } from '../documents/version.ts';
 import { metricTitles } from '../metrics/metric-names.ts';
 import { higherIsBetter, type Metrics, shortfall } from '../metrics/metrics.ts';
 import type { MetricName } from '../spec/target.ts';
-import { formatMetric, formatParams, formatSeconds, metricHeading } from './format.ts';
+import { formatMetric, formatSeconds, metricHeading } from './format.ts';
 import { type Content, callout, folded, html, note, type TableColumn, table, tag } from './html.ts';
 import { bar, strip } from './marks.ts';
 import type { Quota } from './quota.ts';
+import { blendPercents } from './remarks.ts';
 
 export type NamedModel = ModelResult & { name: string };
 
@@ -54,7 +55,6 @@ export function leaderboard(result: TargetResult, quota: Quota): Content {
         kind: 'figure',
         cell: ({ name, rowsLearned }) => name && (rowsLearned ? formatCount(rowsLearned) : 'all'),
       },
-      { title: 'Algorithm', cell: ({ algorithm }) => algorithm },
       { title: 'Fit', kind: 'figure', cell: ({ fitSeconds }) => fitSeconds !== undefined && formatSeconds(fitSeconds) },
     ]),
     note([
@@ -69,18 +69,19 @@ export function leaderboard(result: TargetResult, quota: Quota): Content {
 
 /** The shares of a target's blend, if it has one. */
 export function blendWeights({ models }: TargetResult, quota: Quota): Content {
-  return Object.entries(models).map(([name, { weights }]) => {
-    if (!weights) return undefined;
-    const members = Object.entries(weights).sort(([, a], [, b]) => b - a);
+  return Object.entries(models).map(([name, model]) => {
+    if (!model.weights) return undefined;
     return [
       html`<h4>What ${name} is made of</h4>`,
-      note('Its prediction is a weighted mean of these, with the weights of least loss on predictions out of fold.'),
+      note(
+        'Its prediction is a weighted mean of these models. The weights are those that did best in cross-validation.',
+      ),
       table(
-        members,
+        blendPercents(model),
         [
-          { title: 'Model', cell: ([member]) => member },
-          { title: 'Weight', kind: 'figure', cell: ([, weight]) => formatShare(weight) },
-          { title: '', kind: 'bar', cell: ([, weight]) => bar(weight) },
+          { title: 'Model', cell: (member) => member.name },
+          { title: 'Weight', kind: 'figure', cell: ({ percent }) => `${percent}%` },
+          { title: '', kind: 'bar', cell: ({ percent }) => bar(percent / 100) },
         ],
         quota(50),
       ),
@@ -96,7 +97,7 @@ export function crossValidation(result: TargetResult, quota: Quota): Content {
     cv.find((candidate) => JSON.stringify(candidate.params) === JSON.stringify(params));
   const chosen = models.flatMap((model) => {
     const candidate = chosenOf(model);
-    return candidate ? [{ ...candidate, name: model.name, weights: model.weights }] : [];
+    return candidate ? [{ ...candidate, name: model.name }] : [];
   });
   if (chosen.every(({ folds }) => folds.length === 0)) return undefined;
   const sweep = (model: NamedModel, rank: number): Content => {
@@ -123,20 +124,9 @@ export function crossValidation(result: TargetResult, quota: Quota): Content {
   return [
     html`<h4>Cross-validation</h4>`,
     note(
-      `Each fold is the ${metricTitles[metric]} on training rows that were left out of that fit. Where two models' dots overlap, the difference may be luck.`,
+      `Each fold gives the ${metricTitles[metric]} on training rows that were left out of that fit. Grey dots are folds, and the large one is their mean. Where two models' dots overlap, the difference may be luck.`,
     ),
-    table(
-      chosen,
-      [
-        { title: 'Model', cell: ({ name }) => name },
-        ...foldColumns(chosen, metric),
-        {
-          title: 'Parameters',
-          cell: ({ params, weights }) => (weights ? 'weights from the other folds' : formatParams(params)),
-        },
-      ],
-      quota(100),
-    ),
+    table(chosen, [{ title: 'Model', cell: ({ name }) => name }, ...foldColumns(chosen, metric)], quota(100)),
     models
       .filter(({ cv }) => cv.length > 1)
       .slice(0, quota(20))

@@ -1,10 +1,13 @@
 import * as Plot from '@observablehq/plot';
+import { clip } from '../core/figures.ts';
+import { counted } from '../core/text.ts';
 import type { ModelDetails, TargetDetails, TargetResult, VersionDetails } from '../documents/version.ts';
 import type { LearningCurve } from '../learn/learner.ts';
 import { axis, figure } from './chart.ts';
 import { classificationFigures } from './classification-charts.ts';
-import { type Content, grid, type Html, html } from './html.ts';
-import { blendWeights, crossValidation, leaderboard, rankModels } from './leaderboard.ts';
+import { formatParams } from './format.ts';
+import { type Content, code, folded, grid, type Html, html, note, table } from './html.ts';
+import { blendWeights, crossValidation, leaderboard, type NamedModel, rankModels } from './leaderboard.ts';
 import { legend } from './marks.ts';
 import type { Quota } from './quota.ts';
 import { actualAgainstPredicted, regressionFigures } from './regression-charts.ts';
@@ -23,14 +26,39 @@ export function modelsOfTarget(name: string, result: TargetResult, { targets }: 
   return [
     html`<h3>Leaderboard for ${name}</h3>`,
     leaderboard(result, quota),
+    descriptionTable(result, targets[name], quota(100)),
     blendWeights(result, quota),
     crossValidation(result, quota),
-    html`<h4>On the test rows</h4>`,
+    html`<h4>Charts</h4>`,
+    note(['These are of the test rows', curves.length > 0 && ', except for learning curves', '.']),
     grid([
       ...testFigures(models, result, quota),
       curves.slice(0, quota(3)).map(({ name, curve }) => learningFigure(name, curve)),
     ]),
   ];
+}
+
+function descriptionTable(result: TargetResult, details: TargetDetails, most: number): Content {
+  const summaries = new Map(detailedModels(result, details).map(({ name, summary }) => [name, summary]));
+  const describe = ({ name, algorithm, params, weights }: NamedModel): Content => {
+    if (weights) return `A weighted mean of ${counted(Object.keys(weights).length, 'model')}.`;
+    return [
+      clip(summaries.get(name) ?? '', 400),
+      html`<div class="note">${code(algorithm)} with ${formatParams(params)}</div>`,
+    ];
+  };
+  return folded(
+    'What each model is',
+    table(
+      rankModels(result),
+      [
+        { title: 'Model', cell: ({ name }) => name },
+        { title: 'What it is', kind: 'prose', cell: describe },
+      ],
+      most,
+    ),
+    true,
+  );
 }
 
 function testFigures(models: DetailedModel[], { classes }: TargetResult, quota: Quota): Content[] {

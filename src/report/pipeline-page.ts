@@ -71,7 +71,7 @@ function performanceSection(monitoring: Monitoring, timeline: Timeline, anchor: 
   return [
     warnings.map((warning) => callout('warn', 'Performance has fallen.', warning)),
     note(
-      'How predictions fared against their labels, by when they were scored, in UTC. Grey lines mark changes of champion.',
+      'How predictions fared against their labels, by when they were scored, in UTC. An upright grey line marks a change of champion.',
     ),
     grid(figures),
     leftOut(series.length - quota(24), 'more targets'),
@@ -89,6 +89,7 @@ function versionTable(monitoring: Monitoring, anchor: Anchor, most: number): Con
     [
       {
         title: 'Version',
+        kind: 'phrase',
         cell: ({ version }) => [
           anchor(`versions/${version}/report`, version),
           ' ',
@@ -131,7 +132,7 @@ function labellingTable(labellings: Labelling[], anchor: Anchor): Content {
     { title: 'File', kind: 'prose', cell: ({ id, file }) => anchor(`labellings/${id}`, clip(file.name, 200)) },
     { title: 'State', cell: ({ state }) => stateTag(state) },
     { title: 'Outcome', kind: 'prose', cell: outcome },
-    { title: 'Sent', cell: ({ sentAt }) => formatInstant(sentAt) },
+    { title: 'Sent', kind: 'phrase', cell: ({ sentAt }) => formatInstant(sentAt) },
   ]);
 }
 
@@ -147,7 +148,7 @@ function championTable({ history }: Monitoring, anchor: Anchor, most: number): C
           action === 'rollback' && tag('rollback', 'warn'),
         ],
       },
-      { title: 'From', cell: ({ at }) => formatInstant(at) },
+      { title: 'From', kind: 'phrase', cell: ({ at }) => formatInstant(at) },
       { title: 'By', cell: ({ by, who }) => (by === 'gate' ? 'the gate' : clip(who ?? 'request', 40)) },
       { title: 'Why', kind: 'prose', cell: ({ reason }) => clip(reason, 400) },
     ],

@@ -1,20 +1,32 @@
 // Sentences about a version that its page and the terminal share.
 import { formatNumber, formatShare, formatWallTime } from '../core/figures.ts';
+import { sum } from '../core/numbers.ts';
 import { counted, formatCount } from '../core/text.ts';
 import type { TableVersion } from '../documents/data-file.ts';
 import type { ModelResult, TargetResult, Version } from '../documents/version.ts';
 import { shortfall } from '../metrics/metrics.ts';
 
-export function blendShares({ weights = {} }: ModelResult): string {
-  const heaviestFirst = Object.entries(weights).sort(([, a], [, b]) => b - a);
-  return heaviestFirst.map(([name, weight]) => `${Math.round(100 * weight)}% ${name}`).join(', ');
+/** A blend's members, heaviest first. The largest remainders are rounded up, so that the percentages add up to 100. */
+export function blendPercents({ weights = {} }: ModelResult): { name: string; percent: number }[] {
+  const members = Object.entries(weights)
+    .sort(([, a], [, b]) => b - a)
+    .map(([name, weight]) => ({ name, percent: Math.floor(100 * weight), remainder: (100 * weight) % 1 }));
+  const spare = 100 - sum(members, ({ percent }) => percent);
+  for (const member of members.toSorted((a, b) => b.remainder - a.remainder).slice(0, spare)) member.percent++;
+  return members;
+}
+
+export function blendShares(blend: ModelResult): string {
+  return blendPercents(blend)
+    .map(({ name, percent }) => `${percent}% ${name}`)
+    .join(', ');
 }
 
 function passedOverBlend({ metric, best, models }: TargetResult): string[] {
   const chosen = models[best].cvMean;
   return Object.entries(models).flatMap(([name, { weights, cvMean }]) =>
     weights && name !== best && cvMean !== null && chosen !== null && shortfall(metric, cvMean, chosen) < 0
-      ? `${name} leads in cross-validation by no more than noise, so the simpler ${best} is kept.`
+      ? `In cross-validation ${name} leads by no more than noise, so the simpler ${best} is kept.`
       : [],
   );
 }

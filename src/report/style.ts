@@ -27,13 +27,16 @@ details { margin: 10px 0; }
 .card { margin: 0; padding: 12px; min-width: 0; }
 .card h3 { margin: 0; }
 .card .note { margin: 4px 0 0; }
-.card .scroll { border: 0; }
+.card .scroll { border: 0; border-radius: 0; }
 .headline { margin: 2px 0; font-size: 26px; font-weight: 650; }
 figcaption { font-weight: 600; line-height: 1.3; }
 .chart { display: block; width: 100%; max-width: 460px; height: auto; margin: 6px auto 0; overflow: visible; }
 .chart text { white-space: pre; }
 pre { margin: 8px 0; padding: 12px; overflow-x: auto; }
 .scroll { margin: 8px 0; overflow-x: auto; }
+/* A shadow shows that there is more to the right. The cover above it scrolls along, and hides it at the end. */
+.scroll, pre { background: linear-gradient(to left, var(--card) 50%, transparent) right / 40px 100% no-repeat local,
+  linear-gradient(to left, var(--grey), transparent) right / 12px 100% no-repeat var(--card); }
 table { width: 100%; border-collapse: collapse; font-size: 14px; overflow-wrap: normal; }
 th, td { padding: 5px 10px; text-align: left; white-space: nowrap; }
 th { font-weight: 600; }
@@ -41,7 +44,10 @@ td { border-top: 1px solid var(--line); }
 .figure + :not(.figure, .bar) { padding-left: 20px; }
 .figure { text-align: right; font-variant-numeric: tabular-nums; }
 .prose { min-width: 10em; white-space: normal; overflow-wrap: anywhere; }
+.phrase { min-width: 7.8em; white-space: normal; }
+.word { padding: 1px 6px; border-radius: 4px; background: var(--line); line-height: 1.9; }
 .bar { width: 40%; min-width: 90px; }
+@media (min-width: 900px) { .bar:nth-child(3):last-child { width: 68%; } }
 .mark { display: block; width: 100%; height: 14px; overflow: visible; }
 .spark { display: block; width: 110px; height: 22px; fill: var(--c0); }
 .counters { display: grid; grid-template-columns: repeat(auto-fit, minmax(105px, 1fr)); gap: 8px; margin: 12px 0; }
@@ -55,7 +61,7 @@ dd { margin: 0; font-size: 19px; font-weight: 600; white-space: nowrap; }
 .legend { display: flex; flex-wrap: wrap; gap: 0 12px; margin-top: 4px; font-size: 13px; }
 .legend svg { width: 10px; height: 10px; margin-right: 5px; }
 @media (max-width: 480px) { table { font-size: 13px; } th, td { padding: 5px 6px; } .bar { width: 25%; min-width: 64px; }
-  th { white-space: normal; vertical-align: bottom; font-size: 12px; } .callout { padding: 10px 8px; } }
+  .prose { min-width: 8em; } th { white-space: normal; vertical-align: bottom; font-size: 12px; } .callout { padding: 10px 8px; } }
 @media print { .card, tr { break-inside: avoid; } nav { display: none; } }
 `;
 

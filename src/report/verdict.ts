@@ -42,7 +42,7 @@ function targetCard(name: string, result: TargetResult, { spec, rows }: Version)
   const longest = Math.max(...figures.map(({ value }) => value ?? 0));
   const rivals = Object.keys(models).length;
   return html`<div class="card"><h3>${name}</h3>
-    ${note([result.task === 'regression' ? 'Predicts ' : 'Classifies ', code(clip(spec.targets[name].label, 200))])}
+    ${note(aimOf(result, spec.targets[name].label))}
     <p class="headline">${metricHeading(metric)} ${formatMetric(figures[0].value)}</p>
     <p>${rivals > 1 ? html`<b>${best}</b> was chosen from ${rivals} models by cross-validation. ` : html`The model is <b>${best}</b>. `}${models[best].weights && `It blends ${blendShares(models[best])}. `}${meaning(result)}</p>
     ${targetRemarks(result).map((remark) => html`<p>${clip(remark, 400)}</p>`)}
@@ -56,6 +56,15 @@ function targetCard(name: string, result: TargetResult, { spec, rows }: Version)
       },
     ])}
     ${note(`The baseline reads no feature: it always answers with the ${baselineName(result)}.`)}</div>`;
+}
+
+function aimOf({ classes }: TargetResult, label: string): Content {
+  const expression = code(clip(label, 200));
+  if (!classes) return ['Predicts the value of ', expression];
+  const { names } = classes;
+  return names.length > 2
+    ? ['Predicts which of ', formatCount(names.length), ' classes ', expression, ' is']
+    : ['Predicts whether ', expression, ` is "${clip(names[1], 40)}"`];
 }
 
 /** The best model's result in everyday words. */

@@ -25,13 +25,6 @@ export function whyOfTarget(
   return [
     html`<h3>What drives ${name}</h3>`,
     importanceTable(details.importance, result, quota(30)),
-    table(
-      models.filter(({ summary }) => summary),
-      [
-        { title: 'Model', cell: ({ name }) => name },
-        { title: 'What it is', kind: 'prose', cell: ({ summary = '' }) => clip(summary, 400) },
-      ],
-    ),
     wordy?.words && tellingWords(wordy.name, wordy.words, result.classes, quota(30)),
     linear.map(({ name, coefficients }, i) =>
       folded(`Coefficients of ${name}`, coefficientTables(coefficients, result.classes, profile, quota), i === 0),
@@ -40,7 +33,11 @@ export function whyOfTarget(
       folded(
         `The first tree of ${name}`,
         [
-          note('The top of one tree among many: a glimpse of the model, not the whole.'),
+          note([
+            'The top of one tree among many: a glimpse of the model, not the whole.',
+            /─ \$\w+\(/.test(tree) &&
+              " A name that starts with $ is a number made from a feature: $score rates a text by its words, $length is the log of its length, $mean is the label's mean for a level, and $count counts that level's rows.",
+          ]),
           html`<pre tabindex="0">${clip(tree, 8000)}</pre>`,
         ],
         i === 0,

@@ -140,3 +140,28 @@ test.each([
   input.details.profile = afterStorage(profileData({ table, features: ['odd'], targets: [{ name: 'y0', outcomes }] }));
   expect(textsOf(render(input), 'figcaption')).toEqual(expect.arrayContaining(['odd', 'y0 against odd']));
 });
+
+test('a table of one text gets a chart of its words, and its sample rows are not cut short', () => {
+  const input = versionInput({ classCounts: [2] });
+  const message = 'Call now to claim the prize that you have certainly won today';
+  const outcomes = { label: floats(300, (row) => row % 2), classCount: 2 };
+  const table = tableOf({ message: repeat(300, () => message) });
+  const targets = [{ name: 'y0', outcomes, classes: ['ham', 'spam'] }];
+  input.details.profile = afterStorage(profileData({ table, features: ['message'], texts: ['message'], targets }));
+  input.details.targets.y0.models.boosted.words = [
+    { feature: 'message', output: 0, up: [{ word: MARKUP.slice(0, 30) }], down: [{ word: ',' }] },
+  ];
+  const document = render(input);
+  expect(textsOf(document, '#data .chart text')).toContain('claim');
+  expect(textsOf(document, '#data td')).toContain(message);
+  expect(document.getElementById('data').textContent).not.toMatch(/How it varies|Other columns/);
+  expect(textsOf(document, '#why .word')).toEqual([MARKUP.slice(0, 30), ',']);
+});
+
+test("a blend's percentages add up to 100", () => {
+  const input = versionInput({ classCounts: [0] });
+  input.version.targets.y0.models.boosted.weights = { c: 0.145, a: 0.448, b: 0.407 };
+  const document = render(input);
+  expect(document.getElementById('verdict').textContent).toContain('It blends 45% a, 41% b, 14% c.');
+  expect(textsOf(document, '#models td')).toEqual(expect.arrayContaining(['45%', '41%', '14%']));
+});
