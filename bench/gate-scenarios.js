@@ -82,11 +82,12 @@ export const scenarios = [
 ].map(([name, metric, draw]) => ({ name, metric, draw }));
 
 /**
- * The share of `trials` in which a challenger of this `blur` passes all of the gate's tests, and by how much its error
- * is greater on average. `gate` holds the modules of src/gate and what they need, built or not.
+ * The share of `trials` in which a challenger of this `blur` passes all of the gate's tests, the share in which it
+ * does so with no word of weak evidence, and by how much its error is greater on average.
+ * `gate` holds the modules of src/gate and what they need, built or not.
  */
 export function simulate(gate, { metric, draw }, { blur, trials, independent = false }) {
-  let passed = 0;
+  let [passed, unwarned] = [0, 0];
   const errors = { champion: 0, challenger: 0 };
   for (let seed = 0; seed < trials; seed++) {
     const dice = diceOf(gate.seededRandom(seed));
@@ -105,8 +106,10 @@ export function simulate(gate, { metric, draw }, { blur, trials, independent = f
     const trial = trialOf(now, { champion: now.model(1), challenger: now.model(blur) });
     const fresh = Uint32Array.from(now.outcomes.label.keys());
     const { faults, comparison } = gate.judgeTarget({ metric }, { trial, fresh, had });
-    if (faults.length === 0 && comparison.worse === false) passed++;
+    const passes = faults.length === 0 && comparison.worse === false;
+    if (passes) passed++;
+    if (passes && !gate.possibleLoss(comparison)) unwarned++;
     for (const side of ['champion', 'challenger']) errors[side] += gate.errorOf(metric, comparison[side]);
   }
-  return { passed: passed / trials, moreError: errors.challenger / errors.champion - 1 };
+  return { passed: passed / trials, unwarned: unwarned / trials, moreError: errors.challenger / errors.champion - 1 };
 }

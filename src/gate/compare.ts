@@ -39,6 +39,15 @@ const ROUNDING = 1e-12;
 const SLIGHT_SHARE = 0.03;
 /** However noisy the rows, chance never excuses losing more than this share of the lead over the baseline. */
 const MOST_OF_LEAD = 0.5;
+/** A pass is on weak evidence if this share more error than the champion's cannot be ruled out. */
+const WEAK_SHARE = 0.1;
+
+/** For a challenger that chance excused: the share more error that it may well have, if that is much. */
+export function possibleLoss({ metric, champion, challenger, allowed }: Comparison): number | undefined {
+  if (champion === null || challenger === null || allowed === null) return undefined;
+  const share = (shortfall(metric, challenger, champion) + allowed) / errorOf(metric, champion);
+  return Number.isFinite(share) && share > WEAK_SHARE ? share : undefined;
+}
 
 function judge(metric: MetricName, { outcomes, outputs }: Pair, allow: (champion: number) => number | null): Figures {
   const champion = measureOne(metric, outcomes, outputs.champion);

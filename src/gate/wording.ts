@@ -1,9 +1,10 @@
 // The gate's reasons, in sentences. They name files, rows and figures, and never quote a cell.
+
 import { formatDistinct, formatNumber, formatShare } from '../core/figures.ts';
 import { counted, formatCount } from '../core/text.ts';
 import { metricTitles } from '../metrics/metric-names.ts';
 import type { MetricName } from '../spec/target.ts';
-import type { Comparison } from './compare.ts';
+import { type Comparison, possibleLoss } from './compare.ts';
 import type { Fault } from './judge.ts';
 import { type Skill, skillShare } from './skill.ts';
 import type { Suspect } from './suspect-files.ts';
@@ -14,10 +15,30 @@ function figures(metric: MetricName, ours: number | null, theirs: number | null)
   return `${metricTitles[metric]} ${formatDistinct([Number(ours), Number(theirs)], 4).join(' against ')}`;
 }
 
-export function comparisonInWords(target: string, { metric, withoutWildRows: ordinary, ...all }: Comparison): string {
+function comparisonInWords(target: string, { metric, withoutWildRows: ordinary, ...all }: Comparison): string {
   const { challenger, champion, allowed } = ordinary?.worse ? ordinary : all;
   const without = ordinary?.worse ? `without its ${counted(ordinary.leftOut, 'wild row')}, ` : '';
   return `${without}${target} has ${figures(metric, challenger, champion)}, and may lose ${formatNumber(Number(allowed), 2)}`;
+}
+
+/** `rows` says which test rows were compared. */
+export function passInWords(
+  targets: Record<string, Comparison>,
+  champion: number,
+  rows: string,
+  tolerance?: number,
+): string {
+  const compared = Object.entries(targets);
+  const all = compared.map((entry) => comparisonInWords(...entry)).join('; ');
+  const doubts = compared.flatMap(([target, comparison]) => {
+    const loss = tolerance === undefined && possibleLoss(comparison);
+    return loss ? `${Math.round(100 * loss)}% more error at ${target}` : [];
+  });
+  if (doubts.length === 0) return `It is no worse than version ${champion} on ${rows}: ${all}.`;
+  return (
+    `It is not shown to be worse than version ${champion} on ${rows}: ${all}. The evidence is weak: these rows cannot ` +
+    `rule out ${doubts.join(', or ')}. More test rows, or a promote.tolerance of 0, tighten the gate.`
+  );
 }
 
 function skillInWords(skill: Skill): string {

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { scenarios, simulate } from '../../bench/gate-scenarios.js';
 import * as random from '../../src/core/random.ts';
 import { allRows } from '../../src/core/table.ts';
+import * as compare from '../../src/gate/compare.ts';
 import * as judge from '../../src/gate/judge.ts';
 import * as skill from '../../src/gate/skill.ts';
 import { fileError, suspectFiles } from '../../src/gate/suspect-files.ts';
@@ -150,7 +151,7 @@ describe('suspect files', () => {
 });
 
 describe('in simulation', () => {
-  const gate = { ...random, ...judge, ...skill, ...trials };
+  const gate = { ...random, ...compare, ...judge, ...skill, ...trials };
   const run = (name, options) =>
     simulate(
       gate,

@@ -2,13 +2,7 @@ import { InputError } from '../../core/errors.ts';
 import { counted, formatCount } from '../../core/text.ts';
 import type { Promotion } from '../../documents/champion.ts';
 import type { Version } from '../../documents/version.ts';
-import {
-  comparisonInWords,
-  faultInWords,
-  spreadInWords,
-  suspectsInWords,
-  wildRowsInWords,
-} from '../../gate/wording.ts';
+import { faultInWords, passInWords, spreadInWords, suspectsInWords, wildRowsInWords } from '../../gate/wording.ts';
 import { promoteOver, readChampion } from '../../store/champion.ts';
 import { createDocument, findDocument } from '../../store/documents.ts';
 import type { RunJob } from '../../store/jobs.ts';
@@ -62,7 +56,11 @@ function whereErrorsLie(target: string, { faults = [], suspects, wild }: TargetF
   return wild.length > 0 ? [wildRowsInWords(target, wild)] : [];
 }
 
-function judge(champion: number | null, { findings, obstacle }: Hearing): { passes: boolean; reason: string } {
+function judge(
+  champion: number | null,
+  { findings, obstacle }: Hearing,
+  tolerance?: number,
+): { passes: boolean; reason: string } {
   if (champion === null) return { passes: true, reason: 'There was no champion yet.' };
   const refusal = (why: string): { passes: boolean; reason: string } => ({
     passes: false,
@@ -80,11 +78,7 @@ function judge(champion: number | null, { findings, obstacle }: Hearing): { pass
     ...whereErrorsLie(name, target, findings.files),
   ]);
   if (faults.length > 0) return { passes: false, reason: faults.join(' ') + sample };
-  const figures = Object.entries(compared.targets).map((entry) => comparisonInWords(...entry));
-  return {
-    passes: true,
-    reason: `It is no worse than version ${champion} on ${rows}: ${figures.join('; ')}.${sample}`,
-  };
+  return { passes: true, reason: passInWords(compared.targets, champion, rows, tolerance) + sample };
 }
 
 function evidenceOf({
@@ -109,7 +103,7 @@ async function decide(context: RunContext, challenger: Version): Promise<Promoti
   const earlier = current.history.find(({ id }) => id === run.run);
   const champion = earlier ? earlier.previous : current.champion;
   const hearing = await hear(context, challenger, champion);
-  const { passes, reason } = judge(champion, hearing);
+  const { passes, reason } = judge(champion, hearing, run.spec.promote.tolerance);
   const outcome = (promoted: boolean, why: string): Promotion => ({
     promoted,
     reason: why,
