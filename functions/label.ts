@@ -1,6 +1,6 @@
 import * as df from 'durable-functions';
-import type { LabellingJob } from '../src/steps/labels/labellings.ts';
 import { labellingSteps } from '../src/steps/labels/steps.ts';
+import type { LabellingJob } from '../src/store/jobs.ts';
 import { activitiesOf } from './activity.ts';
 import { Flow } from './flow.ts';
 

@@ -1,5 +1,5 @@
-import { labellingJob, readLabelling, requestLabelling } from '../../src/steps/labels/labellings.ts';
-import { listJobs } from '../../src/store/jobs.ts';
+import { requestLabelling } from '../../src/steps/labels/labellings.ts';
+import { labellingJob, listJobs, readJob } from '../../src/store/jobs.ts';
 import { readPipeline } from '../../src/store/pipelines.ts';
 import { html, linkTo, route } from '../route.ts';
 import { jobAnswer } from './job-answer.ts';
@@ -17,7 +17,7 @@ route('listLabellings', async ({ pipeline, query, app }) => {
 });
 
 route('getLabelling', async ({ pipeline, id, request, app }) =>
-  jobAnswer(request, `labellings/${id}`, await readLabelling((await app()).blobs, labellingJob(pipeline, id))),
+  jobAnswer(request, `labellings/${id}`, await readJob((await app()).blobs, labellingJob(pipeline, id))),
 );
 
 route('getHistory', async ({ pipeline, app }) => {

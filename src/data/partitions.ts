@@ -4,7 +4,8 @@ import type { Spec } from '../spec/schema.ts';
 import type { ByteSource } from './contract.ts';
 import { columnFinder } from './needs.ts';
 
-const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
+/** How a folder's name gives a missing value. */
+export const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
 
 export interface Partition {
   name: string;

@@ -5,6 +5,12 @@ interface FailedFile {
   kind: Failure['kind'];
 }
 
+/** Trouble that shows again and again is announced when it starts, and then in rare reminders. */
+interface Lasting {
+  /** Only in a reminder: when it started. */
+  since?: string;
+}
+
 /**
  * What each type of event says. It leaves the storage account, so it holds only numbers, ids, and the names of files,
  * columns and targets: never a cell, a class's name, or a message that may quote one.
@@ -14,8 +20,14 @@ export interface EventData {
   'retraining.skipped': { due: string };
   'scoring.failed': FailedFile & { scoring: string };
   'labelling.failed': FailedFile & { labelling: string };
-  'drift.detected': { scoring: string; file: string; version?: number; features: string[]; predictions: string[] };
-  'performance.fell': {
+  'drift.detected': Lasting & {
+    scoring: string;
+    file: string;
+    version?: number;
+    features: string[];
+    predictions: string[];
+  };
+  'performance.fell': Lasting & {
     version: number;
     target: string;
     metric: string;

@@ -10,7 +10,7 @@ import { measureOne, shortfall } from '../metrics/metrics.ts';
 import { classWeights, type Outcomes } from '../metrics/outcomes.ts';
 import type { MetricName } from '../spec/target.ts';
 
-interface MetricInput {
+export interface MetricInput {
   metric: MetricName;
   /** The model's figure on its test rows. */
   tested: number | null;

@@ -11,6 +11,8 @@ const causes: Record<Failure['kind'], string> = {
   fault: 'it met a fault of the app or the platform',
 };
 
+const reminder = (since?: string): string => (since ? ` This has gone on since ${since.slice(0, 10)}.` : '');
+
 const wordings: { [Type in EventType]: (data: EventData[Type], route: string) => string } = {
   'run.failed': ({ run, kind }, route) => `Run ${run} failed: ${causes[kind]}. The reason is at ${route}/runs/${run}.`,
   'retraining.skipped': ({ due }, route) =>
@@ -19,12 +21,12 @@ const wordings: { [Type in EventType]: (data: EventData[Type], route: string) =>
     `${JSON.stringify(file)} was not scored: ${causes[kind]}. The reason is at ${route}/scorings/${scoring}.`,
   'labelling.failed': ({ labelling, file, kind }, route) =>
     `The labels in ${JSON.stringify(file)} were not used: ${causes[kind]}. The reason is at ${route}/labellings/${labelling}.`,
-  'drift.detected': ({ scoring, file, features, predictions }, route) =>
-    `${JSON.stringify(file)} shows drift in ${listOf([...features, ...predictions])}. See ${route}/scorings/${scoring}.`,
-  'performance.fell': ({ version, target, metric, expected, actual, rows }, route) => {
+  'drift.detected': ({ scoring, file, features, predictions, since }, route) =>
+    `${JSON.stringify(file)} shows drift in ${listOf([...features, ...predictions])}.${reminder(since)} See ${route}/scorings/${scoring}.`,
+  'performance.fell': ({ version, target, metric, expected, actual, rows, since }, route) => {
     const [now, before] = formatDistinct([actual, expected], 4);
     const figures = `${metric} is ${now} on ${counted(rows, 'labelled row')}, against ${before}`;
-    return `The performance of version ${version} on ${target} has fallen: ${figures}. See ${route}/report.`;
+    return `The performance of version ${version} on ${target} has fallen: ${figures}.${reminder(since)} See ${route}/report.`;
   },
   'promotion.made': ({ version, previous, by }) =>
     `Version ${version} was promoted${previous === null ? '' : ` over version ${previous}`}, by ${by === 'gate' ? 'the gate' : by}.`,

@@ -1,14 +1,16 @@
 // What scorings leave in a pipeline's history, and the daily tidying of it.
+
 import { clip, rounded } from '../core/figures.ts';
+import { DAY_MS } from '../core/time.ts';
 import type { Activity, Performance } from '../documents/history.ts';
 import type { Scoring } from '../documents/scoring.ts';
 import { FEWEST_FOR_SPREAD } from '../drift/shift.ts';
 import type { Blobs } from '../store/blobs.ts';
 import { addPoints, foldPoints } from '../store/history.ts';
-import { byDay, DAY_MS, dayInPath, dayOf, firstDayKept, listFiles, monitoring, packDay } from '../store/labels.ts';
+import { byDay, dayInPath, dayOf, firstDayKept, monitoring, packDay } from '../store/labels.ts';
 import { findPipeline } from '../store/pipelines.ts';
 import type { App } from './app.ts';
-import { announce } from './events/announce.ts';
+import { raiseAlarm } from './events/alarm.ts';
 import type { KeptPiece } from './labels/keep.ts';
 
 function activityOf({ state, startedAt, version, rows, drift }: Scoring): Activity {
@@ -61,7 +63,7 @@ export async function recordScoring(app: App, ended: Scoring, kept: KeptPiece[] 
   await addPoints(app.blobs, pipeline, id, { activity: [activityOf(ended)], performance });
   for (const { version, target, metric, value: actual, rows } of performance.filter(({ fell }) => fell)) {
     const data = { version, target, metric, expected: Number(measured?.[target].test[metric]), actual, rows };
-    await announce(app, { type: 'performance.fell', pipeline, key: `${id} ${target}`, time: startedAt, data });
+    await raiseAlarm(app, { type: 'performance.fell', pipeline, key: `${id} ${target}`, time: startedAt, data });
   }
 }
 
@@ -72,15 +74,11 @@ export async function tidyMonitoring({ blobs }: App, pipeline: string, now: Date
   const firstKept = firstDayKept(stored.spec, now);
   const yesterday = dayOf(now.getTime() - DAY_MS);
 
-  const points = (await listFiles(blobs, monitoring.points(pipeline))).filter(
-    ({ modified }) => dayOf(modified) < yesterday,
-  );
-  const expired = (await listFiles(blobs, monitoring.labelled(pipeline))).filter(
-    ({ path }) => dayInPath(path) < firstKept,
-  );
+  const points = (await blobs.files(monitoring.points(pipeline))).filter(({ modified }) => dayOf(modified) < yesterday);
+  const expired = (await blobs.files(monitoring.labelled(pipeline))).filter(({ path }) => dayInPath(path) < firstKept);
   await foldPoints(blobs, pipeline, [...points, ...expired], now);
 
-  for (const [day, files] of byDay(await listFiles(blobs, monitoring.predictions(pipeline)))) {
+  for (const [day, files] of byDay(await blobs.files(monitoring.predictions(pipeline)))) {
     if (day < firstKept) await blobs.removeAll(`${monitoring.predictions(pipeline)}${day}/`);
     else if (day < yesterday) await packDay(blobs, files);
   }

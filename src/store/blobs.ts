@@ -220,6 +220,11 @@ export class Blobs {
     return found;
   }
 
+  /** As `list`, without the blobs that stand for folders. */
+  async files(prefix: string): Promise<BlobInfo[]> {
+    return (await this.list(prefix)).filter((blob) => !isFolder(blob));
+  }
+
   /** The names of the folders directly under a prefix that ends in "/". */
   async folders(prefix: string): Promise<string[]> {
     const { container, name } = this.#split(prefix);

@@ -1,11 +1,13 @@
 // A pipeline's history. Each new point is a blob of its own, so that no two scorings wait for each other, and lies in
 // that blob's metadata, so that one listing reads thousands. Points of past days are folded into one document.
+
 import pMap from 'p-map';
+import { DAY_MS } from '../core/time.ts';
 import type { History } from '../documents/history.ts';
 import { coarsen, joinHistories } from '../labels/history.ts';
 import { type BlobInfo, type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
 import { findDocument, updateDocument } from './documents.ts';
-import { DAY_MS, identityOf, listFiles, monitoring } from './labels.ts';
+import { identityOf, monitoring } from './labels.ts';
 
 const HISTORY_DAYS = 730;
 /** Storage allows 8 kB of metadata, and base64 takes a third more. */
@@ -40,7 +42,7 @@ function withPointsOf(holders: BlobInfo[], stored: Folded | undefined): History 
 export async function readHistory(blobs: Blobs, pipeline: string): Promise<History> {
   // In this order, a point that is folded meanwhile is still seen.
   const holders = await Promise.all(
-    [monitoring.points(pipeline), monitoring.labelled(pipeline)].map((folder) => listFiles(blobs, folder)),
+    [monitoring.points(pipeline), monitoring.labelled(pipeline)].map((folder) => blobs.files(folder)),
   );
   return withPointsOf(holders.flat(), await findDocument<Folded>(blobs, monitoring.history(pipeline)));
 }

@@ -11,9 +11,11 @@ import { type Job, layout } from './layout.ts';
 export type RecordOf<J extends Job> = { runs: Run; scorings: Scoring; labellings: Labelling }[J['kind']];
 export type RunJob = Job & { kind: 'runs' };
 export type ScoringJob = Job & { kind: 'scorings' };
+export type LabellingJob = Job & { kind: 'labellings' };
 
 export const runJob = (pipeline: string, id: string): RunJob => ({ kind: 'runs', pipeline, id });
 export const scoringJob = (pipeline: string, id: string): ScoringJob => ({ kind: 'scorings', pipeline, id });
+export const labellingJob = (pipeline: string, id: string): LabellingJob => ({ kind: 'labellings', pipeline, id });
 
 export interface PageRequest {
   limit: number;

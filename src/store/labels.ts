@@ -1,11 +1,11 @@
 // Where predictions wait for their labels. All of it is filed by the day of scoring, by which it also expires.
+
 import pMap, { pMapIterable } from 'p-map';
+import { DAY_MS } from '../core/time.ts';
 import type { Scoring } from '../documents/scoring.ts';
 import { DEFAULT_LABEL_DAYS } from '../spec/scoring.ts';
-import { type BlobInfo, type Blobs, isFolder, PARALLEL_REQUESTS } from './blobs.ts';
+import { type BlobInfo, type Blobs, PARALLEL_REQUESTS } from './blobs.ts';
 import { digest } from './layout.ts';
-
-export const DAY_MS = 86_400_000;
 
 const root = (pipeline: string): string => `models/${pipeline}/monitoring/`;
 
@@ -32,10 +32,6 @@ export function firstDayKept(
 ): string {
   const days = Math.min(scoring.labelDays ?? DEFAULT_LABEL_DAYS, retain?.days ?? Number.POSITIVE_INFINITY);
   return dayOf(now.getTime() - days * DAY_MS);
-}
-
-export async function listFiles(blobs: Blobs, folder: string): Promise<BlobInfo[]> {
-  return (await blobs.list(folder)).filter((blob) => !isFolder(blob));
 }
 
 export const identityOf = ({ path, etag }: BlobInfo): string => digest(path, etag);

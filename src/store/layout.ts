@@ -17,6 +17,7 @@ export const layout = {
   pipeline: (pipeline: string): string => `pipelines/${pipeline}/pipeline.json`,
   schedule: (pipeline: string): string => `pipelines/${pipeline}/schedule.json`,
   announced: (pipeline: string): string => `pipelines/${pipeline}/announced.json`,
+  alarms: (pipeline: string): string => `pipelines/${pipeline}/alarms.json`,
   upkeep: (pipeline: string): string => `pipelines/${pipeline}/upkeep.json`,
   checkedPage: (pipeline: string, kind: Job['kind'], page: number | 'receipts'): string =>
     `pipelines/${pipeline}/checked/${kind}-${page}.json`,
@@ -43,7 +44,9 @@ export const layout = {
   datasets: (pipeline: string): string => `datasets/${pipeline}/`,
   incoming: (pipeline: string): string => `incoming/${pipeline}/`,
   labels: (pipeline: string): string => `labels/${pipeline}/`,
-  scoredFile: ({ pipeline, file }: Scoring): string => `${file.container}/${pipeline}/${file.name}`,
+  /** The file that a scoring or a labelling reads, unless it lies in a source. */
+  jobFile: ({ pipeline, file }: Pick<Scoring, 'pipeline' | 'file'>): string =>
+    `${file.container}/${pipeline}/${file.name}`,
 
   champion: (pipeline: string): string => `models/${pipeline}/champion.json`,
   versions: (pipeline: string): string => `models/${pipeline}/versions/`,
@@ -83,8 +86,8 @@ export function uploadName(file: string): string {
   return `uploads/${randomUUID()}/${file}`;
 }
 
-/** A scored file's name as its owner knows it. */
-export function ownName({ container, name }: Scoring['file']): string {
+/** A file's name as its owner knows it. */
+export function ownName({ container, name }: { container: string; name: string }): string {
   return container === 'work' ? name.replace(/^uploads\/[^/]+\//, '') : name;
 }
 

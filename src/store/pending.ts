@@ -1,5 +1,5 @@
 // A marker for each job that may still need help, so that `recover` never has to list the records of all.
-import { type Blobs, isFolder } from './blobs.ts';
+import type { Blobs } from './blobs.ts';
 import { isUnfinished, type RecordOf, updateJob } from './jobs.ts';
 import { type Job, layout } from './layout.ts';
 
@@ -44,13 +44,11 @@ export async function listPending<K extends Job['kind']>(
   kind: K,
 ): Promise<Pending<Job & { kind: K }>[]> {
   const folder = layout.pending(pipeline, kind);
-  return (await blobs.list(folder))
-    .filter((blob) => !isFolder(blob))
-    .map(({ path, metadata, modified }) => {
-      const [id, attempt] = path.slice(folder.length).split('.');
-      const job = { kind, pipeline, id };
-      return { job, attempt: Number(attempt), restarts: Number(metadata.restarts ?? 0), since: modified };
-    });
+  return (await blobs.files(folder)).map(({ path, metadata, modified }) => {
+    const [id, attempt] = path.slice(folder.length).split('.');
+    const job = { kind, pipeline, id };
+    return { job, attempt: Number(attempt), restarts: Number(metadata.restarts ?? 0), since: modified };
+  });
 }
 
 /** Retention keeps a record for a day at least, so a younger file has no receipt. */

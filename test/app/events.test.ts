@@ -62,6 +62,21 @@ test('a file of 100 rows takes no activity and at most 20 storage requests, with
   expect(requests.length - 1, requests.join('\n')).toBeLessThanOrEqual(20);
 });
 
+test('a small file that turns out to have several pieces is not tried in one step again', async () => {
+  inPieces();
+  const blob = await app.upload('incoming/shop/pieces.csv', visits(5));
+  const reads = [];
+  const watching = (name, run) => {
+    proxy.fault = ({ method, url }) => void (/^GET .*incoming.*pieces/.test(`${method} ${url}`) && reads.push(name));
+    return run();
+  };
+  await app.interfering(watching, () => deliver(blob));
+  proxy.fault = () => undefined;
+  expect(await app.summaries('shop', 'pieces.csv/')).toMatchObject([{ state: 'succeeded', rows: { scored: 5 } }]);
+  expect(reads).toContain('surveyScoredFile');
+  expect(reads).not.toContain('openScoring');
+});
+
 test('a small file whose child dies is scored by an orchestration', async () => {
   const killed = [];
   proxy.fault = ({ method }) => {

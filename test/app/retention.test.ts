@@ -131,3 +131,20 @@ test('old jobs go with their results, keys and history, and their files are not 
   await afterDays(8);
   expect(await app.names('pipelines/aging/receipts/')).toEqual([]);
 });
+
+test('an old upload stays while a labelling may still read it', async () => {
+  await app.ok('PUT', 'pipelines/waiting', tinySpec('waiting'));
+  await app.upload('work/waiting/uploads/1/labels.csv', 'id,y\n1,2\n');
+  const afterTwoDays = async () => {
+    await app.blobs.remove('pipelines/waiting/upkeep.json');
+    vi.useFakeTimers({ toFake: ['Date'], now: vi.getRealSystemTime() + 2 * 86_400_000, shouldAdvanceTime: true });
+    await tick();
+    vi.useRealTimers();
+    return app.names('work/waiting/uploads/');
+  };
+  const marker = 'pipelines/waiting/pending/labellings/late.1';
+  await app.blobs.write(marker, '');
+  expect(await afterTwoDays()).toHaveLength(1);
+  await app.blobs.remove(marker);
+  expect(await afterTwoDays()).toEqual([]);
+});

@@ -48,10 +48,10 @@ describe('events', () => {
     await app.ok('POST', 'pipelines/shop/rollback');
     const secrets = visits(200, 2).map((row) => ({ ...row, age: 'Zebedee' }));
     await drop('shop/bad.csv', secrets);
-    await drop(
-      'shop/moved.csv',
-      visits(200, 3).map((row) => ({ ...row, region: 'Zebedee' })),
-    );
+    const moved = visits(200, 3).map((row) => ({ ...row, region: 'Zebedee' }));
+    await drop('shop/moved.csv', moved);
+    // The same drift again is no news.
+    await drop('shop/still-moved.csv', moved);
     const failed = await app.tryToTrain(tinySpec('refused'), { 'a.csv': secrets });
     expect(failed.body.detail).toContain('Zebedee');
 

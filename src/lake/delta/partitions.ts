@@ -1,11 +1,11 @@
 // A partition is named as its folder would be, but chosen by the log's values: the folder itself need not exist.
+
 import { unescape as decodeLeniently } from 'node:querystring';
 import { InputError } from '../../core/errors.ts';
 import { listOf, suggest } from '../../core/text.ts';
+import { NO_VALUE } from '../../data/partitions.ts';
 import type { AddFile } from './actions.ts';
 import type { TableSchema } from './schema.ts';
-
-const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
 
 /** Whether a name inside a table's folder is like "year=2024/city=Oslo/". */
 export const isPartitionName = (name: string): boolean => /^([^/=]+=[^/]*\/)+$/.test(name);

@@ -4,7 +4,7 @@ import { settingNames } from '../../core/settings.ts';
 import { counted } from '../../core/text.ts';
 import type { CloudEvent } from '../../documents/event.ts';
 import { type Delivery, post, type Webhook } from '../../events/webhook.ts';
-import { type BlobInfo, isFolder, PARALLEL_REQUESTS } from '../../store/blobs.ts';
+import { type BlobInfo, PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { findDocument, writeDocument } from '../../store/documents.ts';
 import { layout } from '../../store/layout.ts';
 import type { App } from '../app.ts';
@@ -45,7 +45,7 @@ export async function deliverEvents(app: App, mostWaiting = MOST_WAITING): Promi
   const webhook = configuredWebhook();
   if (!webhook) return;
   const deadline = performance.now() + WORK_FOR_MS;
-  const backlog = new Set((await app.blobs.list(layout.outbox)).filter((blob) => !isFolder(blob)));
+  const backlog = new Set(await app.blobs.files(layout.outbox));
   const causes: string[] = [];
   for (const waiting of [...backlog].sort((a, b) => refusalsOf(a) - refusalsOf(b))) {
     const delivery = await deliver(app, webhook, waiting);

@@ -1,4 +1,5 @@
 // Two versions on the same rows, none of which either has learned.
+
 import { randomUUID } from 'node:crypto';
 import { InputError } from '../../core/errors.ts';
 import { formatShare } from '../../core/figures.ts';
@@ -11,11 +12,12 @@ import type { VersionComparison } from '../../documents/champion.ts';
 import type { Version } from '../../documents/version.ts';
 import { keepsColumn, targetChange } from '../../gate/comparable.ts';
 import type { Blobs } from '../../store/blobs.ts';
+import { layout, ownName } from '../../store/layout.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import { readVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
 import { listFiles, openFile, pinPath } from '../lake/places.ts';
-import { placeOf } from '../score/place.ts';
+import { placeOfFile } from '../score/place.ts';
 import { readingSpec } from '../score/reading-spec.ts';
 import { inputFile } from '../tasks.ts';
 import { compareTarget } from './compare-target.ts';
@@ -53,11 +55,15 @@ async function givenFiles(
   { pipeline, container, source, data = [] }: CompareRequest,
   scratch: string,
 ): Promise<InputFile[]> {
-  const place = placeOf({ pipeline, file: { container, source } });
+  const place = placeOfFile({ pipeline, file: { container, source } });
   const set = await listFiles(blobs, place, await Promise.all(data.map((name) => pinPath(blobs, place, name))));
   return set.files.map((_, index) => {
     const bytes = openFile(blobs, set, index);
-    return inputFile(blobs, { ...bytes, name: bytes.name.replace(/^uploads\/[^/]+\//, '') }, `${scratch}${index}/`);
+    return inputFile(
+      blobs,
+      { ...bytes, name: source ? bytes.name : ownName({ container, name: bytes.name }) },
+      `${scratch}${index}/`,
+    );
   });
 }
 
@@ -137,7 +143,7 @@ export async function compareVersions(app: App, request: CompareRequest): Promis
     );
   }
   // Among the uploads, so that it is swept up if this process dies.
-  const scratch = `work/${pipeline}/uploads/${randomUUID()}/`;
+  const scratch = `${layout.uploads(pipeline)}${randomUUID()}/`;
   try {
     return await compareOn(blobs, request, readers, await givenFiles(blobs, request, scratch));
   } finally {

@@ -1,17 +1,16 @@
 // The champion, as the gate needs it.
+
 import { listOf, nameKey } from '../../core/text.ts';
 import { needsOf, spellingsOf } from '../../data/needs.ts';
 import type { ReadingPlan } from '../../data/plan.ts';
 import type { Expression } from '../../data/sql/expression.ts';
-import type { Promotion } from '../../documents/champion.ts';
 import { measuredModel, type Version } from '../../documents/version.ts';
 import { keepsColumn, targetChange } from '../../gate/comparable.ts';
-import { type Skill, skillFrom, skillMetrics } from '../../gate/skill.ts';
+import type { Skill } from '../../gate/skill.ts';
 import { inputsOf, type Model } from '../../model/model.ts';
 import type { Blobs } from '../../store/blobs.ts';
-import { findNote } from '../../store/documents.ts';
-import { Artifacts } from '../../store/layout.ts';
 import { readModel } from '../../store/versions.ts';
+import { skillOf } from './skill.ts';
 import { ownReading } from './trained-rows.ts';
 
 export interface Rival {
@@ -30,19 +29,6 @@ export async function measuredModels(blobs: Blobs, version: Version): Promise<Ma
     models.set(name, await readModel(blobs, version, name, measuredModel(result)));
   }
   return models;
-}
-
-/** As the gate measured it, or for a version that it has no such note of, as the version's test did. */
-export async function skillOf(blobs: Blobs, version: Version): Promise<Record<string, Skill[]>> {
-  const noted = await findNote<Promotion>(blobs, new Artifacts(version).part('promotion.json'));
-  if (noted?.skill) return noted.skill;
-  const skills = Object.entries(version.targets).map(([name, { metric, classes, models, best, baseline }]) => [
-    name,
-    skillMetrics(metric, classes?.names.length ?? 0).flatMap(
-      (each) => skillFrom(each, models[best].test, baseline, version.rows.test) ?? [],
-    ),
-  ]);
-  return Object.fromEntries(skills);
 }
 
 export async function openRival(blobs: Blobs, version: Version): Promise<Rival> {

@@ -9,7 +9,6 @@ import { type TextCells, textAt } from '../../data/values/cells.ts';
 import type { Version } from '../../documents/version.ts';
 import type { Side } from '../../split/split.ts';
 import type { Blobs } from '../../store/blobs.ts';
-import { listFiles } from '../../store/labels.ts';
 import { Artifacts } from '../../store/layout.ts';
 import { blobSource } from '../tasks.ts';
 
@@ -40,7 +39,7 @@ export async function storedParts(
   version: Version,
   reading: ReadingPlan,
 ): Promise<Record<Side, InputFile[]>> {
-  const parts = (await listFiles(blobs, new Artifacts(version).part('rows/'))).map((part) => ({
+  const parts = (await blobs.files(new Artifacts(version).part('rows/'))).map((part) => ({
     source: blobSource(blobs, part.path, { ...part, name: `the rows of version ${version.version}` }),
     scratch: memoryScratch(),
   }));

@@ -1,28 +1,23 @@
 // How labellings begin, from a dropped file or on request, and how they end.
+
 import { randomUUID } from 'node:crypto';
 import { InputError } from '../../core/errors.ts';
 import type { Failure } from '../../documents/job.ts';
 import type { Labelling } from '../../documents/labels.ts';
-import { pipelineName } from '../../spec/names.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { BlobInfo, Blobs } from '../../store/blobs.ts';
 import { resolveVersion } from '../../store/champion.ts';
-import { createDocument, findDocument, writeDocument } from '../../store/documents.ts';
-import { readJob, updateJob } from '../../store/jobs.ts';
-import { digest, type Job, jobId, layout } from '../../store/layout.ts';
+import { createDocument, writeDocument } from '../../store/documents.ts';
+import { findJob, type LabellingJob, labellingJob, updateJob } from '../../store/jobs.ts';
+import { digest, jobId, layout } from '../../store/layout.ts';
 import { markPending, wasHandled } from '../../store/pending.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
-import { announce } from '../events/announce.ts';
-import { isData } from '../score/scorings.ts';
+import { droppedAt } from '../dropped.ts';
+import { raiseAlarm } from '../events/alarm.ts';
 import { settleJob } from '../upkeep/settle.ts';
 
-export type LabellingJob = Job & { kind: 'labellings' };
-
-export const labellingJob = (pipeline: string, id: string): LabellingJob => ({ kind: 'labellings', pipeline, id });
 const jobOf = ({ pipeline, id }: Labelling): LabellingJob => labellingJob(pipeline, id);
-export const pathOf = ({ pipeline, file }: Labelling): string => `${file.container}/${pipeline}/${file.name}`;
-export const readLabelling = (blobs: Blobs, job: LabellingJob): Promise<Labelling> => readJob(blobs, job);
 
 export async function keyedSpec(blobs: Blobs, pipeline: string): Promise<Spec> {
   const { spec } = await readPipeline(blobs, pipeline);
@@ -55,14 +50,9 @@ async function start(app: App, draft: Labelling): Promise<Labelling> {
   return labelling;
 }
 
-/** Matches what a blob in `labels` holds now; events come late, twice and out of order, so theirs is not trusted. */
 export async function labelDroppedFile(app: App, path: string): Promise<void> {
-  const [container, pipeline, name] = path.split('/');
-  if (container !== 'labels' || !name || !pipelineName.safeParse(pipeline).success) {
-    return app.warn(`Ignored ${JSON.stringify(path)}: files of labels go in labels/<pipeline>/.`);
-  }
-  const blob = await app.blobs.info(path);
-  if (!blob || !isData(blob)) return;
+  const blob = await droppedAt(app, 'labels', path);
+  if (!blob) return;
   const draft = droppedLabelling(blob);
   if (!(await wasHandled(app.blobs, jobOf(draft), blob.modified))) await start(app, draft);
 }
@@ -100,17 +90,17 @@ export function endLabelling({ blobs }: App, labelling: Labelling, ending: Parti
 }
 
 /** Announces how a labelling ended, and then lets `recover` forget it. */
-export async function settleLabelling(app: App, labelling: Labelling): Promise<void> {
+async function settleLabelling(app: App, labelling: Labelling): Promise<void> {
   const { pipeline, id, measured = [], startedAt, finishedAt: time = startedAt } = labelling;
   for (const { version, target, metric, fall } of measured) {
     const fact = { pipeline, key: `${id} ${version} ${target}`, time };
-    if (fall) await announce(app, { ...fact, type: 'performance.fell', data: { version, target, metric, ...fall } });
+    if (fall) await raiseAlarm(app, { ...fact, type: 'performance.fell', data: { version, target, metric, ...fall } });
   }
   await settleJob(app, jobOf(labelling), labelling);
 }
 
 async function failLabelling(app: App, labelling: Labelling, failure: Failure): Promise<Labelling> {
-  const path = pathOf(labelling);
+  const path = layout.jobFile(labelling);
   if ((await app.blobs.info(path))?.etag === labelling.file.etag)
     return endLabelling(app, labelling, { state: 'failed', error: failure });
   const message = `${path} was overwritten or deleted before it was read. New content gets a labelling of its own.`;
@@ -121,7 +111,7 @@ export async function closeLabelling(
   app: App,
   { job, failure }: { job: LabellingJob; failure?: Failure },
 ): Promise<null> {
-  const found = await findDocument<Labelling>(app.blobs, layout.record(job));
+  const found = await findJob(app.blobs, job);
   const ended = found?.state === 'running' && failure ? await failLabelling(app, found, failure) : found;
   await app.blobs.removeAll(layout.scratch(job));
   if (ended && ended.state !== 'running') await settleLabelling(app, ended);

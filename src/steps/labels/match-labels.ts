@@ -1,16 +1,18 @@
 // The one step of a labelling. Storing a label twice changes nothing, so a repeat simply starts again.
+
 import { counted, formatCount, nameKey } from '../../core/text.ts';
 import { spellingsOf } from '../../data/needs.ts';
 import type { ReadingPlan } from '../../data/plan.ts';
 import type { Labelling } from '../../documents/labels.ts';
 import { outputWidth } from '../../model/output.ts';
 import { readChampion, resolveVersion } from '../../store/champion.ts';
+import { type LabellingJob, readJob } from '../../store/jobs.ts';
 import { firstDayKept } from '../../store/labels.ts';
 import { layout, ownName } from '../../store/layout.ts';
 import type { App } from '../app.ts';
 import { blobSource, inputFile } from '../tasks.ts';
 import { labelBatches, openLabelFile } from './label-file.ts';
-import { endLabelling, keyedSpec, type LabellingJob, pathOf, readLabelling } from './labellings.ts';
+import { endLabelling, keyedSpec } from './labellings.ts';
 import { Ledger } from './ledger.ts';
 import { matchKeys, type Search } from './match.ts';
 
@@ -26,7 +28,7 @@ async function match({ blobs }: App, job: LabellingJob, labelling: Labelling): P
   const { pipeline } = job;
   const spec = await keyedSpec(blobs, pipeline);
   const [champions, version] = await Promise.all([readChampion(blobs, pipeline), resolveVersion(blobs, pipeline)]);
-  const source = blobSource(blobs, pathOf(labelling), { ...labelling.file, name: ownName(labelling.file) });
+  const source = blobSource(blobs, layout.jobFile(labelling), { ...labelling.file, name: ownName(labelling.file) });
   const file = await openLabelFile(inputFile(blobs, source, `${layout.scratch(job)}file/`), version, spec);
   const firstDay = firstDayKept(spec, new Date());
   const search: Search = {
@@ -70,7 +72,7 @@ async function match({ blobs }: App, job: LabellingJob, labelling: Labelling): P
 }
 
 export async function matchLabels(app: App, { job }: { job: LabellingJob }): Promise<null> {
-  const labelling = await readLabelling(app.blobs, job);
+  const labelling = await readJob(app.blobs, job);
   if (labelling.state === 'running') await endLabelling(app, labelling, await match(app, job, labelling));
   return null;
 }

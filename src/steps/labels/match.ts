@@ -9,7 +9,7 @@ import { DamagedPredictions, decodePredictions, type Predictions } from '../../l
 import { takeOutput } from '../../metrics/outcomes.ts';
 import { BlobChangedError, type BlobInfo, type Blobs, PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { championAt } from '../../store/champion.ts';
-import { byDay, listFiles, monitoring, SMALL_BYTES } from '../../store/labels.ts';
+import { byDay, monitoring, SMALL_BYTES } from '../../store/labels.ts';
 
 /** What was kept of the rows of one piece that labels belong to. */
 export interface Predicted extends Pick<Predictions, 'version' | 'scoredAt' | 'outputs'> {
@@ -56,7 +56,7 @@ async function* piecesIn({ blobs, warnings }: Search, files: BlobInfo[]): AsyncI
 export async function matchKeys(search: Search, hashes: KeyHashes): Promise<Matcher<Predicted>> {
   const { blobs, pipeline, champions, firstDay, isSameKey, warnings } = search;
   const matcher = new Matcher<Predicted>(hashes);
-  const days = [...byDay(await listFiles(blobs, monitoring.predictions(pipeline)))].filter(([day]) => day >= firstDay);
+  const days = [...byDay(await blobs.files(monitoring.predictions(pipeline)))].filter(([day]) => day >= firstDay);
   if (days.length === 0)
     warnings.add('No predictions are kept yet. They are kept from files that are scored with scoring.key set.');
   for (const [, files] of days.reverse()) {

@@ -1,4 +1,5 @@
 // A version's real performance at one target: the labelled rows of each day, and whether they show a fall.
+
 import pMap from 'p-map';
 import { bytesOf, numbersIn } from '../../core/numbers.ts';
 import type { Performance } from '../../documents/history.ts';
@@ -10,8 +11,8 @@ import { asJudged, measure, measureOne, shortfall } from '../../metrics/metrics.
 import type { Outcomes } from '../../metrics/outcomes.ts';
 import { type Blobs, PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { pointsAsMetadata } from '../../store/history.ts';
-import { dayInPath, dayOf, listFiles, monitoring } from '../../store/labels.ts';
-import { skillOf } from '../gate/rival.ts';
+import { dayInPath, dayOf, monitoring } from '../../store/labels.ts';
+import { testOf } from '../gate/skill.ts';
 
 export interface Watched {
   version: Version;
@@ -84,7 +85,7 @@ export async function storeLabelled(blobs: Blobs, watched: Watched, labelled: La
 /** The stored rows that were scored last, up to the latest of these: enough to judge, if there are so many. */
 async function withEarlierRows(blobs: Blobs, watched: Watched, labelled: LabelledRows): Promise<LabelledRows> {
   const latest = labelled.scoredAt.reduce((a, b) => Math.max(a, b));
-  const files = await listFiles(blobs, monitoring.labelled(watched.version.pipeline));
+  const files = await blobs.files(monitoring.labelled(watched.version.pipeline));
   const paths = files
     .map(({ path }) => path)
     .filter((path) => path === pathOf(watched, dayInPath(path)) && dayInPath(path) <= dayOf(latest));
@@ -99,22 +100,16 @@ async function withEarlierRows(blobs: Blobs, watched: Watched, labelled: Labelle
 
 async function fallOf(blobs: Blobs, watched: Watched, labelled: LabelledRows): Promise<Fall | undefined> {
   const { version, target } = watched;
-  const { metric, test, threshold } = modelOf(watched);
-  const usual = (await skillOf(blobs, version))[target]?.find((skill) => skill.metric === metric)?.model;
+  const { metric, threshold } = modelOf(watched);
+  const test = await testOf(blobs, version, target);
   const judge = (rows: LabelledRows): Fall | undefined =>
-    findFall({
-      metric,
-      tested: test[metric] ?? null,
-      testedWithoutWildRows: usual,
-      testRows: version.rows.test,
-      outcomes: outcomesOf(watched, rows),
-      output: asJudged(metric, rows.output, threshold),
-    });
+    findFall({ ...test, outcomes: outcomesOf(watched, rows), output: asJudged(metric, rows.output, threshold) });
   const own = judge(labelled);
   if (own || labelled.length >= FEWEST_JUDGED) return own;
   // Labels that are themselves as good as the test raise no alarm for those before them.
   const figure = measureOne(metric, outcomesOf(watched, labelled), asJudged(metric, labelled.output, threshold));
-  if (figure !== null && shortfall(metric, figure, usual ?? test[metric] ?? figure) <= 0) return undefined;
+  if (figure !== null && shortfall(metric, figure, test.testedWithoutWildRows ?? test.tested ?? figure) <= 0)
+    return undefined;
   return judge(await withEarlierRows(blobs, watched, labelled));
 }
 

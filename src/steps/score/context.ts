@@ -6,11 +6,11 @@ import type { Version } from '../../documents/version.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { resolveVersion } from '../../store/champion.ts';
-import { scoringJob, updateJob } from '../../store/jobs.ts';
+import { type ScoringJob, scoringJob, updateJob } from '../../store/jobs.ts';
 import { layout, ownName } from '../../store/layout.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import { listFiles, openFile, pinPath } from '../lake/places.ts';
-import { placeOf } from './place.ts';
+import { placeOfFile } from './place.ts';
 import { readingSpec } from './reading-spec.ts';
 import { type ModelId, modelsToScore } from './stored-version.ts';
 
@@ -21,6 +21,8 @@ export interface ScoringPlan {
   spec: Spec;
   inputs: FileSet;
 }
+
+export const planPath = (job: ScoringJob): string => `${layout.scratch(job)}tasks/plan.json`;
 
 export interface ScoringContext extends ScoringPlan {
   blobs: Blobs;
@@ -45,11 +47,11 @@ export async function planScoring(blobs: Blobs, claimed: Scoring): Promise<Scori
   const scoring = await withVersion(blobs, claimed);
   // Pinning refuses a lone file of a Delta table, whose rows may have been deleted.
   if (scoring.trigger === 'blob' && scoring.file.name.endsWith('.parquet'))
-    await pinPath(blobs, placeOf(scoring), scoring.file.name);
+    await pinPath(blobs, placeOfFile(scoring), scoring.file.name);
   const [{ spec: current }, version, inputs] = await Promise.all([
     readPipeline(blobs, scoring.pipeline),
     resolveVersion(blobs, scoring.pipeline, scoring.version),
-    listFiles(blobs, placeOf(scoring), [scoring.file]),
+    listFiles(blobs, placeOfFile(scoring), [scoring.file]),
   ]);
   const options = scoring.options ?? { ...current.scoring, explain: false };
   const spec = readingSpec(version, { ...current, scoring: options });

@@ -11,7 +11,7 @@ import { recordScoring } from '../history.ts';
 import type { KeptPiece } from '../labels/keep.ts';
 import { pinPath } from '../lake/places.ts';
 import { settleJob } from '../upkeep/settle.ts';
-import { placeOf } from './place.ts';
+import { describeFile, placeOfFile } from './place.ts';
 
 export const jobOf = ({ pipeline, id }: Scoring): ScoringJob => scoringJob(pipeline, id);
 export const summaryPath = (scoring: Scoring): string => `${layout.scoringResults(scoring)}summary.json`;
@@ -53,7 +53,7 @@ export async function hasChanged({ blobs }: App, scoring: Scoring): Promise<bool
   const { name, etag, version } = scoring.file;
   if (version !== undefined) return false;
   try {
-    return (await pinPath(blobs, placeOf(scoring), name)).etag !== etag;
+    return (await pinPath(blobs, placeOfFile(scoring), name)).etag !== etag;
   } catch (error) {
     if (error instanceof InputError) return error.kind === 'not-found';
     throw error;
@@ -61,7 +61,7 @@ export async function hasChanged({ blobs }: App, scoring: Scoring): Promise<bool
 }
 
 export async function failScoring(app: App, scoring: Scoring, failure: Failure): Promise<Scoring> {
-  const message = `${layout.scoredFile(scoring)} was overwritten or deleted before it was scored. New content gets a scoring of its own.`;
+  const message = `${describeFile(scoring)} was overwritten or deleted before it was scored. New content gets a scoring of its own.`;
   const ending: Partial<Scoring> = (await hasChanged(app, scoring))
     ? { state: 'superseded', error: { kind: 'conflict', message } }
     : { state: 'failed', error: failure };

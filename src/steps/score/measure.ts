@@ -1,4 +1,5 @@
 // Metrics of a scored file that has labels.
+
 import pMap from 'p-map';
 import { bytesOf, concatenate, numbersIn } from '../../core/numbers.ts';
 import { mix, unit } from '../../core/random.ts';
@@ -12,6 +13,7 @@ import { asJudged, type Metrics, measure } from '../../metrics/metrics.ts';
 import { type Outcomes, takeOutput } from '../../metrics/outcomes.ts';
 import { outputWidth } from '../../model/output.ts';
 import { PARALLEL_REQUESTS } from '../../store/blobs.ts';
+import { testOf } from '../gate/skill.ts';
 import type { ScoringContext } from './context.ts';
 import type { Cut } from './cut.ts';
 import type { ModelOutput } from './stored-version.ts';
@@ -110,8 +112,12 @@ export async function measureScores(
     metrics[target] = measured[target].models[best];
     const { output: probabilities } = outputs.find(({ name }) => name === best) as ModelOutput;
     const output = asJudged(metric, probabilities, threshold);
-    const tested = test[metric] ?? null;
-    const warning = judgeMetric({ target, metric, tested, testRows: context.version.rows.test, outcomes, output });
+    const warning = judgeMetric({
+      ...(await testOf(context.blobs, context.version, target)),
+      target,
+      outcomes,
+      output,
+    });
     if (!warning) continue;
     measured[target].fell = true;
     warnings.push(warning);

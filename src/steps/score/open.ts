@@ -1,32 +1,27 @@
 // The steps that prepare a scoring of many tasks.
-import { InputError } from '../../core/errors.ts';
+import { findDocument, readDocument } from '../../store/documents.ts';
 import { isUnfinished, readJob, type ScoringJob } from '../../store/jobs.ts';
 import { layout } from '../../store/layout.ts';
 import type { App } from '../app.ts';
 import { blobScratch, defineStep, type Step, type Task } from '../tasks.ts';
-import { contextOf, openInput, planScoring, type ScoringContext, type ScoringPlan } from './context.ts';
+import { contextOf, openInput, planPath, type ScoringContext, type ScoringPlan } from './context.ts';
 import { cutOf, surveyInput } from './cut.ts';
-import { isSmall } from './place.ts';
-import { scoreInOneStep } from './small.ts';
-
-const pinnedPlan = defineStep('openScoring', async ({ blobs }, job: ScoringJob): Promise<ScoringPlan> => {
-  const plan = await planScoring(blobs, await readJob(blobs, job));
-  if (plan.inputs.files.length > 0) return plan;
-  throw new InputError(`The table ${plan.scoring.file.name} has no files at that version, so no rows to score.`);
-});
+import { scoreOrPlan } from './small.ts';
 
 /** Pins the version and the files, and answers how many files are left to score: none, if it has scored a small one. */
-export async function openScoring(app: App, task: Task<ScoringJob>): Promise<number> {
+export async function openScoring(app: App, { job }: Task<ScoringJob>): Promise<number> {
   const { blobs } = app;
-  const scoring = await readJob(blobs, task.job);
+  const scoring = await readJob(blobs, job);
   if (!isUnfinished(scoring.state)) return 0;
-  if (isSmall(scoring) && (await scoreInOneStep(app, await planScoring(blobs, scoring)))) return 0;
-  await pinnedPlan.run(app, task);
-  return (await pinnedPlan.result(blobs, task.job)).inputs.files.length;
+  const plan = await findDocument<ScoringPlan>(blobs, planPath(job));
+  if (plan) return plan.inputs.files.length;
+  const outcome = await scoreOrPlan(app, scoring);
+  return 'plan' in outcome ? outcome.plan.inputs.files.length : 0;
 }
 
 export async function scoringContext({ blobs }: App, job: ScoringJob): Promise<ScoringContext> {
-  return contextOf(blobs, await pinnedPlan.result(blobs, job), blobScratch(blobs, `${layout.scratch(job)}data/`));
+  const plan = await readDocument<ScoringPlan>(blobs, planPath(job));
+  return contextOf(blobs, plan, blobScratch(blobs, `${layout.scratch(job)}data/`));
 }
 
 export function scoringStep<Result extends object, Reply = null>(

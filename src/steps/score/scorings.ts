@@ -1,11 +1,9 @@
 // How scorings begin: from a dropped file, on request, or anew after a failure.
+
 import { InputError } from '../../core/errors.ts';
 import type { Failure } from '../../documents/job.ts';
 import type { Scoring, ScoringOptions } from '../../documents/scoring.ts';
-import { isClutter, isEmptyPart } from '../../lake/clutter.ts';
-import { tableShownBy } from '../../lake/table-formats.ts';
-import { pipelineName } from '../../spec/names.ts';
-import { type BlobInfo, isFolder } from '../../store/blobs.ts';
+import type { BlobInfo } from '../../store/blobs.ts';
 import { noChampion, readChampion, resolveVersion } from '../../store/champion.ts';
 import { createDocument, writeDocument } from '../../store/documents.ts';
 import { isUnfinished, updateJob, willBeRetried } from '../../store/jobs.ts';
@@ -13,14 +11,13 @@ import { digest, jobId, layout } from '../../store/layout.ts';
 import { clearPending, markPending, reopenJob, wasHandled } from '../../store/pending.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
+import { droppedAt } from '../dropped.ts';
 import { pinPath } from '../lake/places.ts';
 import { scoreAtOnce } from './at-once.ts';
 import { jobOf, summaryPath } from './ending.ts';
-import { isSmall, placeOf } from './place.ts';
+import { isSmall, placeOfFile } from './place.ts';
 
 const mendable: (Failure['kind'] | undefined)[] = ['fault', 'conflict', 'not-found'];
-/** Some writers commit an empty blob first, and its content only when they have it all. */
-const EMPTY_WHILE_WRITTEN_MS = 60 * 60_000;
 
 export interface ScoringRequest extends Partial<Pick<ScoringOptions, 'models' | 'format' | 'explain'>> {
   container: string;
@@ -43,14 +40,6 @@ function draftFor(
 export function droppedDraft({ path, etag, size, modified }: BlobInfo): Scoring {
   const [container, pipeline, ...name] = path.split('/');
   return draftFor({ pipeline, file: { container, name: name.join('/'), etag, size }, modified }, 'blob');
-}
-
-/** A file that stays empty is reported in the end. */
-export function isData(blob: BlobInfo): boolean {
-  const { path, size, modified } = blob;
-  const isOfTable = tableShownBy(path) !== undefined || /\/deletion_vector_[^/]*\.bin$/.test(path);
-  if (isClutter(path) || isFolder(blob) || isOfTable || isEmptyPart({ name: path, size })) return false;
-  return size > 0 || Date.now() - modified.getTime() > EMPTY_WHILE_WRITTEN_MS;
 }
 
 /** Gets an unfinished scoring going, or says in `results` that it waits for a champion. Safe while it is under way. */
@@ -112,17 +101,12 @@ async function start(app: App, draft: Scoring): Promise<Scoring> {
   return scoring;
 }
 
-/** Scores what a blob in `incoming` holds now; events come late, twice and out of order, so theirs is not trusted. */
 export async function scoreDroppedFile(app: App, path: string): Promise<void> {
-  const [container, pipeline, name] = path.split('/');
-  if (container !== 'incoming' || !name || !pipelineName.safeParse(pipeline).success) {
-    return app.warn(`Ignored ${JSON.stringify(path)}: files to score go in incoming/<pipeline>/.`);
-  }
-  const blob = await app.blobs.info(path);
-  if (!blob || !isData(blob)) return;
+  const blob = await droppedAt(app, 'incoming', path);
+  if (!blob) return;
   const draft = droppedDraft(blob);
   if (await wasHandled(app.blobs, jobOf(draft), blob.modified)) return;
-  const { champion } = await readChampion(app.blobs, pipeline);
+  const { champion } = await readChampion(app.blobs, draft.pipeline);
   await start(app, { ...draft, version: champion ?? undefined });
 }
 
@@ -143,7 +127,7 @@ export async function requestScoring(app: App, pipeline: string, request: Scorin
   const { spec } = await readPipeline(app.blobs, pipeline);
   const { version } = await resolveVersion(app.blobs, pipeline, wanted);
   const where = source ? { container: `source:${source}`, source } : { container };
-  const { modified, ...pin } = await pinPath(app.blobs, placeOf({ pipeline, file: where }), blob);
+  const { modified, ...pin } = await pinPath(app.blobs, placeOfFile({ pipeline, file: where }), blob);
   const options: ScoringOptions = { ...spec.scoring, explain: false, ...chosen };
   const draft = draftFor({ pipeline, file: { ...where, ...pin }, modified }, 'request', version, options, spec);
   return start(app, { ...draft, version, options });

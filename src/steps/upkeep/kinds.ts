@@ -1,21 +1,17 @@
 // What upkeep needs to know of each kind of job.
+
 import type { Failure } from '../../documents/job.ts';
 import type { BlobInfo, Blobs } from '../../store/blobs.ts';
-import { readJob, runJob, type ScoringJob, scoringJob } from '../../store/jobs.ts';
+import { type LabellingJob, labellingJob, readJob, runJob, type ScoringJob, scoringJob } from '../../store/jobs.ts';
 import { type Job, layout } from '../../store/layout.ts';
 import { reopenJob } from '../../store/pending.ts';
 import type { App } from '../app.ts';
-import {
-  closeLabelling,
-  droppedLabelling,
-  type LabellingJob,
-  labelDroppedFile,
-  labellingJob,
-} from '../labels/labellings.ts';
+import { isData } from '../dropped.ts';
+import { closeLabelling, droppedLabelling, labelDroppedFile } from '../labels/labellings.ts';
 import { closeRun } from '../runs.ts';
 import { scoreAtOnce } from '../score/at-once.ts';
 import { closeScoring, jobOf } from '../score/ending.ts';
-import { adoptDroppedFile, droppedDraft, isData, resumeScoring, retryScoring } from '../score/scorings.ts';
+import { adoptDroppedFile, droppedDraft, resumeScoring, retryScoring } from '../score/scorings.ts';
 
 interface JobKind {
   /** Starts an unfinished job's orchestration. */

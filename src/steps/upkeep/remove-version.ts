@@ -3,7 +3,7 @@ import type { ChampionHistory } from '../../documents/champion.ts';
 import type { Scoring } from '../../documents/scoring.ts';
 import type { Version } from '../../documents/version.ts';
 import type { Spec } from '../../spec/schema.ts';
-import { type Blobs, isFolder } from '../../store/blobs.ts';
+import type { Blobs } from '../../store/blobs.ts';
 import { readChampion, rollbackTarget } from '../../store/champion.ts';
 import { findNote, unlessDamaged, updateDocument } from '../../store/documents.ts';
 import { findJob, isUnfinished } from '../../store/jobs.ts';
@@ -96,7 +96,7 @@ export async function deleteVersion(app: App, pipeline: string, number: number):
 
 export async function finishVersionRemovals(app: App, pipeline: string): Promise<void> {
   const folder = layout.pending(pipeline, 'versions');
-  const markers = (await app.blobs.list(folder)).filter((blob) => !isFolder(blob));
+  const markers = await app.blobs.files(folder);
   await attemptEach(markers, ({ path, metadata }) =>
     finishRemoval(app, pipeline, Number(path.slice(folder.length)), metadata as Removal),
   );

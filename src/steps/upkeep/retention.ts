@@ -1,5 +1,7 @@
 // `retain.days`: the records of ended jobs with their results, idempotency keys, stray uploads and Durable's history.
+
 import pMap from 'p-map';
+import { DAY_MS } from '../../core/time.ts';
 import type { Run } from '../../documents/run.ts';
 import type { Scoring } from '../../documents/scoring.ts';
 import type { Spec } from '../../spec/schema.ts';
@@ -13,7 +15,6 @@ import { tidyMonitoring } from '../history.ts';
 import { type DropFolder, dropFolders, jobKinds, kindsOfJob } from './kinds.ts';
 import { removeStrayParts } from './remove-version.ts';
 
-const DAY_MS = 24 * 3_600_000;
 /** Durable's history only helps to look into a fault: a job's record says all else. */
 const HISTORY_DAYS = 30;
 /** A tick removes no more jobs of a kind than this, and the next goes on. */
@@ -38,7 +39,7 @@ async function leaveReceipt(
   job: Job,
   { trigger, file }: Pick<Scoring, 'trigger' | 'file'>,
 ): Promise<void> {
-  const path = `${file.container}/${job.pipeline}/${file.name}`;
+  const path = layout.jobFile({ ...job, file });
   if (trigger !== 'blob' || (await blobs.info(path))?.etag !== file.etag) return;
   await writeDocument(blobs, layout.receipt(job), { path, etag: file.etag });
 }
@@ -112,8 +113,8 @@ export async function expire(app: App, spec: Spec): Promise<boolean> {
   await tidyMonitoring(app, pipeline, new Date());
   for (const folder of dropFolders) await expireReceipts(blobs, pipeline, folder);
   // The command leaves its upload behind when it loses touch with the app.
-  if ((await listPending(blobs, pipeline, 'scorings')).length === 0)
-    await removeOlder(blobs, layout.uploads(pipeline), daysAgo(1));
+  const readers = await Promise.all(dropFolders.map(({ kind }) => listPending(blobs, pipeline, kind)));
+  if (readers.flat().length === 0) await removeOlder(blobs, layout.uploads(pipeline), daysAgo(1));
   if (!retain?.days) return true;
   const before = daysAgo(retain.days);
   let done = true;

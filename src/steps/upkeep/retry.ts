@@ -3,10 +3,10 @@ import { InputError } from '../../core/errors.ts';
 import type { Scoring } from '../../documents/scoring.ts';
 import { PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { isUnfinished, listJobs, type PageRequest } from '../../store/jobs.ts';
-import { layout } from '../../store/layout.ts';
 import { readPipeline } from '../../store/pipelines.ts';
 import type { App } from '../app.ts';
 import { hasChanged } from '../score/ending.ts';
+import { describeFile } from '../score/place.ts';
 import { retryScoring } from '../score/scorings.ts';
 
 export interface Retried {
@@ -28,7 +28,7 @@ export async function retryOne(app: App, scoring: Scoring): Promise<Scoring> {
   }
   if (await hasChanged(app, scoring)) {
     throw new InputError(
-      `${layout.scoredFile(scoring)} has changed or gone since scoring ${id}. Send the file again.`,
+      `${describeFile(scoring)} has changed or gone since scoring ${id}. Send the file again.`,
       'conflict',
     );
   }
