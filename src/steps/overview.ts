@@ -4,7 +4,7 @@ import { setting } from '../core/settings.ts';
 import type { Overview } from '../documents/pipeline.ts';
 import { readChampion } from '../store/champion.ts';
 import { listJobs, type Page } from '../store/jobs.ts';
-import { layout } from '../store/layout.ts';
+import { layout, ownName } from '../store/layout.ts';
 import { findPipeline, pipelineFolders } from '../store/pipelines.ts';
 import { listVersions } from '../store/versions.ts';
 import type { App } from './app.ts';
@@ -45,7 +45,10 @@ async function overviewOf(app: App, name: string): Promise<Overview['pipelines']
     champion,
     versions,
     runs: await Promise.all(runs.map((run) => runStatus(app, run))),
-    scorings,
+    scorings: scorings.map((scoring) => ({
+      ...scoring,
+      file: scoring.file && { ...scoring.file, name: ownName(scoring.file) },
+    })),
     troubles: [...new Set(troubles)],
   };
 }
