@@ -8,6 +8,8 @@ const FEWEST_IN_BIN = 30;
 const FEWEST_DISTINCT = 20;
 /** As a share of the span of the edges. */
 const NARROWEST_PROBABILITY_BIN = 0.01;
+/** They take the place of edges that are bunched. */
+const PROBABILITY_CUTS = [0.1, 0.5, 0.9];
 /** The share of the distinct values, at each end, that may be wild. */
 const WILD_SHARE = 0.01;
 
@@ -63,12 +65,16 @@ function edgesAround(heavy: number[], sorted: Float64Array, distinct: Float64Arr
   return [...new Set([...(areProbabilities ? withoutSlivers(cuts) : cuts), ...borders])].sort((a, b) => a - b);
 }
 
-/** Probabilities bunch near 0 and 1, and a move from 0.969 to 0.971 is no drift. */
+/** Probabilities bunch near 0 and 1, and a move from 0.969 to 0.971 is no drift. One from 0.001 to 0.7 is. */
 function withoutSlivers(edges: number[]): number[] {
   const narrowest = (edges[edges.length - 1] - edges[0]) * NARROWEST_PROBABILITY_BIN;
   const kept: number[] = [];
   for (const edge of edges) if (kept.length === 0 || edge - kept[kept.length - 1] >= narrowest) kept.push(edge);
-  return kept;
+  const cuts = PROBABILITY_CUTS.filter((cut) => cut > edges[0] && cut < edges[edges.length - 1]);
+  if (kept.length === edges.length || cuts.length === 0) return kept;
+  const standsAlone = (edge: number): boolean =>
+    [...edges, ...cuts].every((other) => other === edge || Math.abs(other - edge) >= narrowest);
+  return [...kept.filter(standsAlone), ...cuts];
 }
 
 /** The span of nearly all distinct values and as much again on each side, unless the whole range lies within that. */

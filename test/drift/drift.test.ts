@@ -96,6 +96,13 @@ describe('real movement is named', () => {
     expect(drift(training, sure(0.0005)).drifted).toBe(false);
   });
 
+  test('probabilities that moved from all but 0 to the middle', () => {
+    const spam = (low) => numbers(repeat(5000, (row) => (row % 4 ? low(row) : 0.99 + uniform() / 100)));
+    const doubted = (row) => (row % 3 ? 0.0005 + uniform() / 2000 : uniform() / 2000);
+    const moved = (row) => (row % 3 ? 0.4 : uniform() / 2000);
+    expect(drift(spam(doubted), spam(moved)).drifted).toBe(true);
+  });
+
   test('a rare flag that became common, on either side', () => {
     for (const usual of [0, 1]) {
       const flag = (share) => numbers(repeat(2000, () => (uniform() < share ? 1 - usual : usual)));
