@@ -34,12 +34,12 @@ function inputScope(features: ExportedFeature[]): Scope {
 }
 
 /** Why a model cannot be exported, if it cannot. */
-export function obstacleTo(model: Model): string | undefined {
+export function obstacleTo(model: Model): Inexpressible | undefined {
   try {
     modelOutput(inputScope([]), model);
     return undefined;
   } catch (error) {
-    if (error instanceof Inexpressible) return error.message;
+    if (error instanceof Inexpressible) return error;
     throw error;
   }
 }

@@ -1,10 +1,21 @@
 import type { Graph, Value } from './graph.ts';
 
 /** Why a model cannot be a graph. The message completes 'The model "m" cannot be exported: ...'. */
-export class Inexpressible extends Error {}
+export class Inexpressible extends Error {
+  /** Completes "Add one ...". */
+  readonly remedy: string;
+
+  constructor(message: string, remedy: string) {
+    super(message);
+    this.remedy = remedy;
+  }
+}
 
 export function textRefusal(name: string): Inexpressible {
-  return new Inexpressible(`it reads the text "${name}", and ONNX has no standard operator for its n-grams`);
+  return new Inexpressible(
+    `it reads the text "${name}", and ONNX has no standard operator for its n-grams`,
+    `whose "formula" leaves out every text, as "~ . - ${/^[a-z_]\w*$/i.test(name) ? name : `\`${name}\``}" does this one`,
+  );
 }
 
 /** What a model reads, as a table is to its `predict`. Every column has the shape [N, 1]. */

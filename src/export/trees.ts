@@ -111,7 +111,7 @@ class Ensemble {
       });
     });
     if (this.modes.length > MOST_NODES)
-      throw new Inexpressible(`its trees take over ${MOST_NODES / 1e6} million nodes`);
+      throw new Inexpressible(`its trees take over ${MOST_NODES / 1e6} million nodes`, 'with fewer or smaller trees');
   }
 
   attributes(): Record<string, Attribute> {

@@ -64,7 +64,7 @@ async function openTarget(parts: VersionParts, target: string, name: string): Pr
 async function refusalOf(parts: VersionParts, target: string, name: string): Promise<string[]> {
   const obstacle = obstacleTo(await parts.model({ target, name }));
   if (!obstacle) return [];
-  const refusal = `The model "${name}" of "${target}" cannot be exported: ${obstacle}.`;
+  const refusal = `The model "${name}" of "${target}" cannot be exported: ${obstacle.message}.`;
   const { models, metric } = parts.version.targets[target];
   const others = Object.entries(models)
     .filter(([other]) => other !== name)
@@ -73,8 +73,5 @@ async function refusalOf(parts: VersionParts, target: string, name: string): Pro
     if (obstacleTo(await parts.model({ target, name: other }))) continue;
     return [refusal, `The best that can is "${other}": ask for it with --model ${target}:${other}.`];
   }
-  return [
-    refusal,
-    'No other model of that target can either. Add one that is smaller, or whose "features" hold no text.',
-  ];
+  return [refusal, `No other model of that target can either. Add one ${obstacle.remedy}.`];
 }

@@ -187,7 +187,10 @@ it.each(['gbt', 'sparse-linear'])('names the text that keeps %s from being expor
     times(200, (i) => i % 2),
   );
   const model = fit(algorithm, { ...set, features: [{ name: 'note', kind: 'category', text: true }] });
-  expect(obstacleTo(model)).toMatch(/reads the text "note"/);
+  expect(obstacleTo(model)).toMatchObject({
+    message: expect.stringContaining('reads the text "note"'),
+    remedy: expect.stringContaining('"~ . - note"'),
+  });
 });
 
 it('refuses a feature that has the name of a score', () => {
