@@ -3,6 +3,7 @@
 import { formatDistinct, formatNumber, formatShare } from '../core/figures.ts';
 import { counted, formatCount } from '../core/text.ts';
 import { metricTitles } from '../metrics/metric-names.ts';
+import { shortfall } from '../metrics/metrics.ts';
 import type { MetricName } from '../spec/target.ts';
 import { type Comparison, possibleLoss } from './compare.ts';
 import type { Fault } from './judge.ts';
@@ -18,7 +19,9 @@ function figures(metric: MetricName, ours: number | null, theirs: number | null)
 function comparisonInWords(target: string, { metric, withoutWildRows: ordinary, ...all }: Comparison): string {
   const { challenger, champion, allowed } = ordinary?.worse ? ordinary : all;
   const without = ordinary?.worse ? `without its ${counted(ordinary.leftOut, 'wild row')}, ` : '';
-  return `${without}${target} has ${figures(metric, challenger, champion)}, and may lose ${formatNumber(Number(allowed), 2)}`;
+  const isBehind = shortfall(metric, Number(challenger), Number(champion)) > 0;
+  const leeway = isBehind && allowed ? ` (it may be worse by up to ${formatNumber(allowed, 2)})` : '';
+  return `${without}${target} has ${figures(metric, challenger, champion)}${leeway}`;
 }
 
 /** `rows` says which test rows were compared. */

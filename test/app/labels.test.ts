@@ -23,6 +23,17 @@ async function label(pipeline, content) {
   return (await app.settled(`pipelines/${pipeline}/labellings/${id}`)).body;
 }
 
+test('a scored file shows its fall even if a wild row spoilt the test', async () => {
+  const test = month(2).map((row, at) => (at === 0 ? { ...row, y: 999_999 } : row));
+  const spec = monthsSpec('spoilt', { data: { train: ['1.csv'], test: ['2.csv'] } });
+  await app.train(spec, { ...months(1), '2.csv': test });
+  const { measured } = await app.score(
+    'spoilt',
+    month(3, (y) => y + 2),
+  );
+  expect(measured.y.fell).toBe(true);
+});
+
 describe('labels', () => {
   const june = month(6);
   let scores = [];
@@ -50,7 +61,9 @@ describe('labels', () => {
   test('that show a fall are warned of, until they are corrected, and count once', async () => {
     const wrong = await label('late', truth(month(6, (y) => y + 2)));
     expect(wrong.warnings).toEqual([expect.stringContaining('"y" is predicted worse than in its test')]);
-    expect(app.logs.filter((line) => line.includes('event=performance.fell'))).toHaveLength(1);
+    expect(app.logs.filter((line) => line.includes('event=performance.fell') && line.includes('=late '))).toHaveLength(
+      1,
+    );
     const page = expectSoundPage(await app.ok('GET', 'pipelines/late/report'));
     expect(page.querySelector('.callout').textContent).toContain('Performance has fallen');
 

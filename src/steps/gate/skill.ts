@@ -21,13 +21,13 @@ export async function skillOf(blobs: Blobs, version: Version): Promise<Record<st
 }
 
 /** What a fall at this target is judged against. */
-export async function testOf(
-  blobs: Blobs,
+export function testOf(
   version: Version,
+  skills: Record<string, Skill[]>,
   target: string,
-): Promise<Omit<MetricInput, 'outcomes' | 'output'>> {
+): Omit<MetricInput, 'outcomes' | 'output'> {
   const { metric, models, best } = version.targets[target];
-  const usual = (await skillOf(blobs, version))[target]?.find((skill) => skill.metric === metric)?.model;
+  const usual = skills[target]?.find((skill) => skill.metric === metric)?.model;
   return {
     metric,
     tested: models[best].test[metric] ?? null,

@@ -12,7 +12,7 @@ import type { Outcomes } from '../../metrics/outcomes.ts';
 import { type Blobs, PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { pointsAsMetadata } from '../../store/history.ts';
 import { dayInPath, dayOf, monitoring } from '../../store/labels.ts';
-import { testOf } from '../gate/skill.ts';
+import { skillOf, testOf } from '../gate/skill.ts';
 
 export interface Watched {
   version: Version;
@@ -101,7 +101,7 @@ async function withEarlierRows(blobs: Blobs, watched: Watched, labelled: Labelle
 async function fallOf(blobs: Blobs, watched: Watched, labelled: LabelledRows): Promise<Fall | undefined> {
   const { version, target } = watched;
   const { metric, threshold } = modelOf(watched);
-  const test = await testOf(blobs, version, target);
+  const test = testOf(version, await skillOf(blobs, version), target);
   const judge = (rows: LabelledRows): Fall | undefined =>
     findFall({ ...test, outcomes: outcomesOf(watched, rows), output: asJudged(metric, rows.output, threshold) });
   const own = judge(labelled);

@@ -16,7 +16,7 @@ import { PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { testOf } from '../gate/skill.ts';
 import type { ScoringContext } from './context.ts';
 import type { Cut } from './cut.ts';
-import type { ModelOutput } from './stored-version.ts';
+import { cachedParts, type ModelOutput } from './stored-version.ts';
 
 /** Metrics need their outputs in memory, so those of a larger file come from a sample of its rows. */
 const MOST_OUTPUTS = 1_000_000;
@@ -112,12 +112,8 @@ export async function measureScores(
     metrics[target] = measured[target].models[best];
     const { output: probabilities } = outputs.find(({ name }) => name === best) as ModelOutput;
     const output = asJudged(metric, probabilities, threshold);
-    const warning = judgeMetric({
-      ...(await testOf(context.blobs, context.version, target)),
-      target,
-      outcomes,
-      output,
-    });
+    const skills = await cachedParts(context.blobs, context.version).skills();
+    const warning = judgeMetric({ ...testOf(context.version, skills, target), target, outcomes, output });
     if (!warning) continue;
     measured[target].fell = true;
     warnings.push(warning);

@@ -1,11 +1,13 @@
 import { type Cache, createCache } from '../../core/cache.ts';
 import type { ScoringOptions } from '../../documents/scoring.ts';
 import type { DriftReferences, Version } from '../../documents/version.ts';
+import type { Skill } from '../../gate/skill.ts';
 import type { Interval } from '../../model/interval.ts';
 import type { Model } from '../../model/model.ts';
 import type { Blobs } from '../../store/blobs.ts';
 import { Artifacts } from '../../store/layout.ts';
 import { readModel, readReferences } from '../../store/versions.ts';
+import { skillOf } from '../gate/skill.ts';
 import { readInterval } from '../train/artifacts.ts';
 
 export interface ModelId {
@@ -23,6 +25,7 @@ export interface VersionParts {
   model(id: ModelId): Promise<Model>;
   interval(target: string): Promise<Interval>;
   references(): Promise<DriftReferences>;
+  skills(): Promise<Record<string, Skill[]>>;
 }
 
 export function partsOf(blobs: Blobs, version: Version, cache: Cache<unknown>): VersionParts {
@@ -33,6 +36,7 @@ export function partsOf(blobs: Blobs, version: Version, cache: Cache<unknown>): 
     model: ({ target, name }) => once(`model/${target}/${name}`, () => readModel(blobs, version, target, name)),
     interval: (target) => once(`interval/${target}`, () => readInterval(blobs, version, target)),
     references: () => once('references', () => readReferences(blobs, version)),
+    skills: () => once('skills', () => skillOf(blobs, version)),
   };
 }
 
