@@ -1,4 +1,13 @@
-import { type CategoryColumn, type Codes, categoriesOf, type Feature, numbersOf, type Table } from '../core/table.ts';
+import {
+  type Binned,
+  type CategoryColumn,
+  type Codes,
+  categoriesOf,
+  columnOf,
+  type Feature,
+  numbersOf,
+  type Table,
+} from '../core/table.ts';
 import { type Sparsity, ValueCounter } from './bin-thresholds.ts';
 import { fitLevels, matchLevels, UNSEEN } from './levels.ts';
 
@@ -38,12 +47,17 @@ export function fitBins(
   const counter = new ValueCounter(rows);
   return features.map(({ name, kind }, f) => {
     if (kind === 'category') return binLevels(name, categoriesOf(table, name), rows);
-    return {
-      name,
-      kind,
-      thresholds: counter.thresholdsOf(numbersOf(table, name), Math.min(maxBins, MOST_BINS), sparse[f]),
-    };
+    const thresholds =
+      storedBins(table, name)?.thresholds ??
+      counter.thresholdsOf(numbersOf(table, name), Math.min(maxBins, MOST_BINS), sparse[f]);
+    return { name, kind, thresholds };
   });
+}
+
+/** A part that was stored for trees comes with its bins. */
+function storedBins(table: Table, name: string): Binned | undefined {
+  const column = columnOf(table, name);
+  return column.kind === 'category' ? undefined : column.binned;
 }
 
 export function binLevels(name: string, column: CategoryColumn, rows: Uint32Array, most = MOST_BINS - 1): LevelBinning {
@@ -56,13 +70,26 @@ export function binLevels(name: string, column: CategoryColumn, rows: Uint32Arra
 export type Binner = (rows: Uint32Array, bins: Int32Array) => void;
 
 export function binnerOf(binning: Binning, table: Table): Binner {
-  if (binning.kind === 'number') return numberBinner(binning.thresholds, numbersOf(table, binning.name));
+  if (binning.kind === 'number') {
+    const stored = storedBins(table, binning.name);
+    if (stored?.thresholds === binning.thresholds) return storedBinner(stored.bins);
+    return numberBinner(binning.thresholds, numbersOf(table, binning.name));
+  }
   const column = categoriesOf(table, binning.name);
   const binOfCode = new Int32Array(column.levels.length + 1);
   matchLevels(column, binning.levels).forEach((place, code) => {
     binOfCode[code + 1] = 1 + (place === UNSEEN ? binning.levels.length : place);
   });
   return (rows, bins) => lookUp(binOfCode, column.codes, rows, bins);
+}
+
+/** For bins that are already known, a byte for each of the table's rows. */
+export function storedBinner(stored: Uint8Array): Binner {
+  return (rows, bins) => copyBins(stored, rows, bins);
+}
+
+function copyBins(stored: Uint8Array, rows: Uint32Array, bins: Int32Array): void {
+  for (let i = 0; i < rows.length; i++) bins[i] = stored[rows[i]];
 }
 
 function lookUp(binOfCode: Int32Array, codes: Codes, rows: Uint32Array, bins: Int32Array): void {
