@@ -29,8 +29,9 @@ function describeTests({ features }: TreeModel, tree: Tree, node: number): strin
   let tests: string[];
   if (feature.kind === 'number') {
     if (split === ANY_NUMBER) return [`${name} is not missing`, `${name} is missing`];
-    // Twelve digits hide the rounding in a midpoint and still tell large neighbours apart.
-    tests = ['≤', '>'].map((sign) => `${name} ${sign} ${Number(split.toPrecision(12))}`);
+    // Twelve digits hide the rounding in a midpoint and still tell large neighbours apart. An encoding needs few.
+    const digits = name.startsWith('$') ? 4 : 12;
+    tests = ['≤', '>'].map((sign) => `${name} ${sign} ${Number(split.toPrecision(digits))}`);
   } else {
     const levels = tree.levelSets[split].map((level) => feature.levels[level]);
     if (levels.length === 0) return [`${name} is missing`, `${name} is not missing`];
