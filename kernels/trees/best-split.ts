@@ -1,6 +1,6 @@
 // Finds the feature and the cut that gain most at a node.
 import { add, clear, copy, gradientOf, hessianOf, writeAddends } from './cells';
-import { aimCuts, costOfCutting, exactGain, gainOfScore, lengthOfCut, NO_CUT, scoreCuts, scoreOnlyCut } from './cuts';
+import { aimCuts, costOfCutting, exactGain, gainOfScore, lengthOfCut, NO_CUT, scoreCuts, skipWeakFlags } from './cuts';
 import { drawFeatures, dropFeatures } from './draws';
 import { completeSparse, fillHistogram } from './histogram';
 import { MOST_ORDERS, nextClass, poolLevels, sortLevels, splitLevelsAt } from './levels';
@@ -120,13 +120,6 @@ function scoreFeature(feature: Feature, writes: bool): f32 {
   return feature.isCategory ? scoreCategory(feature, writes) : scoreNumber(feature, writes);
 }
 
-/** Sparse tables are mostly numbers with two values and none missing, for which one narrow cell says all. Else 0. */
-function rareCellOfFlag(feature: Feature): usize {
-  const cells = changetype<usize>(node) + feature.cells;
-  if (feature.binCount !== 3 || feature.isCategory || feature.commonBin === 0 || hessianOf(cells) > 0) return 0;
-  return cells + ((3 - feature.commonBin) << 3);
-}
-
 /** Aims the cuts at the node, whose total is ready, and returns the gain that a split must pass. */
 function aimAtNode(): f64 {
   const total = totalOf(node);
@@ -165,9 +158,20 @@ export function searchFeatures(searched: Node, start: usize, end: usize, seed: u
     }
     if (seen === 0) leastGain = aimAtNode();
     for (; seen < last; seen++) {
+      if (readsFlags) {
+        const ends = skipWeakFlags(
+          node,
+          list + (seen << 2),
+          list + (last << 2),
+          list + (kept << 2),
+          max(leastGain, bestMerit),
+        );
+        seen = (u32(ends) - list) >> 2;
+        kept = (u32(ends >> 32) - list) >> 2;
+        if (seen === last) break;
+      }
       const feature = featureAt(list + (seen << 2));
-      const rareCell = readsFlags ? rareCellOfFlag(feature) : 0;
-      const score = rareCell ? scoreOnlyCut(rareCell) : scoreFeature(feature, false);
+      const score = scoreFeature(feature, false);
       if (score === NO_CUT) continue;
       store<usize>(list + (kept++ << 2), changetype<usize>(feature));
       let merit = gainOfScore(score);

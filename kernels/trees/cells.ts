@@ -64,6 +64,11 @@ function toIntegers(rows: v128, scales: v128, rounder: v128, least: v128): v128 
   return i32x4.max_s(i32x4.sub(f32x4.add(f32x4.mul(rows, scales), rounder), rounder), least);
 }
 
+/** The Hessians and gradients of two listed rows. */
+function pairAt(rows: usize, place: usize): v128 {
+  return v128.load64_lane(rows + (load<usize>(place, 4) << 3), v128.load64_zero(rows + (load<usize>(place) << 3)), 1);
+}
+
 /** Writes what each listed row adds to a cell, or takes from it, and adds that to `total`. An addend of 0 follows. */
 export function writeAddends(node: Node, from: usize, to: usize, total: usize, takesAway: bool): void {
   const scales = v128.load64_splat(changetype<usize>(node));
@@ -74,9 +79,33 @@ export function writeAddends(node: Node, from: usize, to: usize, total: usize, t
   let place = from;
   if (cellBytes === 8) {
     let sums = i64x2.splat(0);
+    for (; place + 32 <= to; place += 32, at += 64) {
+      const first = rows + (load<usize>(place) << 3);
+      const isRun = load<usize>(place, 28) - load<usize>(place) === 7;
+      let a: v128, b: v128, c: v128, d: v128;
+      if (isRun) {
+        a = v128.load(first);
+        b = v128.load(first, 16);
+        c = v128.load(first, 32);
+        d = v128.load(first, 48);
+      } else {
+        a = pairAt(rows, place);
+        b = pairAt(rows, place + 8);
+        c = pairAt(rows, place + 16);
+        d = pairAt(rows, place + 24);
+      }
+      a = toIntegers(a, scales, rounder, least);
+      b = toIntegers(b, scales, rounder, least);
+      c = toIntegers(c, scales, rounder, least);
+      d = toIntegers(d, scales, rounder, least);
+      v128.store(at, a, ADDENDS);
+      v128.store(at, b, ADDENDS + 16);
+      v128.store(at, c, ADDENDS + 32);
+      v128.store(at, d, ADDENDS + 48);
+      sums = i64x2.add(sums, i64x2.add(i64x2.add(a, b), i64x2.add(c, d)));
+    }
     for (; place + 4 < to; place += 8, at += 16) {
-      const first = v128.load64_zero(rows + (load<usize>(place) << 3));
-      const both = toIntegers(v128.load64_lane(rows + (load<usize>(place, 4) << 3), first, 1), scales, rounder, least);
+      const both = toIntegers(pairAt(rows, place), scales, rounder, least);
       v128.store(at, both, ADDENDS);
       sums = i64x2.add(sums, both);
     }
@@ -126,9 +155,16 @@ export function refineScales(node: Node, from: usize, to: usize, penalty: f64): 
     const end = min(to, first + 1024);
     let sum = f32x4.splat(0);
     let place = first;
+    if (end - first === 1024 && load<usize>(end - 4) - load<usize>(first) === 255) {
+      for (let row = rows + (load<usize>(first) << 3); place < end; place += 16, row += 32) {
+        const one = f32x4.abs(v128.load(row));
+        const other = f32x4.abs(v128.load(row, 16));
+        sum = f32x4.add(sum, f32x4.add(one, other));
+        largest = i32x4.max_s(largest, i32x4.max_s(one, other));
+      }
+    }
     for (; place + 4 < end; place += 8) {
-      const one = v128.load64_zero(rows + (load<usize>(place) << 3));
-      const sizes = f32x4.abs(v128.load64_lane(rows + (load<usize>(place, 4) << 3), one, 1));
+      const sizes = f32x4.abs(pairAt(rows, place));
       sum = f32x4.add(sum, sizes);
       largest = i32x4.max_s(largest, sizes);
     }

@@ -7,6 +7,7 @@
 // over the classes.
 import { add, copy, gradientOf, hessianOf, rowsOf } from './cells';
 import { SCORES } from './places';
+import { featureAt, Node } from './records';
 import { classShares, leftCell } from './scratch';
 import { cellBytes, classCount, isEntropy, minRows } from './settings';
 
@@ -106,14 +107,34 @@ function scoreTargetCuts(cells: usize, count: u32, first: usize): f32 {
   return bits < 0 ? NO_CUT : reinterpret<f32>(bits);
 }
 
-/** The same for the one cut of a feature with two values, where this narrow cell holds either. */
-export function scoreOnlyCut(cell: usize): f32 {
-  const left = hessianOf(cell);
-  const right = hessianOf(total) - left;
-  if (min(left, right) < leastHessian) return NO_CUT;
-  const leftSide = f32(left) + f32(penalty);
-  const excess = f32(load<i32>(cell, 4)) - f32(mean) * leftSide;
-  return (excess * excess) / (leftSide * (f32(right) + f32(penalty)));
+/**
+ * Sparse tables are mostly flags: numbers with two values and none missing, for which one narrow cell says all. This
+ * passes over the flags listed from `from` that surely gain less than `gain`, and lists from `kept` those that can
+ * be cut at all. It returns where it stopped in the low word, and the end of those kept in the high one.
+ */
+export function skipWeakFlags(node: Node, from: usize, to: usize, kept: usize, gain: f64): u64 {
+  const all = hessianOf(total);
+  const least = leastHessian;
+  const lambda = f32(penalty);
+  const share = f32(mean);
+  const weak = f32((0.9999 * gain) / gainOfScore(1));
+  let place = from;
+  let next = kept;
+  for (; place < to; place += 4) {
+    const feature = featureAt(place);
+    const cells = changetype<usize>(node) + feature.cells;
+    const common = feature.commonBin;
+    if (feature.binCount !== 3 || feature.isCategory || common === 0 || hessianOf(cells) > 0) break;
+    const cell = cells + ((3 - common) << 3);
+    const left = hessianOf(cell);
+    const canCut = u32(left >= least) & u32(all - left >= least);
+    const leftSide = f32(left) + lambda;
+    const excess = f32(load<i32>(cell, 4)) - share * leftSide;
+    if (canCut & u32(excess * excess > weak * leftSide * (f32(all - left) + lambda))) break;
+    store<usize>(next, changetype<usize>(feature));
+    next += canCut << 2;
+  }
+  return (u64(next) << 32) | u64(place);
 }
 
 function giniScore(left: usize): f32 {

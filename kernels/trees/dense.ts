@@ -1,13 +1,12 @@
-// Adds a block of rows, whose addends are written, to the cells of dense features. Their bins lie in slabs of sixteen
+// Adds a block of rows, whose addends are written, to the cells of dense features. Their bins lie in slabs of up to sixteen
 // features, row by row, and a pass takes up to eight of those, whose cells fit the first-level cache.
 //
 // A pass first lists the cells that a batch of rows falls in. That short loop lets many cache misses overlap, and the
 // additions then know their addresses early, which makes them two or three times as quick.
-import { addWide } from './cells';
-import { ADDENDS, PASS, TARGETS } from './places';
-import { cellBytes, denseBins, denseCells, denseCount, slabBytes } from './settings';
-
-const BATCH_ROWS: usize = 128;
+import { addNarrowCells, addWideCells, BATCH_ROWS } from './additions';
+import { PASS, TARGETS } from './places';
+import { cellsInSlab, Slab } from './records';
+import { cellBytes } from './settings';
 
 function storeTargets(at: usize, offsets: v128, firstLow: v128, firstHigh: v128): void {
   v128.store(at, i32x4.add(i32x4.extend_low_i16x8_u(offsets), firstLow), TARGETS);
@@ -55,53 +54,32 @@ function listTargets(bins: usize, stride: usize, from: usize, to: usize): void {
   }
 }
 
-function addBoth(firstCell: usize, first: i64, secondCell: usize, second: i64): void {
-  store<i64>(firstCell, load<i64>(firstCell) + first);
-  store<i64>(secondCell, load<i64>(secondCell) + second);
-}
-
-/** Unrolled, so that every offset is a constant. The branches go the same way for every row. */
-function addNarrowCells(count: u32, addends: usize, rows: usize): void {
-  // Rows go two at a time, so an odd one is followed by an addend of 0 for the same cells.
-  v128.store(rows << 5, v128.load(TARGETS), TARGETS);
-  v128.store(rows << 5, v128.load(TARGETS, 16), TARGETS + 16);
-  for (let at: usize = 0, addend = addends, end = rows << 5; at < end; at += 64, addend += 16) {
-    const one = load<i64>(addend, ADDENDS);
-    const other = load<i64>(addend, ADDENDS + 8);
-    if (count & 12) {
-      addBoth(load<usize>(at, TARGETS), one, load<usize>(at, TARGETS + 32), other);
-      addBoth(load<usize>(at, TARGETS + 4), one, load<usize>(at, TARGETS + 36), other);
-      addBoth(load<usize>(at, TARGETS + 8), one, load<usize>(at, TARGETS + 40), other);
-      addBoth(load<usize>(at, TARGETS + 12), one, load<usize>(at, TARGETS + 44), other);
-    }
-    if (count === 8) {
-      addBoth(load<usize>(at, TARGETS + 16), one, load<usize>(at, TARGETS + 48), other);
-      addBoth(load<usize>(at, TARGETS + 20), one, load<usize>(at, TARGETS + 52), other);
-      addBoth(load<usize>(at, TARGETS + 24), one, load<usize>(at, TARGETS + 56), other);
-      addBoth(load<usize>(at, TARGETS + 28), one, load<usize>(at, TARGETS + 60), other);
-      continue;
-    }
-    const rest = at + ((count & 4) << 2);
-    if ((count & 3) === 0) continue;
-    addBoth(load<usize>(rest, TARGETS), one, load<usize>(rest, TARGETS + 32), other);
-    if ((count & 3) === 1) continue;
-    addBoth(load<usize>(rest, TARGETS + 4), one, load<usize>(rest, TARGETS + 36), other);
-    if ((count & 3) === 3) addBoth(load<usize>(rest, TARGETS + 8), one, load<usize>(rest, TARGETS + 40), other);
+/** For up to four narrow cells, whose addresses take half the room. */
+function listFourTargets(bins: usize, stride: usize, from: usize, to: usize): void {
+  const picks = v128.or(i32x4.extend_low_i16x8_u(v128.load(PASS)), i32x4.splat(0xffff0000));
+  const firsts = v128.load(PASS, 16);
+  let at: usize = 0;
+  let place = from;
+  for (const end = to - ((to - from) & 15); place < end; place += 16, at += 64) {
+    const a = i8x16.swizzle(v128.load(bins + load<usize>(place) * stride), picks);
+    const b = i8x16.swizzle(v128.load(bins + load<usize>(place, 4) * stride), picks);
+    const c = i8x16.swizzle(v128.load(bins + load<usize>(place, 8) * stride), picks);
+    const d = i8x16.swizzle(v128.load(bins + load<usize>(place, 12) * stride), picks);
+    v128.store(at, i32x4.add(i32x4.shl(a, 3), firsts), TARGETS);
+    v128.store(at, i32x4.add(i32x4.shl(b, 3), firsts), TARGETS + 16);
+    v128.store(at, i32x4.add(i32x4.shl(c, 3), firsts), TARGETS + 32);
+    v128.store(at, i32x4.add(i32x4.shl(d, 3), firsts), TARGETS + 48);
   }
-}
-
-function addWideCells(count: u32, addends: usize, rows: usize): void {
-  for (let at: usize = 0, addend = addends, end = rows << 5; at < end; at += 32, addend += 16) {
-    for (let target = at, last = at + (count << 2); target < last; target += 4) {
-      addWide(load<usize>(target, TARGETS), addend);
-    }
+  for (; place < to; place += 4, at += 16) {
+    const picked = i8x16.swizzle(v128.load(bins + load<usize>(place) * stride), picks);
+    v128.store(at, i32x4.add(i32x4.shl(picked, 3), firsts), TARGETS);
   }
 }
 
 /** `mask` has a bit for each wanted feature of the slab. */
-export function addSlab(node: usize, slab: usize, mask: u32, from: usize, to: usize): void {
-  const bins = denseBins + slab * slabBytes;
-  const stride = min<usize>(16, denseCount - (slab << 4));
+export function addSlab(node: usize, slab: Slab, mask: u32, from: usize, to: usize): void {
+  const bins = slab.bins;
+  const stride = slab.stride;
   for (let rest = mask; rest !== 0; ) {
     const count = min<u32>(8, popcnt(rest));
     const first = ctz(rest);
@@ -109,11 +87,12 @@ export function addSlab(node: usize, slab: usize, mask: u32, from: usize, to: us
     for (let i: u32 = 0; i < count; i++, rest &= rest - 1) {
       // A shuffle reads 0 from any place past the sixteenth, which widens the bin to 16 bits.
       store<u16>(i << 1, 0xff00 | ctz(rest), PASS);
-      store<usize>(i << 2, node + load<usize>(denseCells + (((slab << 4) + ctz(rest)) << 2)), PASS + 16);
+      store<usize>(i << 2, node + cellsInSlab(slab, ctz(rest)), PASS + 16);
     }
     for (let start = from; start < to; start += BATCH_ROWS << 2) {
       const end = min(to, start + (BATCH_ROWS << 2));
-      if (isRun) listRunTargets(bins + first, stride, start, end);
+      if (cellBytes === 8 && count <= 4) listFourTargets(bins, stride, start, end);
+      else if (isRun) listRunTargets(bins + first, stride, start, end);
       else listTargets(bins, stride, start, end);
       if (cellBytes === 8) addNarrowCells(count, (start - from) << 1, (end - start) >> 2);
       else addWideCells(count, (start - from) << 2, (end - start) >> 2);

@@ -1,13 +1,23 @@
 // Sums a node's rows into a cell for each bin of each feature.
+import { addNarrow } from './additions';
 import { addWide, clear, copy, subtract, writeAddends } from './cells';
 import { addSlab } from './dense';
+import { addGroups } from './groups';
 import { ADDENDS, ADDENDS_BYTES, MASKS } from './places';
-import { addBin, Feature, featureAt, Node, totalOf } from './records';
-import { cellBytes, denseCount, nodeBytes, sparseEntries, sparseStarts, subtracts, totalOffset } from './settings';
+import { addBin, Feature, featureAt, Node, slabAt, totalOf } from './records';
+import {
+  cellBytes,
+  groupCount,
+  nodeBytes,
+  slabCount,
+  sparseEntries,
+  sparseStarts,
+  subtracts,
+  totalOffset,
+} from './settings';
 
-function addNarrow(cell: usize, addend: i64): void {
-  store<i64>(cell, load<i64>(cell) + addend);
-}
+/** A node with fewer rows than this for each group gains nothing by them. */
+const FEWEST_IN_GROUP: usize = 4;
 
 /** A row lists the cells of its sparse features, but for those in their commonest bin. */
 function addSparse(node: usize, from: usize, to: usize): void {
@@ -19,8 +29,19 @@ function addSparse(node: usize, from: usize, to: usize): void {
     const end = entries + (load<usize>(start, 4) << 2);
     let entry = entries + (load<usize>(start) << 2);
     const addend = load<i64>(at, ADDENDS);
-    if (isNarrow) for (; entry < end; entry += 4) addNarrow(node + load<usize>(entry), addend);
-    else for (; entry < end; entry += 4) addWide(node + load<usize>(entry), at << 1);
+    if (isNarrow) {
+      for (; entry + 16 <= end; entry += 16) {
+        const a = node + load<usize>(entry);
+        const b = node + load<usize>(entry, 4);
+        const c = node + load<usize>(entry, 8);
+        const d = node + load<usize>(entry, 12);
+        addNarrow(a, addend);
+        addNarrow(b, addend);
+        addNarrow(c, addend);
+        addNarrow(d, addend);
+      }
+      for (; entry < end; entry += 4) addNarrow(node + load<usize>(entry), addend);
+    } else for (; entry < end; entry += 4) addWide(node + load<usize>(entry), at << 1);
   }
 }
 
@@ -51,16 +72,21 @@ export function fillHistogram(node: Node, first: usize, last: usize, from: usize
     for (let place = first; place < last; place += 4)
       clear(address + featureAt(place).cells, featureAt(place).cellsBytes);
   }
-  const slabs = (denseCount + 15) >> 4;
+  const slabs = slabCount;
   clear(MASKS, (2 * slabs + 7) & ~7);
   for (let place = slabs ? first : last; place < last; place += 4) {
     if (featureAt(place).densePlace >= 0) addBin(MASKS, featureAt(place).densePlace);
   }
+  const usesGroups = groupCount > 0 && cellBytes === 8 && (to - from) >> 2 >= FEWEST_IN_GROUP * groupCount;
   const blockBytes = ADDENDS_BYTES >> (cellBytes === 8 ? 1 : 2);
   for (let start = from; start < to; start += blockBytes) {
     const end = min(to, start + blockBytes);
     writeAddends(node, start, end, totalOf(node), takesAway);
-    for (let slab: usize = 0; slab < slabs; slab++) addSlab(address, slab, load<u16>(slab << 1, MASKS), start, end);
+    for (let slab: usize = 0; slab < slabs; slab++) {
+      const mask = load<u16>(slab << 1, MASKS);
+      if (slab === 0 && usesGroups) addGroups(address, slabAt(0), mask, start, end);
+      else addSlab(address, slabAt(slab), mask, start, end);
+    }
     if (sparseStarts) addSparse(address, start, end);
   }
 }

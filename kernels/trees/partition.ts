@@ -1,5 +1,5 @@
 import { fetchBins } from './fetch';
-import { BATCH } from './places';
+import { BATCH, SIDES } from './places';
 import { FEATURE_BYTES, Feature, hasBin } from './records';
 import { features, spare, split } from './settings';
 
@@ -39,7 +39,14 @@ function deal(rows: v128, pack: usize, left: usize, right: usize): void {
   v128.store(right, i8x16.swizzle(rows, v128.load(pack, PACKS + 16)));
 }
 
-// There is no branch on a row's side, since it could not be predicted.
+function copySixteen(to: usize, from: usize): void {
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
+}
+
+// There is no branch on one row's side, since it could not be predicted. Like rows side by side often all go one way.
 export function partition(index: usize, from: usize, to: usize): u32 {
   const feature = changetype<Feature>(features + index * FEATURE_BYTES);
   const lefts = split;
@@ -49,8 +56,20 @@ export function partition(index: usize, from: usize, to: usize): u32 {
     const end = min(to, at + 4096);
     let entry: usize = 0;
     fetchBins(feature, at, end);
+    // In a loop of its own, so that the stores below need not wait for it to learn their addresses.
+    for (let i: usize = 0; i < (end - at) >> 2; i += 16) store<u16>(i >> 3, lookUp(lefts, v128.load(i, BATCH)), SIDES);
     for (; at + 64 <= end; at += 64, entry += 16) {
-      const mask = lookUp(lefts, v128.load(entry, BATCH));
+      const mask = u32(load<u16>(entry >> 3, SIDES));
+      if (mask === 0xffff) {
+        if (left !== at) copySixteen(left, at);
+        left += 64;
+        continue;
+      }
+      if (mask === 0) {
+        copySixteen(right, at);
+        right += 64;
+        continue;
+      }
       let pack = (mask << 5) & 480;
       deal(v128.load(at), pack, left, right);
       left += popcnt(pack) << 2;

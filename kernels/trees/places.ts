@@ -10,6 +10,8 @@ export const SCORES: usize = 8896;
 export const SORT_KEYS: usize = 9984;
 /** Whatever a kernel has fetched for the rows in hand: up to 2,048 bytes. */
 export const BATCH: usize = 11072;
+/** For each of up to 1,024 fetched rows, a bit: whether it goes left. */
+export const SIDES: usize = 13184;
 
 /** What each row of a block adds to a cell. */
 export const ADDENDS: usize = 16384;

@@ -1,5 +1,5 @@
-// What the kernels and their caller both read. src/learn/trees/feature-records.ts and grower.ts are the other side.
-import { split, totalOffset } from './settings';
+// What the kernels and their caller both read. src/learn/trees/columns.ts, binned-columns.ts and grower.ts are the other side.
+import { slabs, split, totalOffset } from './settings';
 
 export const FEATURE_BYTES: usize = 32;
 
@@ -14,10 +14,25 @@ export class Feature {
   /** The first row's value, and the distance to the next. 0 for a sparse feature with no such copy. */
   column: usize;
   stride: usize;
-  /** Its place in a row of dense bins, or -1 if it is sparse. */
+  /** Sixteen times its slab, plus its place there; or -1 if it is sparse. */
   densePlace: i32;
   /** The bin that a sparse feature leaves out. For a dense one, 1. */
   commonBin: u32;
+}
+
+/** Up to sixteen dense features, with their bins for one row after another. The offset of each one's cells follows. */
+@unmanaged
+export class Slab {
+  bins: usize;
+  stride: usize;
+}
+
+export function slabAt(index: usize): Slab {
+  return changetype<Slab>(slabs + index * 72);
+}
+
+export function cellsInSlab(slab: Slab, place: usize): usize {
+  return load<usize>(changetype<usize>(slab) + (place << 2), 8);
 }
 
 /** The head of a node that is being split. Its features' addresses follow, then its total and its histogram. */

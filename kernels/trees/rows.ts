@@ -58,9 +58,25 @@ export function sumRows(from: usize, to: usize): void {
   }
 }
 
+function raise(score: usize, value: f32): void {
+  store<f32>(score, load<f32>(score) + value);
+}
+
 export function addToScores(scores: usize, value: f32, from: usize, to: usize): void {
-  for (let at = from; at < to; at += 4) {
-    const score = scores + (load<usize>(at) << 2);
-    store<f32>(score, load<f32>(score) + value);
+  const values = f32x4.splat(value);
+  let at = from;
+  for (; at + 16 <= to; at += 16) {
+    const a = scores + (load<usize>(at) << 2);
+    const d = scores + (load<usize>(at, 12) << 2);
+    if (d - a === 12) v128.store(a, f32x4.add(v128.load(a), values));
+    else {
+      const b = scores + (load<usize>(at, 4) << 2);
+      const c = scores + (load<usize>(at, 8) << 2);
+      raise(a, value);
+      raise(b, value);
+      raise(c, value);
+      raise(d, value);
+    }
   }
+  for (; at < to; at += 4) raise(scores + (load<usize>(at) << 2), value);
 }

@@ -63,16 +63,18 @@ export function firstOutput(model: TreeModel, treeIndex: number): number {
 
 /** Gives a row's features as trees test them: a number, a level's index (negative if unknown), or NaN if missing. */
 export function rowReader(features: TreeFeature[], table: Table): (row: number) => number[] {
-  const readers = features.map((feature): ((row: number) => number) => {
-    if (feature.kind === 'number') {
-      const values = numbersOf(table, feature.name);
-      return (row) => values[row];
-    }
+  const columns = features.map((feature) => {
+    if (feature.kind === 'number') return { values: numbersOf(table, feature.name), places: undefined };
     const column = categoriesOf(table, feature.name);
-    const places = matchLevels(column, feature.levels);
-    return (row) => (column.codes[row] < 0 ? Number.NaN : places[column.codes[row]]);
+    return { values: column.codes, places: matchLevels(column, feature.levels) };
   });
-  return (row) => readers.map((read) => read(row));
+  return (row) => {
+    const cells: number[] = [];
+    for (const { values, places } of columns) {
+      cells.push(places === undefined ? values[row] : values[row] < 0 ? Number.NaN : places[values[row]]);
+    }
+    return cells;
+  };
 }
 
 /** The child of `node` that a row goes to. */

@@ -1,5 +1,5 @@
 // On a long, narrow table, boosting spends its time fetching rows. So rows that no tree can tell apart are merged, or
-// failing that, rows that are alike are put side by side, where a node finds them in the same cache lines.
+// failing that, rows that are alike are put side by side: see clustering.ts.
 
 import { mix } from '../../core/random.ts';
 import type { Table } from '../../core/table.ts';
@@ -10,10 +10,14 @@ import type { LabelScale } from './targets.ts';
 const FEWEST_ROWS = 50_000;
 const MOST_FEATURES = 12;
 const MOST_GROUPS = 2 ** 20;
-const KEY_BITS = 18;
 
 export function isLongAndNarrow(rows: number, features: number): boolean {
   return rows >= FEWEST_ROWS && features <= MOST_FEATURES;
+}
+
+/** What it takes to put the rows in order: two lists of them, three keys, and a byte for each bin. */
+export function arrangingBytes(rows: number, features: number): number {
+  return isLongAndNarrow(rows, features) ? (14 + features) * rows : 0;
 }
 
 /** Groups of rows that have the same bin of every feature. */
@@ -108,44 +112,4 @@ class BinIndex {
     slots[slot] = ++this.size;
     return this.size - 1;
   }
-}
-
-/** The rows along a Z-order curve: by the first bit of each feature's rank, then by the second, and so on. */
-export function clusterRows(table: Table, rows: Uint32Array, binnings: Binning[]): Uint32Array {
-  const parts = keyParts(table, rows, binnings);
-  const keys = new Int32Array(rows.length);
-  forEachBinnedBlock(table, rows, binnings, (block, start, binsOf) => {
-    for (const [f, part] of parts.entries()) addKeyPart(keys.subarray(start, start + block.length), part, binsOf(f));
-  });
-  const ends = new Int32Array(2 ** KEY_BITS + 1);
-  for (let i = 0; i < keys.length; i++) ends[keys[i] + 1]++;
-  for (let key = 1; key < ends.length; key++) ends[key] += ends[key - 1];
-  const sorted = new Uint32Array(rows.length);
-  for (let i = 0; i < keys.length; i++) sorted[ends[keys[i]]++] = rows[i];
-  return sorted;
-}
-
-function addKeyPart(keys: Int32Array, part: Int32Array, bins: Int32Array): void {
-  for (let i = 0; i < keys.length; i++) keys[i] |= part[bins[i]];
-}
-
-/** For each feature and bin, its bits of a row's key. Ranks are judged on a sample. */
-function keyParts(table: Table, rows: Uint32Array, binnings: Binning[]): Int32Array[] {
-  const sample = Uint32Array.from({ length: 4096 }, (_, i) => rows[Math.floor((i * rows.length) / 4096)]);
-  const bins = new Int32Array(sample.length);
-  return binnings.map((binning, f) => {
-    binnerOf(binning, table)(sample, bins);
-    const counts = new Int32Array(256);
-    for (const bin of bins) counts[bin]++;
-    let below = 0;
-    return counts.map((count) => {
-      let rank = Math.min(0.999, (below + count / 2) / sample.length);
-      let part = 0;
-      below += count;
-      for (let bit = KEY_BITS - 1 - f; bit >= 0; bit -= binnings.length, rank = (2 * rank) % 1) {
-        if (rank >= 0.5) part |= 1 << bit;
-      }
-      return part;
-    });
-  });
 }

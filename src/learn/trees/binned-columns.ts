@@ -5,12 +5,17 @@ import { type Binner, type Binning, binCount, binnerOf } from '../../features/bi
 import { BLOCK_ROWS, forEachBlock } from '../../features/blocks.ts';
 import type { Layout } from '../../wasm/memory.ts';
 import type { TrainingSet } from '../learner.ts';
+import type { Clustered } from './clustering.ts';
 import { type Columns, type FeatureRecord, nodeHeadBytes } from './columns.ts';
 import { binRareRows, findSparse, type RareRows, writeSparseRows } from './sparse-columns.ts';
 
 /** Splitting rows is quicker with a second copy of the bins, by column. Past this size, memory matters more. */
 const MOST_COLUMN_BYTES = 80e6;
 const SLAB_FEATURES = 16;
+/** So many features have their bins side by side, and a row of a small node costs them all one cache miss. */
+const ROW_FEATURES = 32;
+/** The kernels' `Slab`. */
+const SLAB_WORDS = 2 + SLAB_FEATURES;
 /** The tally, two lists and a few single cells: kernels/trees/scratch.ts. */
 const SCRATCH_CELLS = 792;
 
@@ -37,6 +42,7 @@ export function binnedColumns(
   { table, features, rows }: Pick<TrainingSet, 'table' | 'features' | 'rows'>,
   fit: (sparse: (Sparsity | undefined)[]) => Binning[],
   cellBytes: number,
+  clustered?: Clustered,
 ): Columns {
   const sparse = findSparse(table, features, rows);
   const binnings = fit(sparse);
@@ -44,32 +50,31 @@ export function binnedColumns(
   const dense = [...binnings.keys()].filter((f) => !rare[f]);
   const entryCount = sum(rare, (each) => each?.rows.length ?? 0);
 
-  const slabBytes = SLAB_FEATURES * rows.length;
-  const denseBins = layout.reserve(rows.length * dense.length);
-  const denseCells = layout.reserve(4 * dense.length);
+  const { ends = new Uint32Array(), features: grouped = [] } = clustered?.groups ?? {};
+  const groupEnds = layout.reserve(ends.byteLength);
+  const slabs = planSlabs(layout, rows.length, grouped, dense);
+  const slabRecords = layout.reserve(4 * SLAB_WORDS * slabs.length);
+  const inSlabs = new Map(
+    slabs.flatMap(({ bins, stride, members }, slab) =>
+      members.map((f, i) => [f, { column: bins + i, stride, densePlace: SLAB_FEATURES * slab + i }]),
+    ),
+  );
   const byColumn = rows.length * binnings.length <= MOST_COLUMN_BYTES && layout.reserve(rows.length * binnings.length);
   const sparseStarts = dense.length < binnings.length ? layout.reserve(4 * (rows.length + 1)) : 0;
   const sparseEntries = layout.reserve(4 * entryCount);
-  const inSlab = (place: number): { column: number; stride: number } => {
-    const first = place - (place % SLAB_FEATURES);
-    const stride = Math.min(SLAB_FEATURES, dense.length - first);
-    return { column: denseBins + first * rows.length + place - first, stride };
-  };
 
   const totalOffset = nodeHeadBytes(binnings.length);
   let nodeBytes = totalOffset + Math.max(16, cellBytes);
-  let placed = 0;
   const records = binnings.map((binning, f): FeatureRecord => {
     const [cells, cellsBytes] = [
       nodeBytes,
       rare[f] ? binCount(binning) * cellBytes : cellsBytesFor(binCount(binning), cellBytes),
     ];
     nodeBytes += cellsBytes;
-    const densePlace = rare[f] ? -1 : placed++;
-    const inRows = rare[f] ? { column: 0, stride: 0 } : inSlab(densePlace);
     return {
-      ...{ cells, cellsBytes, binCount: binCount(binning), isCategory: binning.kind === 'category', densePlace },
-      ...(byColumn ? { column: byColumn + f * rows.length, stride: 1 } : inRows),
+      ...{ cells, cellsBytes, binCount: binCount(binning), isCategory: binning.kind === 'category' },
+      ...(inSlabs.get(f) ?? { column: 0, stride: 0, densePlace: -1 }),
+      ...(byColumn && { column: byColumn + f * rows.length, stride: 1 }),
       commonBin: rare[f]?.commonBin ?? 1,
     };
   });
@@ -77,13 +82,15 @@ export function binnedColumns(
   const write = (memory: ArrayBuffer): void => {
     const columnOf = (f: number): Uint8Array | undefined =>
       byColumn ? new Uint8Array(memory, records[f].column, rows.length) : undefined;
-    const offsets = new Uint32Array(memory, denseCells, dense.length);
-    dense.forEach((f, place) => {
-      const { column, stride } = inSlab(place);
-      const slab = new Uint8Array(memory, column, (rows.length - 1) * stride + 1);
-      offsets[place] = records[f].cells;
-      writeDense(binnerOf(binnings[f], table), rows, slab, stride, columnOf(f));
+    slabs.forEach(({ bins, stride, members }, slab) => {
+      const record = [bins, stride, ...members.map((f) => records[f].cells)];
+      new Uint32Array(memory, slabRecords).set(record, SLAB_WORDS * slab);
     });
+    for (const [f, { column, stride }] of inSlabs) {
+      const slab = new Uint8Array(memory, column, (rows.length - 1) * stride + 1);
+      writeDense(clustered?.binners[f] ?? binnerOf(binnings[f], table), rows, slab, stride, columnOf(f));
+    }
+    new Uint32Array(memory, groupEnds, ends.length).set(ends);
     if (!sparseStarts) return;
     const starts = new Uint32Array(memory, sparseStarts, rows.length + 1);
     writeSparseRows(starts, new Uint32Array(memory, sparseEntries, entryCount), rare, records, cellBytes);
@@ -91,9 +98,28 @@ export function binnedColumns(
   };
   const settings = {
     ...{ cellBytes, totalOffset, nodeBytes: 64 * Math.ceil(nodeBytes / 64) },
-    ...{ denseBins, denseCount: dense.length, slabBytes, denseCells, sparseStarts, sparseEntries },
+    ...{ slabs: slabRecords, slabCount: slabs.length, sparseStarts, sparseEntries },
+    ...{ groupEnds, groupCount: grouped.length > 0 ? ends.length : 0 },
   };
   return { binnings, records, settings, scratchBytes: SCRATCH_CELLS * cellBytes, write };
+}
+
+/** The features that are constant in each group of rows have the first slab to themselves. */
+function planSlabs(layout: Layout, rows: number, grouped: number[], dense: number[]) {
+  const others = dense.filter((f) => !grouped.includes(f));
+  return [...chunksOf(grouped, ROW_FEATURES), ...chunksOf(others, ROW_FEATURES)].flatMap((neighbours) => {
+    const stride = neighbours.length;
+    const first = layout.reserve(rows * stride);
+    return chunksOf(neighbours, SLAB_FEATURES).map((members, i) => ({
+      members,
+      bins: first + SLAB_FEATURES * i,
+      stride,
+    }));
+  });
+}
+
+function chunksOf(features: number[], size: number): number[][] {
+  return Array.from({ length: Math.ceil(features.length / size) }, (_, i) => features.slice(i * size, (i + 1) * size));
 }
 
 function writeDense(binner: Binner, rows: Uint32Array, slab: Uint8Array, stride: number, column?: Uint8Array): void {

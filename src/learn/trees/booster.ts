@@ -5,9 +5,10 @@ import { outputWidth } from '../../model/output.ts';
 import { LEAF, type Tree } from '../../model/tree-format.ts';
 import type { BoostingParams } from '../../spec/tree-params.ts';
 import type { TrainingSet } from '../learner.ts';
-import { clusterRows, isLongAndNarrow, type Merged, mergeRows } from './arrangement.ts';
+import { isLongAndNarrow, type Merged, mergeRows } from './arrangement.ts';
 import { binnedColumns, cellBytesFor } from './binned-columns.ts';
 import { type BoostingLoss, hasUnitHessians, openLoss, scoreArraysFor } from './boosting-loss.ts';
+import { type Clustered, clusterRows } from './clustering.ts';
 import type { Arrangement } from './early-stopping.ts';
 import { Grower, type GrownNode } from './grower.ts';
 import { flatten } from './nodes.ts';
@@ -31,17 +32,20 @@ function rearrange(
   params: BoostingParams,
   given: Arrangement,
   labelScale: LabelScale,
-): Arrangement & { binnings?: Binning[]; merged?: Merged } {
+): Arrangement & { binnings?: Binning[]; merged?: Merged; clustered?: Clustered } {
   const { table, features } = set;
   if (!isLongAndNarrow(given.learnCount, features.length)) return given;
   const learned = given.rows.subarray(0, given.learnCount);
   const binnings = fitBins(table, features, learned, params.maxBins);
   const merged = canMerge(set, params) ? mergeRows(set, learned, binnings, labelScale) : undefined;
-  const first = merged?.rows ?? clusterRows(table, learned, binnings);
-  const rows = new Uint32Array(first.length + given.rows.length - learned.length);
-  rows.set(first);
-  rows.set(given.rows.subarray(learned.length), first.length);
-  return { rows, learnCount: first.length, binnings, merged };
+  if (!merged) {
+    const { rows, ...clustered } = clusterRows(table, given, binnings);
+    return { rows, learnCount: given.learnCount, binnings, clustered };
+  }
+  const rows = new Uint32Array(merged.rows.length + given.rows.length - learned.length);
+  rows.set(merged.rows);
+  rows.set(given.rows.subarray(learned.length), merged.rows.length);
+  return { rows, learnCount: merged.rows.length, binnings, merged };
 }
 
 /** Makes a tree count the rows that were merged. `leaves` are in the order of its values. */
@@ -80,7 +84,7 @@ export class Booster {
     const { table, features, classCount } = set;
     const learned = given.rows.subarray(0, given.learnCount);
     const labelScale = labelScaleOf({ ...set, rows: learned });
-    const { rows, learnCount, binnings, merged } = rearrange(set, params, given, labelScale);
+    const { rows, learnCount, binnings, merged, clustered } = rearrange(set, params, given, labelScale);
     const objective = objectiveOf(set);
     // Where Hessians count rows, cells need not.
     const hessiansCount = hasUnitHessians(objective) && !set.weight;
@@ -94,6 +98,7 @@ export class Booster {
           { ...set, rows },
           (sparse) => binnings ?? fitBins(table, features, learned, params.maxBins, sparse),
           cellBytes,
+          clustered,
         ),
     });
     const loss = openLoss(workspace, objective, learnCount);

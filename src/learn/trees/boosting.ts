@@ -9,6 +9,7 @@ import { type BoostingParams, boostingParams } from '../../spec/tree-params.ts';
 import { checkedPlaces, savedFault } from '../check-saved.ts';
 import { heldOutputOf } from '../held-fold.ts';
 import type { ProblemSize, TrainingSet } from '../learner.ts';
+import { arrangingBytes } from './arrangement.ts';
 import { binnedBytes, cellBytesFor } from './binned-columns.ts';
 import { Booster, featuresOfTree } from './booster.ts';
 import { scoreArraysFor } from './boosting-loss.ts';
@@ -25,8 +26,6 @@ const USUAL_ROUNDS = 1000;
 
 /** Each round may round a score by 6e-8 of itself. This is that, over the tolerance of the check. */
 const DRIFT_A_ROUND = 3e-5;
-/** For each row, while the rows are put in order. */
-const ARRANGING_BYTES = 12;
 
 function modelBytes({ rows, classCount }: ProblemSize, params: BoostingParams): number {
   const rounds = params.earlyStoppingRounds > 0 ? Math.min(params.numTrees, USUAL_ROUNDS) : params.numTrees;
@@ -51,7 +50,7 @@ export const boosting: TreeLearner<BoostingParams> = sharingLearner(
       const cellBytes = cellBytesFor(0, params.minInstancesPerNode > 1);
       const bins = binnedBytes(rows, features.length, cellBytes, nodesInHand(rows, params.maxDepth));
       const others = rowBytes({ rows, isWeighted: true, scoreArrays: scoreArraysFor(classCount) });
-      return bins + others + modelBytes(size, params) + ARRANGING_BYTES * rows;
+      return bins + others + modelBytes(size, params) + arrangingBytes(rows, features.length);
     },
   },
   fitBoosted,

@@ -4,7 +4,7 @@ import { kernelLender } from '../../wasm/memory.ts';
 /** A place in the kernels' memory. 0 means none. */
 type Address = number;
 
-/** Bounds a list of 32-bit row numbers. */
+/** Bounds a list of 32-bit row numbers, which ascend. */
 type Listed = [from: Address, to: Address];
 
 /** The rows from `start` to `end`, with their scores and weights. */
@@ -20,12 +20,12 @@ export interface KernelSettings {
   merged: Address;
   /** A record for each feature. */
   features: Address;
-  /** Slabs of sixteen features, or fewer in the last. Each has its features' bins for one row after another. */
-  denseBins: Address;
-  denseCount: number;
-  slabBytes: number;
-  /** For each dense feature, the offset of its cells in a node. */
-  denseCells: Address;
+  /** A record for each slab of dense features. */
+  slabs: Address;
+  slabCount: number;
+  /** For each group of rows, the row after its last. The first slab's features are constant in each group. */
+  groupEnds: Address;
+  groupCount: number;
   /** For each row and one more, the index of its first entry. An entry is the offset of a cell in a node. */
   sparseStarts: Address;
   sparseEntries: Address;

@@ -66,7 +66,17 @@ function placesUnlike(values: Float64Array | Codes, rows: Uint32Array, common: n
   let count = 0;
   if (Number.isNaN(common)) {
     for (let i = 0; i < rows.length; i++) if (!Number.isNaN(values[rows[i]])) places[count++] = i;
-  } else for (let i = 0; i < rows.length; i++) if (values[rows[i]] !== common) places[count++] = i;
+    return count;
+  }
+  let i = 0;
+  // Four at a time, since a loop's own checks cost more than the comparison.
+  for (; i + 4 <= rows.length; i += 4) {
+    if (values[rows[i]] !== common) places[count++] = i;
+    if (values[rows[i + 1]] !== common) places[count++] = i + 1;
+    if (values[rows[i + 2]] !== common) places[count++] = i + 2;
+    if (values[rows[i + 3]] !== common) places[count++] = i + 3;
+  }
+  for (; i < rows.length; i++) if (values[rows[i]] !== common) places[count++] = i;
   return count;
 }
 

@@ -43,12 +43,14 @@ function expectNear(actual, expected) {
 it('partitions rows in order, and leaves the rows beyond alone', () => {
   forSomeLengths(({ run, place, length, draw }) => {
     const stride = 1 + draw(3);
-    const bins = place(Uint8Array, 2000 * stride, () => draw(256));
+    const alike = [1, 50][draw(2)];
+    const ofStretch = times(2000 * stride, () => draw(256));
+    const bins = place(Uint8Array, 2000 * stride, (i) => ofStretch[Math.floor(i / alike)]);
     const [lefts, features] = [place(Uint8Array, 32, () => draw(256)), place(Uint32Array, 8)];
     writeRecords(features.buffer, at(features), [{ binCount: 256, column: at(bins), stride }]);
     configure(run, { split: at(lefts), features: at(features) });
-    const gaps = draw(2);
-    const rows = times(length, (i) => (gaps ? i + Math.floor(0.8 * i) : 5 + i));
+    const gaps = [0, 0.03, 0.8][draw(3)];
+    const rows = times(length, (i) => 5 + i + Math.floor(gaps * i));
     const list = place(Uint32Array, length + 4, (i) => rows[i] ?? 7);
     const isLeft = (row) => (lefts[bins[row * stride] >> 3] >> (bins[row * stride] & 7)) & 1;
     expect(run.partition(0, at(list), end(list) - 16)).toBe(rows.filter(isLeft).length);
