@@ -69,7 +69,7 @@ function calibrationFigure(models: (Classifier & Series)[], positive?: string): 
   const marks = models.toReversed().flatMap(({ diagnostics: { calibration }, colour }) => {
     const place = { x: 'predicted', y: 'observed' };
     // A bin of a few rows is mostly luck, and would make the line zigzag.
-    const solid = calibration.filter(({ rows, share }) => rows >= 50 || share >= 0.02);
+    const solid = calibration.filter(({ rows, share }) => rows >= 50 || (rows >= 10 && share >= 0.02));
     return [
       Plot.line(solid, { ...place, stroke: colour, strokeWidth: 1.2, strokeOpacity: 0.6 }),
       Plot.dot(calibration, {

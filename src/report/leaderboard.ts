@@ -67,17 +67,18 @@ export function leaderboard(result: TargetResult, quota: Quota): Content {
   ];
 }
 
-/** The shares of a target's blend, if it has one. */
+/** The shares of a target's blend, if it has one of several members. */
 export function blendWeights({ models }: TargetResult, quota: Quota): Content {
   return Object.entries(models).map(([name, model]) => {
-    if (!model.weights) return undefined;
+    const members = blendPercents(model);
+    if (members.length < 2) return undefined;
     return [
       html`<h4>What ${name} is made of</h4>`,
       note(
         'Its prediction is a weighted mean of these models. The weights are those that did best in cross-validation.',
       ),
       table(
-        blendPercents(model),
+        members,
         [
           { title: 'Model', cell: (member) => member.name },
           { title: 'Weight', kind: 'figure', cell: ({ percent }) => `${percent}%` },

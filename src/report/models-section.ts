@@ -1,6 +1,5 @@
 import * as Plot from '@observablehq/plot';
 import { clip } from '../core/figures.ts';
-import { counted } from '../core/text.ts';
 import type { ModelDetails, TargetDetails, TargetResult, VersionDetails } from '../documents/version.ts';
 import type { LearningCurve } from '../learn/learner.ts';
 import { axis, figure } from './chart.ts';
@@ -41,7 +40,9 @@ export function modelsOfTarget(name: string, result: TargetResult, { targets }: 
 function descriptionTable(result: TargetResult, details: TargetDetails, most: number): Content {
   const summaries = new Map(detailedModels(result, details).map(({ name, summary }) => [name, summary]));
   const describe = ({ name, algorithm, params, weights }: NamedModel): Content => {
-    if (weights) return `A weighted mean of ${counted(Object.keys(weights).length, 'model')}.`;
+    const members = Object.keys(weights ?? {});
+    if (members.length === 1) return `The same as ${members[0]}, which took all the weight.`;
+    if (members.length > 1) return `A weighted mean of ${members.length} models.`;
     return [
       clip(summaries.get(name) ?? '', 400),
       html`<div class="note">${code(algorithm)} with ${formatParams(params)}</div>`,
