@@ -1,12 +1,14 @@
 // Loads a pipeline's rows as training does, and writes them out for the peers.
-import { readFile, writeFile } from 'node:fs/promises';
+import { readdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { filesUnder, statOf } from '../dist/src/cli/files.js';
+import { statOf } from '../dist/src/cli/files.js';
 import { allRows, labelColumn, rowsWhere, takeRows } from '../dist/src/core/table.js';
 import { sourceOf } from '../dist/src/data/bytes.js';
+import { openPiece } from '../dist/src/data/piece.js';
 import { planReading } from '../dist/src/data/plan.js';
-import { readPiece, surveyFile } from '../dist/src/data/read.js';
+import { surveyFile } from '../dist/src/data/read.js';
 import { fitLevels, matchLevels } from '../dist/src/features/levels.js';
+import { isClutter } from '../dist/src/lake/clutter.js';
 import { fitClasses, labelsOf } from '../dist/src/metrics/labels.js';
 import { parseSpec } from '../dist/src/spec/parse.js';
 import { hashRows, isSampled, latestFrom, sideOf } from '../dist/src/split/split.js';
@@ -18,8 +20,14 @@ export async function readSpec(path) {
 
 async function* filesIn(paths) {
   for (const path of paths) {
-    if ((await statOf(path)).isFolder) yield* (await filesUnder(path)).map((name) => join(path, name));
-    else yield path;
+    if (!(await statOf(path)).isFolder) yield path;
+    else
+      yield* filesIn(
+        (await readdir(path))
+          .filter((name) => !isClutter(name))
+          .sort()
+          .map((name) => join(path, name)),
+      );
   }
 }
 
@@ -30,7 +38,7 @@ async function* piecesOf(paths, role, plan, mostPieces) {
     const file = { source: sourceOf(basename(path), await readFile(path)), scratch };
     const survey = await surveyFile(file, plan, 'train');
     for (const index of survey.pieces.slice(0, mostPieces).keys()) {
-      const { table, rowNumbers } = await readPiece(file, survey, index, plan);
+      const { table, rowNumbers } = (await openPiece(file, survey, index, plan)).batch;
       const key = plan.splitKey.map((name) => table.columns.get(name));
       yield { table, role, hashes: hashRows(plan.spec.split.seed, file.source.name, rowNumbers, key) };
     }

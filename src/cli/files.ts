@@ -1,12 +1,11 @@
 // Files on the user's machine, on their way to and from storage.
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { access, constants, lstat, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { access, constants, lstat, mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
+import { dirname, relative, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import pMap from 'p-map';
 import { InputError, messageOf } from '../core/errors.ts';
-import { isClutter } from '../lake/clutter.ts';
 import type { BlobInfo, Blobs } from '../store/blobs.ts';
 
 const ONE_REQUEST_BYTES = 8 * 1024 * 1024;
@@ -32,17 +31,6 @@ export async function sizeOfFile(path: string): Promise<number> {
   const { size, isFolder } = await statOf(path);
   if (isFolder) throw new InputError(`${path} is a folder. Name one file in it.`);
   return size;
-}
-
-/** The data files anywhere under a folder, named from it with "/" on every platform. */
-export async function filesUnder(folder: string): Promise<string[]> {
-  const names = (await readdir(folder, { recursive: true })).map((name) => name.split(sep).join('/'));
-  const files: string[] = [];
-  for (const name of names.filter((found) => !isClutter(found)).sort()) {
-    if (!(await statOf(join(folder, name))).isFolder) files.push(name);
-  }
-  if (files.length === 0) throw new InputError(`The folder ${folder} holds no data files. Check the path.`);
-  return files;
 }
 
 /** For a path that nobody else writes. Its blocks go as they are read, which a stream would copy twice. */

@@ -3,7 +3,6 @@ import { cleanRows } from './clean.ts';
 import type { Batch, Faults, InputFile, Purpose } from './contract.ts';
 import { type Joined, joinedColumns } from './join.ts';
 import { columnFinder, conversionOf, needsOf } from './needs.ts';
-import { openPiece } from './piece.ts';
 import type { ReadingPlan } from './plan.ts';
 import { type Located, locateColumns, type Sought } from './survey.ts';
 import { type Converted, cellFault, cellsOf } from './values/cells.ts';
@@ -57,16 +56,6 @@ export async function surveyFile(
     ({ label }) => purpose === 'train' || label.sources.every((name) => found.has(name)),
   );
   return { ...located, purpose, labelled: labelled.map(({ name }) => name) };
-}
-
-export async function readPiece(
-  file: InputFile,
-  survey: Survey,
-  index: number,
-  plan: ReadingPlan,
-  joined?: Joined,
-): Promise<Batch> {
-  return (await openPiece(file, survey, index, plan, joined)).batch;
 }
 
 const tooLong = { problem: 'has too many digits for a number to keep: send it as a string' };
