@@ -5,7 +5,7 @@ import { counted, formatCount, listOf } from '../core/text.ts';
 import type { RunStatus } from '../documents/run.ts';
 import type { Scoring } from '../documents/scoring.ts';
 import type { Retried } from '../steps/upkeep/retry.ts';
-import { containers } from '../store/layout.ts';
+import { containers, ownName } from '../store/layout.ts';
 import { type Client, pipelinePath, Unreachable } from './client.ts';
 import { type Whereabouts, withSession } from './session.ts';
 import { answer, minuteOf, showProgress, table, tell } from './terminal.ts';
@@ -47,7 +47,7 @@ export function runs(pipeline: string, flags: ListFlags): Promise<void> {
   return withSession(flags, async ({ client }) => {
     answer(flags, { runs: await listAll<ListedRun>(client, pipeline, 'runs', flags.state) }, (listed) => {
       const rows = listed.runs.map((run) => [run.run, minuteOf(run.startedAt), run.trigger, run.state, outcomeOf(run)]);
-      return table([['run', 'started (UTC)', 'by', 'state', ''], ...rows]);
+      return rows.length === 0 ? 'No run was found.' : table([['run', 'started (UTC)', 'by', 'state', ''], ...rows]);
     });
   });
 }
@@ -57,9 +57,11 @@ function scoringsTable({ scorings }: { scorings: Scoring[] }): string {
     const outcome = rows
       ? `${formatCount(rows.scored)} scored, ${formatCount(rows.rejected)} rejected`
       : firstLine(error?.message);
-    return [id, minuteOf(startedAt), file.name, state, outcome];
+    return [id, minuteOf(startedAt), ownName(file), state, outcome];
   });
-  return table([['scoring', 'started (UTC)', 'file', 'state', ''], ...rows]);
+  return rows.length === 0
+    ? 'No scoring was found.'
+    : table([['scoring', 'started (UTC)', 'file', 'state', ''], ...rows]);
 }
 
 export function scorings(pipeline: string, flags: ListFlags): Promise<void> {

@@ -72,7 +72,7 @@ export function runInWords(summary: RunSummary): string {
       '\n',
     ),
     ...Object.entries(targets).map(leaderboard),
-    '* is best in cross-validation (cv). The other figures are from the test rows.',
+    '* is the model chosen by cross-validation (cv). The other figures are from the test rows.',
     ...warningLines(warnings),
     `Version ${version} of ${pipeline} ${promoted ? 'is the champion' : 'was not promoted'}. ${gate.reason}`,
   ].join('\n\n');

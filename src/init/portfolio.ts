@@ -52,6 +52,7 @@ type Choice = { folds: number; models: Record<string, DraftedModel | false> };
 /** Beyond so many cells, a model's inputs or its trees would take much of a worker's memory. */
 const MOST_CELLS = { net: 4e6, extraTrees: 3e6, sparse: 2e7 };
 const LARGE_ROWS = 60_000;
+const FEW_ROWS_NOTE = 'Models are chosen by log loss, since on so few rows AUC is too noisy to choose by.';
 
 const cellsOf = (shape: TableShape): number => shape.rows * widthOf(shape);
 /** Where nearly all that is known of a row is words, trees and nets have little to add to a linear model. */
@@ -120,7 +121,11 @@ export function portfolioFor({ task, label }: DraftTarget, facts: TableFacts): P
   const { folds, models } = { quick, normal, best }[effort]({ shape, linear, log: isSkewed ? { logLabel: true } : {} });
   const drafted = Object.entries(models).flatMap(([name, model]) => (model ? [[name, model]] : []));
   if (drafted.length > 1) drafted.push(['blend', { algorithm: 'blend' }]);
-  return { folds, target: { ...(loss && { loss, metric: 'rmse' }), models: Object.fromEntries(drafted) }, note };
+  const chosen = Object.fromEntries(drafted);
+  if (!values && shape.outputs === 1 && shape.rows < SMALL_ROWS && drafted.length > 1) {
+    return { folds, target: { metric: 'logLoss', models: chosen }, note: FEW_ROWS_NOTE };
+  }
+  return { folds, target: { ...(loss && { loss, metric: 'rmse' }), models: chosen }, note };
 }
 
 /** A label of yes and no counts as 1 and 0. */

@@ -55,7 +55,10 @@ export function blendKind<Model extends { objective?: Objective; classCount?: nu
       // Equal weights are those of one model's folds, of which any one shows what they are.
       if (members.length > 1 && members.every(({ weight }) => weight === members[0].weight)) {
         const { summary = '', ...inside } = inner.describe(members[0].model);
-        return { ...inside, summary: `The mean of ${members.length} models. The first: ${summary}` };
+        return {
+          ...inside,
+          summary: `The mean of ${members.length} models, one from each fold. This is the first. ${summary}`,
+        };
       }
       const shares = members.map(({ name, weight }) => `${name} (${Math.round(100 * weight)}%)`);
       return { summary: `A weighted mean of ${shares.join(', ')}.` };
