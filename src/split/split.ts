@@ -1,5 +1,5 @@
 import { mix, mixText, unit } from '../core/random.ts';
-import type { CategoryColumn, Column } from '../core/table.ts';
+import type { CategoryColumn, Codes, Column } from '../core/table.ts';
 import { keyOfLevels } from '../core/text.ts';
 import type { Spec } from '../spec/schema.ts';
 
@@ -18,29 +18,33 @@ const SAMPLE = 1;
 const SIDE = 2;
 const FOLD = 3;
 
-type RowHash = (row: number) => number;
+/** Folds each row's level into its hash, by a hash that is the same in any file or shard; 0 where it is missing. */
+function mixLevels(hashes: Uint32Array, column: CategoryColumn, seed: number): void {
+  const { codes, levels } = column;
+  const keyOf = keyOfLevels(column);
+  const byCode = Uint32Array.from(['', ...levels], (level, code) => code && mixText(seed, keyOf(level)));
+  mixLookedUp(hashes, codes, byCode);
+}
 
-/** A 32-bit hash of each row's value in a column, the same in any file or shard; 0 where it is missing. */
-function valueHasher(column: Column, seed: number): RowHash {
-  if (column.kind === 'category') {
-    const keyOf = keyOfLevels(column);
-    const hashes = Uint32Array.from(['', ...column.levels], (level, code) => code && mixText(seed, keyOf(level)));
-    return (row) => hashes[column.codes[row] + 1];
+function mixLookedUp(hashes: Uint32Array, codes: Codes, byCode: Uint32Array): void {
+  for (let row = 0; row < hashes.length; row++) hashes[row] = mix(hashes[row] | 0, byCode[codes[row] + 1] | 0);
+}
+
+function mixNumbers(hashes: Uint32Array, values: Float64Array, seed: number): void {
+  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+  for (let row = 0; row < hashes.length; row++) {
+    const high = values[row] === 0 ? 0 : words[2 * row + 1]; // -0 is 0
+    const own = mix(mix(seed, words[2 * row]) | 0, high) | 0;
+    hashes[row] = mix(hashes[row] | 0, Number.isNaN(values[row]) ? 0 : own);
   }
-  const number = new Float64Array(1);
-  const words = new Uint32Array(number.buffer);
-  return (row) => {
-    number[0] = column.values[row] + 0; // -0 becomes 0
-    return Number.isNaN(number[0]) ? 0 : mix(mix(seed, words[0]), words[1]);
-  };
 }
 
 /** Hashes the values that each row has in these columns. */
 export function hashValues(seed: number, length: number, columns: Column[]): Uint32Array {
   const hashes = new Uint32Array(length).fill(seed);
   for (const column of columns) {
-    const hashValue = valueHasher(column, seed);
-    for (let row = 0; row < length; row++) hashes[row] = mix(hashes[row], hashValue(row));
+    if (column.kind === 'category') mixLevels(hashes, column, seed);
+    else mixNumbers(hashes, column.values, seed);
   }
   return hashes;
 }
@@ -48,8 +52,10 @@ export function hashValues(seed: number, length: number, columns: Column[]): Uin
 /** Hashes rows by their key, or else by their file and number. Rows whose key is missing are one group. */
 export function hashRows(seed: number, file: string, numbers: ArrayLike<number>, key: Column[]): Uint32Array {
   if (key.length > 0) return hashValues(seed, numbers.length, key);
-  const fileHash = mixText(seed, file);
-  return new Uint32Array(numbers).map((number) => mix(fileHash, number));
+  const fileHash = mixText(seed, file) | 0;
+  const hashes = new Uint32Array(numbers);
+  for (let row = 0; row < hashes.length; row++) hashes[row] = mix(fileHash, hashes[row]);
+  return hashes;
 }
 
 export function isSampled(hash: number, { sample }: Spec['split']): boolean {
@@ -71,7 +77,9 @@ export interface Fold {
 
 export function foldColumn(hashes: Uint32Array, folds: number): CategoryColumn {
   const levels = Array.from({ length: folds }, (_, fold) => String(fold));
-  return { kind: 'category', codes: new Int8Array(hashes.map((hash) => foldOf(hash, folds))), levels };
+  const codes = new Int8Array(hashes.length);
+  for (let row = 0; row < codes.length; row++) codes[row] = foldOf(hashes[row], folds);
+  return { kind: 'category', codes, levels };
 }
 
 export function hashedFold({ codes, levels }: CategoryColumn, fold: number): Fold {

@@ -1,29 +1,45 @@
-import type { CategoryColumn, Column } from '../../core/table.ts';
+import type { CategoryColumn, Codes, Column } from '../../core/table.ts';
+import type { StoredColumn } from '../../data/shards.ts';
 import { fitLevels, matchLevels } from '../../features/levels.ts';
 
 const MOST_BYTE_LEVELS = 128;
+
+function copyNumbers(from: ArrayLike<number>, rows: Uint32Array, to: Float64Array): void {
+  for (let i = 0; i < rows.length; i++) to[i] = from[rows[i]];
+}
+
+/** `codeOf` starts with the code of a missing value. */
+function copyCodes(from: ArrayLike<number>, rows: Uint32Array, codeOf: Int32Array, to: Codes): void {
+  for (let i = 0; i < rows.length; i++) to[i] = codeOf[from[rows[i]] + 1];
+}
+
+function rerank(codes: Codes, ranks: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = ranks[codes[row]];
+}
 
 /** Gathers one column from many shards into a single array. */
 export class ColumnBuilder {
   readonly #column: Column;
   readonly #codeOf = new Map<string, number>();
 
-  constructor(like: Column, length: number) {
+  constructor(like: StoredColumn, length: number) {
     this.#column =
       like.kind === 'category'
         ? { ...like, codes: new Int8Array(length), levels: [] }
         : { kind: like.kind, values: new Float64Array(length) };
   }
 
-  add(source: Column, rows: Uint32Array, offset: number): void {
+  /** `rows` are ascending. */
+  add(source: StoredColumn, rows: Uint32Array, offset: number): void {
     const column = this.#column;
     if (column.kind !== 'category' && source.kind !== 'category') {
-      for (let i = 0; i < rows.length; i++) column.values[offset + i] = source.values[rows[i]];
+      if (rows.length === source.values.length) column.values.set(source.values, offset);
+      else copyNumbers(source.values, rows, column.values.subarray(offset));
     } else if (column.kind === 'category' && source.kind === 'category') {
       const codes = Int32Array.from([-1, ...source.levels.map((level) => this.#code(column, level))]);
       if (column.levels.length > MOST_BYTE_LEVELS && column.codes instanceof Int8Array)
         column.codes = new Int32Array(column.codes);
-      for (let i = 0; i < rows.length; i++) column.codes[offset + i] = codes[source.codes[rows[i]] + 1];
+      copyCodes(source.codes, rows, codes, column.codes.subarray(offset));
     } else throw new Error('Shards disagree about the kind of a column.');
   }
 
@@ -37,10 +53,8 @@ export class ColumnBuilder {
   finish(): Column {
     const column = this.#column;
     if (column.kind !== 'category') return column;
-    const { codes } = column;
     const levels = fitLevels(column).map(({ level }) => level);
-    const ranks = matchLevels(column, levels);
-    for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = ranks[codes[row]];
+    rerank(column.codes, matchLevels(column, levels));
     return { ...column, levels };
   }
 }

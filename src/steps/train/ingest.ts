@@ -1,7 +1,7 @@
 import { InputError } from '../../core/errors.ts';
 import { sum } from '../../core/numbers.ts';
 import { numberSetting } from '../../core/settings.ts';
-import { columnOf, labelColumn, numbersOf, rowsWhere, type Table, takeRows } from '../../core/table.ts';
+import { columnOf, gather, labelColumn, numbersOf, rowsWhere, type Table, takeRows } from '../../core/table.ts';
 import type { Batch, InputFile } from '../../data/contract.ts';
 import type { Findings } from '../../data/findings.ts';
 import { type Joined, prepareJoinFile } from '../../data/join.ts';
@@ -11,7 +11,7 @@ import { encodeShard, ROW } from '../../data/shards.ts';
 import type { RejectCount } from '../../documents/job.ts';
 import type { Version } from '../../documents/version.ts';
 import { regressionLoss } from '../../model/losses.ts';
-import { foldColumn, hashRows, isSampled, sideOf } from '../../split/split.ts';
+import { foldColumn, hashRows, isSampled, type SplitRule, sideOf } from '../../split/split.ts';
 import { findDocument } from '../../store/documents.ts';
 import { layout } from '../../store/layout.ts';
 import { openFile } from '../lake/places.ts';
@@ -78,6 +78,12 @@ function checkLabelSigns({ run }: RunContext, file: string, { table, rowNumbers 
   }
 }
 
+function countTestRows(rule: SplitRule, role: string, hashes: Uint32Array): number {
+  let count = 0;
+  for (let row = 0; row < hashes.length; row++) if (sideOf(rule, role, hashes[row] | 0) === 'test') count++;
+  return count;
+}
+
 async function ingest(
   context: RunContext,
   file: InputFile,
@@ -96,8 +102,9 @@ async function ingest(
   table.columns.set(ROW, { kind: 'number', values: new Float64Array(rowNumbers) });
   table.columns.set(HASH, { kind: 'number', values: new Float64Array(hashes) });
   table.columns.set(FOLD, foldColumn(hashes, run.spec.folds));
-  const sampled = rowsWhere(table.length, (row) => isSampled(hashes[row], run.spec.split));
-  const kept = sampled.length < table.length ? takeRows(table, sampled) : table;
+  const { split } = run.spec;
+  const sampled = split.sample < 1 ? rowsWhere(table.length, (row) => isSampled(hashes[row], split)) : undefined;
+  const kept = sampled ? takeRows(table, sampled) : table;
   await blobs.write(shardPath(context, id), encodeShard(kept));
   if (reading.splitBy || context.windowBy) {
     const columns = new Map(placingColumns(context).map((column) => [column, columnOf(kept, column)]));
@@ -106,7 +113,6 @@ async function ingest(
   if (rejects.length > 0)
     await blobs.write(rejectsPath(context, id), await piece.rejects({ header: true, withFileName: true }));
 
-  const rule = splitRuleOf(run);
   const labels = Object.keys(run.spec.targets).map((target) => columnOf(table, labelColumn(target)));
   return {
     ...id,
@@ -114,7 +120,7 @@ async function ingest(
     filtered,
     unsampled: table.length - kept.length,
     kept: kept.length,
-    test: sampled.reduce((count, row) => count + Number(sideOf(rule, role, hashes[row]) === 'test'), 0),
+    test: countTestRows(splitRuleOf(run), role, sampled ? gather(hashes, sampled) : hashes),
     identifiers: identifiersIn(table, kept.length / Math.max(1, table.length)),
     classCounts: labels.map((label) => (label.kind === 'category' ? label.levels.length : 0)),
     failedByRule,

@@ -59,7 +59,9 @@ async function deal(
     const rows = dealtTo(part, parts, start, end);
     const take = (column: Column): Column =>
       column.kind === 'category' ? takeLevels(column, rows) : takeColumn(column, rows);
-    const columns = new Map([...table.columns].map(([name, column]) => [name, take(column)]));
+    // Only the first part is profiled, or read by the gate.
+    const names = part === 0 ? [...table.columns.keys()] : modelColumns(context);
+    const columns = new Map(names.map((name) => [name, take(columnOf(table, name))]));
     await context.blobs.write(slicePath(context, { side, part }, index), encodeShard({ length: rows.length, columns }));
   };
   await pMap(Array(parts).keys(), write, { concurrency: 2 });
