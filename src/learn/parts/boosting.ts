@@ -11,7 +11,7 @@ import { boosting } from '../trees/boosting.ts';
 import { seedOf } from '../trees/sampling.ts';
 import { apportion, type DividedLearner, type DividedProblem, type Next } from './divided.ts';
 import { fitOne } from './fit-one.ts';
-import { joinPools, noiseShareOf, type Pool, poolOf, setOfPool } from './pool.ts';
+import { joinPools, noiseShareOf, type Pool, poolOf, setOfPool, sumsInRow } from './pool.ts';
 
 interface Pooling {
   rounds: number;
@@ -117,6 +117,8 @@ function nextToPool(state: Pooling): Next<State> {
 }
 
 export const dividedBoosting: DividedLearner<State, Summary> = {
+  readsBins: true,
+
   start(problem, sampleModel) {
     const state = { rounds: roundsFor(problem, sampleModel as TreeModel), unpooled: problem.sizes.length };
     // A quantile does not follow from sums.
@@ -127,9 +129,7 @@ export const dividedBoosting: DividedLearner<State, Summary> = {
 
   visit(problem, state, set) {
     if ('runs' in state) return { fitted: grow(set, problem.params, state, state.runs[state.done].rounds) };
-    return {
-      pool: poolOf(set, Math.floor(MOST_DISTINCT * poolLimit(problem, set.features.length + (set.classCount || 2)))),
-    };
+    return { pool: poolOf(set, Math.floor(MOST_DISTINCT * poolLimit(problem, set.features.length + sumsInRow(set)))) };
   },
 
   async merge(problem, state, summaries, sample) {

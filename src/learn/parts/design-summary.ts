@@ -31,28 +31,31 @@ export interface DesignSummary {
 
 const MOST_COLUMNS = 200_000;
 
+/** The weight of the rows that have a value. */
+function weightWith(values: Float64Array, rows: Uint32Array, weight?: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < rows.length; i++) if (!Number.isNaN(values[rows[i]])) total += weight ? weight[rows[i]] : 1;
+  return total;
+}
+
 export function summariseDesign(set: TrainingSet): DesignSummary {
   const { table, weight } = set;
   const { sample, features, terms, label } = designOf(set);
   const { rows } = sample;
-  const weightWhere = (values?: Float64Array): number => {
-    let total = 0;
-    for (let i = 0; i < rows.length; i++)
-      if (!values || !Number.isNaN(values[rows[i]])) total += weight ? weight[rows[i]] : 1;
-    return total;
-  };
-  const isConstant = rows.every((row) => set.label[row] === set.label[rows[0]]);
+  const isConstant = set.classCount === 0 && rows.every((row) => set.label[row] === set.label[rows[0]]);
   return {
-    weight: weightWhere(),
+    weight: weightWith(set.label, rows, weight),
     concentration: rows.length > 1 ? 1 - 1 / sample.bessel ** 2 : 1,
     features,
-    present: features.map(({ name, kind }) => (kind === 'number' ? weightWhere(numbersOf(table, name)) : 0)),
+    present: features.map(({ name, kind }) =>
+      kind === 'number' ? weightWith(numbersOf(table, name), rows, weight) : 0,
+    ),
     exact: features.map(({ name, kind }) => kind === 'category' && categoriesOf(table, name).exact === true),
     terms: terms.map(({ term, columns }) => ({
       term,
       cells: columns.map(({ mean, deviation, share }) => ({ mean, deviation, share })),
     })),
-    label: isConstant && set.classCount === 0 ? { ...label, deviation: 0 } : label,
+    label: isConstant ? { ...label, deviation: 0 } : label,
     classWeights: set.classCount > 0 ? [...classWeights(takeOutcomes(set, rows))] : [],
   };
 }

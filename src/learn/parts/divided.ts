@@ -17,6 +17,8 @@ export type Next<State> =
  * repeatable: summaries arrive in the order that their parts were asked for, however many workers made them.
  */
 export interface DividedLearner<State, Summary> {
+  /** Whether each part is first stored as bins, and visited in that form. It pays if parts are visited in turn. */
+  readsBins?: boolean;
   start(problem: DividedProblem, sampleModel: Model): Next<State>;
   /** It may throw an InputError, which ends this fit and no other. */
   visit(problem: DividedProblem, state: State, set: TrainingSet, part: number): Summary;

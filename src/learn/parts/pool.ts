@@ -1,29 +1,50 @@
-// Rows with the same features are one row to a tree, if their labels are added up. A table of categories and coarse
+// Rows with the same bins are one row to a tree, if their labels are added up. A table of categories and coarse
 // numbers repeats itself so much that all its parts may pool into what one task holds.
 import { concatenate } from '../../core/numbers.ts';
-import { allRows, type Column, columnOf, gather, rowsWhere, type Table, takeColumn } from '../../core/table.ts';
+import {
+  allRows,
+  type Binned,
+  type CategoryColumn,
+  type Column,
+  columnOf,
+  gather,
+  rowsWhere,
+  type Table,
+  takeColumn,
+} from '../../core/table.ts';
 import { classWeights } from '../../metrics/outcomes.ts';
 import { hashValues } from '../../split/split.ts';
 import type { TrainingSet } from '../learner.ts';
+import { type ByteColumn, codeTypeOf, narrow, widen } from './binned.ts';
 import { type Packed, pack, unpack } from './packed.ts';
+
+/** A `ByteColumn`, with its bins or codes as base64. */
+type PackedColumn = (Omit<Binned, 'bins'> | Omit<CategoryColumn, 'codes'>) & { bytes: string };
 
 /** Distinct rows, as plain JSON. */
 export interface Pool {
   length: number;
-  /** In the order of the features. A category has levels, and its values are codes. */
-  columns: { values: Packed; levels?: string[]; exact?: boolean }[];
+  /** In the order of the features. */
+  columns: PackedColumn[];
   /** For each row: the weight of each class, or the weight and the weighted sum of the label. */
   sums: Packed;
   /** How many sums a row has. */
   width: number;
 }
 
+export const sumsInRow = ({ classCount }: TrainingSet): number => classCount || 2;
+
+function packColumn(column: ByteColumn): PackedColumn {
+  if ('bins' in column) return { thresholds: column.thresholds, bytes: Buffer.from(column.bins).toString('base64') };
+  const { codes, ...rest } = column;
+  return { ...rest, bytes: Buffer.from(codes.buffer).toString('base64') };
+}
+
 function columnsOf({ columns }: Pool): Column[] {
-  return columns.map(({ values, levels, exact }) =>
-    levels
-      ? { kind: 'category', codes: new Int32Array(unpack(values)), levels, exact }
-      : { kind: 'number', values: unpack(values) },
-  );
+  return columns.map(({ bytes, ...rest }) => {
+    const bins = new Uint8Array(Buffer.from(bytes, 'base64'));
+    return widen('levels' in rest ? { ...rest, codes: new (codeTypeOf(rest))(bins.buffer) } : { ...rest, bins });
+  });
 }
 
 /** Nothing, if more than `most` rows differ. `add` adds a row's labels to those that start at `at`. */
@@ -51,25 +72,19 @@ function pooled(
     }
     add(sums, place * width, row);
   }
-  const distinct = columns.map((column) => takeColumn(column, firsts.subarray(0, places.size)));
   return {
     length: places.size,
-    columns: distinct.map((column) =>
-      column.kind === 'category'
-        ? { values: pack(new Float64Array(column.codes)), levels: column.levels, exact: column.exact }
-        : { values: pack(column.values) },
-    ),
+    columns: columns.map((column) => packColumn(narrow(column, firsts.subarray(0, places.size)))),
     sums: pack(sums.subarray(0, places.size * width)),
     width,
   };
 }
 
-export function poolOf(
-  { table, features, rows, label, weight, classCount }: TrainingSet,
-  most: number,
-): Pool | undefined {
+/** The set's numbers come with their bins. */
+export function poolOf(set: TrainingSet, most: number): Pool | undefined {
+  const { table, features, rows, label, weight, classCount } = set;
   const columns = features.map(({ name }) => columnOf(table, name));
-  return pooled(columns, rows, classCount || 2, most, (sums, at, row) => {
+  return pooled(columns, rows, sumsInRow(set), most, (sums, at, row) => {
     const w = weight ? weight[row] : 1;
     sums[at + (classCount ? label[row] : 0)] += w;
     if (classCount === 0) sums[at + 1] += w * label[row];
@@ -77,8 +92,8 @@ export function poolOf(
 }
 
 function joinColumns(a: Column, b: Column): Column {
-  if (a.kind !== 'category' && b.kind !== 'category')
-    return { kind: 'number', values: concatenate([a.values, b.values]) };
+  if (a.kind !== 'category' && b.kind !== 'category' && a.binned && b.binned)
+    return widen({ ...a.binned, bins: Buffer.concat([a.binned.bins, b.binned.bins]) });
   if (a.kind !== 'category' || b.kind !== 'category') throw new Error('Parts disagree about the kind of a column.');
   const levels = [...new Set([...a.levels, ...b.levels])];
   const codeOf = new Map(levels.map((level, code) => [level, code]));

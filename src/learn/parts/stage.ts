@@ -20,19 +20,19 @@ export interface Stage {
   logLabel?: Omit<LogLabelModel, 'model'>;
 }
 
-/** Takes the sample's model apart, into its stage and what the bare learner made. */
+/** Takes the sample's model apart, into its stage and what the bare learner made of `set`. */
 export function stageOf(
   learner: StagedLearner,
   sample: TrainingSet,
   params: Params,
   model: Model,
-): { stage: Stage; bare: Model } {
+): { stage: Stage; bare: Model; set: TrainingSet } {
   const { set, own, encoder, logScale } = learner.prepare(sample, params);
   const { model: unlogged, ...logLabel } = model.kind === 'log-label' ? model : { model };
   const bare = unlogged.kind === 'encoded' ? unlogged.model : unlogged;
   const { features, terms } = set;
   const stage = { params: own(params), objective: objectiveOf(set), features, terms, encoder, logScale };
-  return { stage: 'kind' in logLabel ? { ...stage, logLabel } : stage, bare };
+  return { stage: 'kind' in logLabel ? { ...stage, logLabel } : stage, bare, set };
 }
 
 export function withStage({ encoder, logLabel }: Stage, bare: Model): Model {

@@ -19,7 +19,6 @@ import { keptPredictions } from './cross-validate.ts';
 import { gatherModels, type Single } from './gather-models.ts';
 import { measuredPath, readMeasured } from './model-paths.ts';
 import { blendName, type FitPlan, planFits, type TargetPlan } from './plan-fits.ts';
-import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 import { Workbench } from './workbench.ts';
 
@@ -155,7 +154,7 @@ export const chooseModel = trainingStep('chooseModel', async (context, index): P
   const choice = { best: leader.name, models, failed, warnings };
 
   if (target.keptShare > 0) {
-    await withRows(context, { division: plan.division, side: 'train', names: modelColumns(context) }, async (table) => {
+    await withRows(context, { division: plan.division, side: 'train' }, async (table) => {
       const { rows, ...kept } = keptRows(context, plan, new Workbench(context, table, target));
       const outputs = await keptPredictions(
         context,

@@ -11,7 +11,6 @@ import type { ModelPlan } from '../plan.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import type { FoldFit } from './fold-tasks.ts';
 import { type FitPlan, planFits, targetOf } from './plan-fits.ts';
-import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 import { secondsSince, Workbench } from './workbench.ts';
 
@@ -110,7 +109,7 @@ export const fitFold = trainingStep('fitFold', async (context, index) => {
   const plan = await planFits.result(context.blobs, context.job);
   const fitter = new FoldFitter(context, plan, index);
   const fits: Record<number, FoldResult>[] = [];
-  await withRows(context, { division: plan.division, side: 'train', names: modelColumns(context) }, async (table) => {
+  await withRows(context, { division: plan.division, side: 'train' }, async (table) => {
     for (const fit of plan.foldTasks[index]) fits.push(await fitter.fit(table, fit));
   });
   if (fitter.predictions.length > 0)

@@ -4,6 +4,7 @@ import { numbersOf } from '../../core/table.ts';
 import type { Shard } from '../../data/shards.ts';
 import type { Run } from '../../documents/run.ts';
 import type { TimeWindow } from '../../documents/version.ts';
+import { partSize } from '../../parts/deal.ts';
 import { type Side, type SplitRule, sideOf, sides } from '../../split/split.ts';
 import type { RunContext } from './context.ts';
 
@@ -53,6 +54,9 @@ export function splitRuleOf({ spec, files }: Pick<Run, 'spec' | 'files'>, cutoff
 }
 
 export const rowsOn = ({ shards }: Pick<Division, 'shards'>, side: Side): number => sum(shards, (shard) => shard[side]);
+
+export const rowsIn = (division: Division, { side, part }: PartId): number =>
+  partSize(part, division.parts[side], rowsOn(division, side));
 
 /** The columns that `sideFinder` reads. A cut in time needs no hash. */
 export function placingColumns({ reading: { splitBy }, windowBy }: RunContext): string[] {

@@ -1,10 +1,9 @@
 import { InputError } from '../../core/errors.ts';
 import { counted, formatCount } from '../../core/text.ts';
-import { partSize } from '../../parts/deal.ts';
 import type { ModelPlan } from '../plan.ts';
 import type { RunContext } from './context.ts';
 import type { Ended } from './divided-fits.ts';
-import { rowsOn } from './division.ts';
+import { rowsIn, rowsOn } from './division.ts';
 import type { FitPlan } from './plan-fits.ts';
 import { type Refitted, refitModel } from './refit.ts';
 import { trainingRounds } from './rounds.ts';
@@ -19,7 +18,7 @@ function afterRounds(single: Single, { division }: FitPlan, ended?: Ended): Sing
   const learned = (rows: number, why: string): string =>
     `it learned from ${formatCount(rows)} of the ${counted(all, 'training row')}. ${why}`;
   if ('error' in ended) {
-    const rows = partSize(0, division.parts.train, all);
+    const rows = rowsIn(division, { side: 'train', part: 0 });
     return {
       ...single,
       result: { ...single.result, rowsLearned: rows },

@@ -16,7 +16,6 @@ import { type Choice, chooseModel } from './choose.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { readMeasured } from './model-paths.ts';
 import { labelsFor, planFits, type TargetPlan } from './plan-fits.ts';
-import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 
 /** Sums that add up over parts. */
@@ -113,7 +112,7 @@ export const measurePart = trainingStep('measurePart', async (context, index) =>
   const { blobs, job } = context;
   const { division, targets } = await planFits.result(blobs, job);
   const choices = await chooseModel.results(blobs, job, targets.length);
-  return withRows(context, { division, side: 'test', part: index + 1, names: modelColumns(context) }, async (table) => {
+  return withRows(context, { division, side: 'test', part: index + 1 }, async (table) => {
     const measured: { counts: TestCounts; summaries: MetricSummary[] }[] = [];
     for (const [place, target] of targets.entries()) {
       const predicted = await predictTestRows(context, target, choices[place], table);

@@ -75,9 +75,14 @@ function rowsWithin(need: (rows: number) => Need, budgetMb: number, all: number)
 }
 
 /** What makes a model's fit lighter, in its own parameters. */
-export function lighterModel({ target, name, algorithm }: ModelPlan): string {
+function lighterModel({ target, name, algorithm }: ModelPlan): string {
   const key = `targets.${target}.models.${name}`;
   return `${key}: ${learners[algorithm].smallerModel ?? 'Give it fewer features, with a formula, or remove it'}`;
+}
+
+/** Leaves the remedy, in case the model's fit passes a task's limits. */
+export function adviseOnFit({ adviseOnLimit }: RunContext, model: ModelPlan): void {
+  adviseOnLimit(`${lighterModel(model)}, or lower ${settingNames.taskRows}.`);
 }
 
 function tooLarge(

@@ -15,7 +15,6 @@ import { foldStarts } from '../../split/split.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { type Division, rowFilesOn } from './division.ts';
 import { type FoldFit, planFolds } from './fold-tasks.ts';
-import { modelColumns } from './rows.ts';
 import { splitRows } from './split-rows.ts';
 import { storeRows } from './store-rows.ts';
 import { withRows } from './warm-rows.ts';
@@ -113,7 +112,7 @@ export const planFits = trainingStep(
       job,
       division.parts.train > 1 ? rowFilesOn(division, 'train').length : 0,
     );
-    return withRows(context, { division, side: 'train', names: modelColumns(context) }, (table) => {
+    return withRows(context, { division, side: 'train' }, (table) => {
       const targets = Object.keys(run.spec.targets).map((name, index) =>
         planTarget(
           context,

@@ -12,7 +12,6 @@ import { type RunContext, trainingStep } from './context.ts';
 import { type FoldResult, foldResults } from './cross-validate.ts';
 import { samplePath } from './model-paths.ts';
 import { type FitPlan, planFits, targetOf } from './plan-fits.ts';
-import { modelColumns } from './rows.ts';
 import { withRows } from './warm-rows.ts';
 import { secondsSince, Workbench } from './workbench.ts';
 
@@ -66,7 +65,7 @@ function fitAgain(
   folds: FoldResult[],
 ): Promise<TimedFit> {
   if (folds.every(({ saved }) => saved)) return averageOf(context, folds);
-  return withRows(context, { division: plan.division, side: 'train', names: modelColumns(context) }, (table) => {
+  return withRows(context, { division: plan.division, side: 'train' }, (table) => {
     const start = performance.now();
     const bench = new Workbench(context, table, targetOf(plan, model.target));
     const [fitted] = [...bench.fit(model, [candidate], { rows: allRows(table.length), learned: learnedIn(folds) })];

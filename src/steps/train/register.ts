@@ -1,5 +1,4 @@
 import type { DriftReferences, StageTime, Version, VersionDetails } from '../../documents/version.ts';
-import { partSize } from '../../parts/deal.ts';
 import type { Side } from '../../split/split.ts';
 import { writeDocument } from '../../store/documents.ts';
 import { type RunJob, updateJob } from '../../store/jobs.ts';
@@ -7,7 +6,7 @@ import { layout, partName } from '../../store/layout.ts';
 import { nextVersionNumber, registerVersion } from '../../store/versions.ts';
 import type { App } from '../app.ts';
 import { type RunContext, runContext, stopped } from './context.ts';
-import { type Division, rowFilesOf, rowFilesOn, rowsOn } from './division.ts';
+import { type Division, rowFilesOf, rowFilesOn, rowsIn } from './division.ts';
 import { type EvaluatedTarget, evaluatedTargets } from './evaluate.ts';
 import { tableVersions } from './inputs.ts';
 import { profileRows } from './profile-rows.ts';
@@ -31,7 +30,7 @@ async function removeStaleRows({ blobs, run, artifacts }: RunContext, division: 
 
 function partsOf({ run }: RunContext, division: Division): Pick<Version, 'parts' | 'sample' | 'fingerprintFiles'> {
   const { parts } = division;
-  const sampled = (side: Side): number => partSize(0, parts[side], rowsOn(division, side));
+  const sampled = (side: Side): number => rowsIn(division, { side, part: 0 });
   const files = (side: Side): number => rowFilesOn(division, side).length;
   return {
     parts: parts.train,

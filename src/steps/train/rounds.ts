@@ -3,8 +3,9 @@ import { readDocument, writeDocument } from '../../store/documents.ts';
 import type { RunJob } from '../../store/jobs.ts';
 import type { Step } from '../tasks.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { DividedFits, type Round, type Visit } from './divided-fits.ts';
+import { DividedFits, partsOf, type Round, type Visit } from './divided-fits.ts';
 import { type ModelId, measuredPath, samplePath } from './model-paths.ts';
+import { PartSets } from './part-sets.ts';
 import { type FitPlan, planFits } from './plan-fits.ts';
 
 interface Phase {
@@ -28,34 +29,36 @@ export interface Rounds {
 /** The two steps that take turns until some models have learned from all the parts of some sides. */
 export function roundsOf({ names, sides, models, pathOf, close }: Phase): Rounds {
   const endedPath = ({ scratch }: RunContext): string => `${scratch}ended/${names[0]}.json`;
+  const fitsOf = (context: RunContext, plan: FitPlan): DividedFits =>
+    new DividedFits(context, new PartSets(context, plan, sides), pathOf);
 
   const advance: Rounds['advance'] = trainingStep(
     names[0],
     async (context, _index, round) => {
       const { blobs, job } = context;
       const plan = await planFits.result(blobs, job);
-      const fits = new DividedFits(context, plan, sides, pathOf);
+      const fits = fitsOf(context, plan);
       const last = round > 0 ? await advance.result(blobs, job, 0, round - 1) : undefined;
-      const visits = await visit.results(blobs, job, last?.parts.length ?? 0, round - 1);
+      const visits = await visit.results(blobs, job, last ? partsOf(last).length : 0, round - 1);
       const next = await (last
         ? fits.advance(
             last,
             visits.map((own) => own.fits),
           )
         : fits.start(await models(context)));
-      if (next.parts.length === 0) {
+      if (next.ongoing.length === 0) {
         await close?.(context, plan, next.ended);
         await writeDocument(blobs, endedPath(context), { ended: next.ended });
       }
       return next;
     },
-    ({ parts }) => parts.length,
+    (next) => partsOf(next).length,
   );
 
   const visit: Rounds['visit'] = trainingStep(names[1], async (context, index, round) => {
     const { blobs, job } = context;
     const [plan, asked] = await Promise.all([planFits.result(blobs, job), advance.result(blobs, job, 0, round)]);
-    return { fits: await new DividedFits(context, plan, sides, pathOf).visit(asked, asked.parts[index]) };
+    return { fits: await fitsOf(context, plan).visit(asked, partsOf(asked)[index]) };
   });
 
   return {

@@ -2,7 +2,6 @@ import { pMapIterable } from 'p-map';
 import { sum } from '../../core/numbers.ts';
 import { allRows, labelColumn, rowsWhere, type Table, weightColumn } from '../../core/table.ts';
 import { decodeShard, type Shard } from '../../data/shards.ts';
-import { partSize } from '../../parts/deal.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { Side } from '../../split/split.ts';
 import { ColumnBuilder } from './column-builder.ts';
@@ -13,6 +12,7 @@ import {
   HASH,
   type PartId,
   rowFilesOn,
+  rowsIn,
   rowsOn,
   shardPath,
   sideFinder,
@@ -65,10 +65,10 @@ export function fromShards(context: RunContext, division: Omit<Division, 'parts'
 }
 
 export function fromPart(context: RunContext, division: Division, id: PartId): RowSource {
-  const { side, part } = id;
+  const { side } = id;
   if (division.parts[side] === 1) return fromShards(context, division, [side]);
   return {
-    length: partSize(part, division.parts[side], rowsOn(division, side)),
+    length: rowsIn(division, id),
     paths: rowFilesOn(division, side).map(({ index }) => slicePath(context, id, index)),
     pick: (slice) => allRows(slice.length),
   };
@@ -96,7 +96,7 @@ export async function loadRows(
   for await (const [index, shard] of readShards(context, names.length > 0 ? paths : [])) {
     const rows = pick(shard, index);
     for (const [place, name] of names.entries()) {
-      const column = shard.column(name);
+      const column = shard.stored(name);
       builders[place] ??= new ColumnBuilder(column, length);
       builders[place].add(column, rows, offset);
     }

@@ -3,7 +3,7 @@ import type { Side } from '../../split/split.ts';
 import type { RunContext } from './context.ts';
 import type { Division } from './division.ts';
 import { collectGarbage } from './garbage.ts';
-import { fromPart, loadRows } from './rows.ts';
+import { fromPart, loadRows, modelColumns } from './rows.ts';
 
 const KEPT_IDLE_MS = 15_000;
 
@@ -12,13 +12,13 @@ let warm: { key: string; columns: Map<string, Column> } | undefined;
 let lastLength = 0;
 let expiry: NodeJS.Timeout | undefined;
 
-/** Lends a part to `use`, by default the first, and keeps it a while for the worker's next task. */
+/** Lends a part to `use`, by default the first with what fits need, and keeps it a while for the worker's next task. */
 export async function withRows<T>(
   context: RunContext,
-  wanted: { division: Division; side: Side; part?: number; names: string[] },
+  wanted: { division: Division; side: Side; part?: number; names?: string[] },
   use: (table: Table) => T | Promise<T>,
 ): Promise<T> {
-  const { division, side, part = 0, names } = wanted;
+  const { division, side, part = 0, names = modelColumns(context) } = wanted;
   const key = `${context.scratch}${side}-${part}`;
   const columns = new Map(warm?.key === key ? [...warm.columns].filter(([name]) => names.includes(name)) : []);
   warm = undefined;

@@ -1,6 +1,6 @@
 import { InputError } from '../../core/errors.ts';
 import { mix, unit } from '../../core/random.ts';
-import { categoriesOf, numbersOf, rowsWhere, type Table } from '../../core/table.ts';
+import { allRows, categoriesOf, numbersOf, rowsWhere, type Table } from '../../core/table.ts';
 import type { Fit, TrainingSet } from '../../learn/learner.ts';
 import { learners } from '../../learn/learners.ts';
 import { balancedWeights } from '../../metrics/labels.ts';
@@ -11,7 +11,7 @@ import { hashedFold, timeFold } from '../../split/split.ts';
 import type { ModelPlan } from '../plan.ts';
 import type { RunContext } from './context.ts';
 import { FOLD, HASH } from './division.ts';
-import { lighterModel } from './memory.ts';
+import { adviseOnFit } from './memory.ts';
 import { type FitPlan, labelsFor, type TargetPlan } from './plan-fits.ts';
 
 /** Which rows a fit has, and what it was told by others. */
@@ -50,7 +50,9 @@ export class Workbench {
   /** All rows, but for any test row of a class that training never saw. */
   labelledRows(): Uint32Array {
     const { label } = this.labels;
-    return rowsWhere(label.length, (row) => !Number.isNaN(label[row]));
+    return label.includes(Number.NaN)
+      ? rowsWhere(label.length, (row) => !Number.isNaN(label[row]))
+      : allRows(label.length);
   }
 
   /** The places in `held` of the rows whose predictions are kept. */
@@ -82,7 +84,7 @@ export class Workbench {
 
   /** Yields under the model's own candidate numbers. */
   *fit(model: ModelPlan, candidates: number[], lesson: Lesson): Iterable<Fit<Model>> {
-    this.#context.adviseOnLimit(`${lighterModel(model)}, or lower FANFOLD_TASK_ROWS.`);
+    adviseOnFit(this.#context, model);
     const settings = candidates.map((candidate) => model.candidates[candidate].settings);
     try {
       for (const fitted of learners[model.algorithm].fit(this.setFor(model, lesson), settings)) {

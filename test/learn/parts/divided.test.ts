@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { allRows } from '../../../src/core/table.ts';
+import { binSet, fitThresholds, setOfBinned } from '../../../src/learn/parts/binned.ts';
 import { dividedLearners } from '../../../src/learn/parts/divided-learners.ts';
 import { withStage } from '../../../src/learn/parts/stage.ts';
 import { meanLoss } from '../../../src/metrics/row-losses.ts';
@@ -40,12 +41,14 @@ const fitWhole = (algorithm, set, params) => fit(algorithm, set, params).model;
 async function fitInParts(algorithm, whole, params) {
   const divided = dividedLearners[algorithm];
   const { parts, sampleModel, stage, bare, bareSet } = dealt(algorithm, whole, params);
+  const thresholds = divided.readsBins && fitThresholds(bareSet(0), stage.params.maxBins);
+  const sets = repeat(PARTS, bareSet).map((set) => (thresholds ? setOfBinned(binSet(set, thresholds)) : set));
   const problem = { params: stage.params, sizes: parts.map(({ rows }) => rows.length) };
   let [next, rounds] = [divided.start(problem, bare), 0];
   for (; 'state' in next; rounds++) {
     const { state, parts: asked } = afterStorage(next);
-    const summaries = afterStorage(asked.map((part) => divided.visit(problem, state, bareSet(part), part)));
-    next = await divided.merge(problem, state, summaries, async () => bareSet(0));
+    const summaries = afterStorage(asked.map((part) => divided.visit(problem, state, sets[part], part)));
+    next = await divided.merge(problem, state, summaries, async () => sets[0]);
   }
   return { ...next, rounds, sampleModel, model: next.model && openModel(afterStorage(withStage(stage, next.model))) };
 }

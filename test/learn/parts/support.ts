@@ -15,6 +15,7 @@ export function dealt(algorithm, whole, params) {
     return { ...whole, table: takeRows(whole.table, rows), rows: allRows(rows.length), ...Object.fromEntries(arrays) };
   });
   const [learner, sampleModel] = [learners[algorithm], fit(algorithm, parts[0], params).model];
-  const { stage, bare } = afterStorage(stageOf(learner, parts[0], learner.params.parse(params), sampleModel));
+  const { set: _set, ...taken } = stageOf(learner, parts[0], learner.params.parse(params), sampleModel);
+  const { stage, bare } = afterStorage(taken);
   return { parts, sampleModel, stage, bare, bareSet: (part) => throughStage(stage, parts[part], part === 0) };
 }
