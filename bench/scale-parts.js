@@ -1,10 +1,13 @@
 // A synthetic table of any length, made by DuckDB as Parquet, and a pipeline with one model of each way of dividing.
 import { mkdir, writeFile } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
+import pMap from 'p-map';
 import { folder } from './local-app.js';
 
 const ROWS_IN_FILE = 1_000_000;
+const QUICKLY = 'WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 2048';
 
 const spec = {
   name: 'scale',
@@ -54,12 +57,13 @@ export async function syntheticRun(rows) {
   await mkdir(data);
   await writeFile(pipeline, JSON.stringify(spec));
   const engine = await DuckDBInstance.create();
-  const connection = await engine.connect();
-  for (let start = 0; start < rows; start += ROWS_IN_FILE) {
-    const file = join(data, `part-${String(start / ROWS_IN_FILE).padStart(5, '0')}.parquet`);
-    await connection.run(`COPY (${rowsFrom(start, Math.min(rows, start + ROWS_IN_FILE))}) TO '${file}'`);
-  }
-  connection.closeSync();
+  const write = async (file) => {
+    const [start, connection] = [file * ROWS_IN_FILE, await engine.connect()];
+    const path = join(data, `part-${String(file).padStart(5, '0')}.parquet`);
+    await connection.run(`COPY (${rowsFrom(start, Math.min(rows, start + ROWS_IN_FILE))}) TO '${path}' (${QUICKLY})`);
+    connection.closeSync();
+  };
+  await pMap(Array(Math.ceil(rows / ROWS_IN_FILE)).keys(), write, { concurrency: availableParallelism() });
   engine.closeSync();
   return { data, args: ['train', pipeline, '--data', data] };
 }

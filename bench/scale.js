@@ -1,60 +1,24 @@
-// Time and memory as synthetic rows grow, in one task and in parts, and what a second worker gains. It reads Linux's /proc.
+// Time and memory as synthetic rows grow, in one task and in parts, and what a second worker gains.
 // --only growth | parts | workers runs one of them, and --rows gives the sizes.
-import { readFileSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { formatCount } from '../dist/src/core/text.js';
 import { startLocalApp } from '../dist/src/local/local-app.js';
 import { fanfold, folder, printTable, writeTrips } from './local-app.js';
 import { syntheticRun } from './scale-parts.js';
+import { measured, usageOf } from './scale-usage.js';
 
-const SAMPLE_MS = 20;
 const { values: flags } = parseArgs({
   options: { rows: { type: 'string', default: '1000000,10000000' }, only: { type: 'string' } },
 });
 
-const TICKS_IN_SECOND = 100;
-
-/** A worker's peak memory and processor time so far. Nothing, if it has just ended. */
-function usageOf(pid) {
-  try {
-    const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
-    const peak = Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
-    return { peak, cpu: (Number(user) + Number(system)) / TICKS_IN_SECOND };
-  } catch {
-    return undefined;
-  }
-}
-
-/** Runs a command on fresh workers, and samples them. Busy time, summed over workers, is what Azure would bill. */
-async function measured({ host, url }, ...args) {
-  const workers = new Map();
-  const steps = new Map();
-  let [busySeconds, last] = [0, performance.now()];
-  const sampler = setInterval(() => {
-    const now = performance.now();
-    for (const { pid, activity } of host.pool.busy) {
-      const [before = { peak: 0, cpu: 0 }, usage = before] = [workers.get(pid), usageOf(pid)];
-      const step = steps.get(activity) ?? { cpu: 0, peak: 0 };
-      steps.set(activity, {
-        cpu: step.cpu + usage.cpu - before.cpu,
-        peak: Math.max(step.peak, usage.peak > before.peak ? usage.peak : 0),
-      });
-      workers.set(pid, usage);
-    }
-    busySeconds += (host.pool.busy.length * (now - last)) / 1000;
-    last = now;
-  }, SAMPLE_MS);
-  const { seconds, result } = await fanfold(...args, '--url', url);
-  await host.hub.idle();
-  clearInterval(sampler);
-  const peak = Math.max(...[...workers].map(([pid, seen]) => (usageOf(pid) ?? seen).peak));
-  for (const pid of workers.keys()) if (usageOf(pid)) process.kill(pid, 'SIGKILL');
-  return { seconds, busySeconds, peak, steps, result };
-}
-
 const startApp = (home) => startLocalApp({ home, workers: 2, tell: console.error, log: () => undefined });
+
+/** These steps load their own rows, and that counts with them. */
+const fitting = ['fitFold', 'refitModel', 'advanceFits', 'visitPart'];
+const cpuOf = (steps) => steps.reduce((total, [, { cpu }]) => total + cpu, 0);
+const megabytes = (peak) => (peak ? `${peak.toFixed(0)} MB` : '');
 
 /** Every size has parts of the same rows, so that only their number differs. */
 async function parts() {
@@ -62,30 +26,33 @@ async function parts() {
   const table = [];
   let first;
   for (const rows of flags.rows.split(',').map(Number)) {
+    console.error(`Writing ${formatCount(rows)} synthetic rows.`);
     const [home, { data, args }] = [join(folder, 'parts'), await syntheticRun(rows)];
     const app = await startApp(home);
     const { seconds, busySeconds, peak, steps, result } = await measured(app, ...args);
-    await app.stop();
-    for (const path of [home, data]) await rm(path, { recursive: true });
+    const [host, azurite] = [process.pid, await readFile(join(home, 'storage/azurite.pid'), 'utf8')].map(usageOf);
     first ??= seconds;
-    const cpu = [...steps.values()].reduce((total, step) => total + step.cpu, 0);
-    const times = [
-      `${seconds.toFixed(0)} s`,
-      (seconds / first).toFixed(1),
-      `${busySeconds.toFixed(0)} s`,
-      `${cpu.toFixed(0)} s`,
-    ];
-    table.push([formatCount(rows), result.parts, ...times, `${peak.toFixed(0)} MB`]);
+    const [cpu, others] = [cpuOf([...steps]), cpuOf([...steps].filter(([name]) => !fitting.includes(name)))];
+    table.push({
+      Rows: formatCount(rows),
+      Parts: result.parts,
+      Time: `${seconds.toFixed(0)} s`,
+      Growth: (seconds / first).toFixed(1),
+      'Workers busy': `${busySeconds.toFixed(0)} s`,
+      'Their processor time': `${cpu.toFixed(0)} s`,
+      'Not fitting': `${((100 * others) / cpu).toFixed(0)}%`,
+      'Peak of a worker': megabytes(peak),
+      'Of the host': megabytes(host.peak),
+      Azurite: `${azurite.cpu.toFixed(0)} s, ${megabytes(azurite.peak)}`,
+    });
     printTable(
       [`Step, at ${formatCount(rows)} rows`, 'Processor', 'Raised a worker to'],
-      [...steps].map(([name, step]) => [
-        name,
-        `${step.cpu.toFixed(1)} s`,
-        step.peak ? `${step.peak.toFixed(0)} MB` : '',
-      ]),
+      [...steps].map(([name, step]) => [name, `${step.cpu.toFixed(1)} s`, megabytes(step.peak)]),
     );
+    printTable(Object.keys(table[0]), table.map(Object.values));
+    await app.stop();
+    for (const path of [home, data]) await rm(path, { recursive: true });
   }
-  printTable(['Rows', 'Parts', 'Time', 'Growth', 'Workers busy', 'Their processor time', 'Peak of a worker'], table);
 }
 
 async function growth() {
