@@ -10,7 +10,6 @@ const ROWS_IN_FILE = 1_000_000;
 const QUICKLY = 'WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 2048';
 
 const spec = {
-  name: 'scale',
   columns: {
     a: 'number',
     b: 'number',
@@ -55,7 +54,7 @@ const rowsFrom = (start, end) => `
 export async function syntheticRun(rows) {
   const [data, pipeline] = [join(folder, 'scale'), join(folder, 'scale.json')];
   await mkdir(data);
-  await writeFile(pipeline, JSON.stringify(spec));
+  await writeFile(pipeline, JSON.stringify({ name: `scale-${rows}`, ...spec }));
   const engine = await DuckDBInstance.create();
   const write = async (file) => {
     const [start, connection] = [file * ROWS_IN_FILE, await engine.connect()];

@@ -1,11 +1,12 @@
 // Time and memory as synthetic rows grow, in one task and in parts, and what a second worker gains.
-// --only growth | parts | workers runs one of them, and --rows gives the sizes.
+// --only growth | workers | flights | parts runs one of them, and --rows gives the sizes.
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { formatCount } from '../dist/src/core/text.js';
 import { startLocalApp } from '../dist/src/local/local-app.js';
 import { fanfold, folder, printTable, writeTrips } from './local-app.js';
+import { dividedFlights } from './scale-flights.js';
 import { syntheticRun } from './scale-parts.js';
 import { measured, usageOf } from './scale-usage.js';
 
@@ -13,7 +14,7 @@ const { values: flags } = parseArgs({
   options: { rows: { type: 'string', default: '1000000,10000000' }, only: { type: 'string' } },
 });
 
-const startApp = (home) => startLocalApp({ home, workers: 2, tell: console.error, log: () => undefined });
+const home = join(folder, 'home');
 
 /** These steps load their own rows, and that counts with them. */
 const fitting = ['fitFold', 'refitModel', 'advanceFits', 'visitPart'];
@@ -21,16 +22,17 @@ const cpuOf = (steps) => steps.reduce((total, [, { cpu }]) => total + cpu, 0);
 const megabytes = (peak) => (peak ? `${peak.toFixed(0)} MB` : '');
 
 /** Every size has parts of the same rows, so that only their number differs. */
-async function parts() {
-  process.env.FANFOLD_TASK_ROWS ??= '3000000';
+async function parts(app) {
+  process.env.FANFOLD_TASK_ROWS ||= '3000000';
   const table = [];
+  const azuritePid = await readFile(join(home, 'storage/azurite.pid'), 'utf8');
   let first;
   for (const rows of flags.rows.split(',').map(Number)) {
     console.error(`Writing ${formatCount(rows)} synthetic rows.`);
-    const [home, { data, args }] = [join(folder, 'parts'), await syntheticRun(rows)];
-    const app = await startApp(home);
+    const { data, args } = await syntheticRun(rows);
+    const before = usageOf(azuritePid);
     const { seconds, busySeconds, peak, steps, result } = await measured(app, ...args);
-    const [host, azurite] = [process.pid, await readFile(join(home, 'storage/azurite.pid'), 'utf8')].map(usageOf);
+    const [host, azurite] = [process.pid, azuritePid].map(usageOf);
     first ??= seconds;
     const [cpu, others] = [cpuOf([...steps]), cpuOf([...steps].filter(([name]) => !fitting.includes(name)))];
     table.push({
@@ -43,20 +45,18 @@ async function parts() {
       'Not fitting': `${((100 * others) / cpu).toFixed(0)}%`,
       'Peak of a worker': megabytes(peak),
       'Of the host': megabytes(host.peak),
-      Azurite: `${azurite.cpu.toFixed(0)} s, ${megabytes(azurite.peak)}`,
+      Azurite: `${(azurite.cpu - before.cpu).toFixed(0)} s, ${megabytes(azurite.peak)}`,
     });
     printTable(
       [`Step, at ${formatCount(rows)} rows`, 'Processor', 'Raised a worker to'],
       [...steps].map(([name, step]) => [name, `${step.cpu.toFixed(1)} s`, megabytes(step.peak)]),
     );
     printTable(Object.keys(table[0]), table.map(Object.values));
-    await app.stop();
-    for (const path of [home, data]) await rm(path, { recursive: true });
+    await rm(data, { recursive: true });
   }
 }
 
-async function growth() {
-  const app = await startApp(join(folder, 'home'));
+async function growth(app) {
   const table = [];
   const first = {};
   for (const rows of flags.rows.split(',').map(Number)) {
@@ -77,7 +77,6 @@ async function growth() {
       console.error(table.at(-1).join(', '));
     }
   }
-  await app.stop();
   printTable(['Work', 'Rows', 'Time', 'Growth', 'Workers busy', 'Peak of a worker'], table);
 }
 
@@ -86,7 +85,7 @@ async function secondWorker() {
   const times = { 'The sweep: every candidate on every fold': [], 'The whole command': [] };
   const [sweep, whole] = Object.values(times);
   for (const workers of ['1', '2']) {
-    const home = join(folder, 'sweep');
+    const own = join(folder, 'sweep');
     const { seconds, result } = await fanfold(
       'train',
       'taxi-2013-tuned',
@@ -95,11 +94,11 @@ async function secondWorker() {
       '--workers',
       workers,
       '--home',
-      home,
+      own,
     );
     sweep.push(result.stages.find(({ stage }) => stage === 'cross-validate').seconds);
     whole.push(seconds);
-    await rm(home, { recursive: true });
+    await rm(own, { recursive: true });
   }
   const rows = Object.entries(times).map(([work, [one, two]]) => [
     work,
@@ -110,6 +109,9 @@ async function secondWorker() {
   printTable(['taxi-2013-tuned on 1,000,000 rows', 'One worker', 'Two workers', 'Gain'], rows);
 }
 
-for (const [name, run] of Object.entries({ growth, workers: secondWorker, parts })) {
-  if (flags.only === undefined || flags.only === name) await run();
+// A process hosts one app, so every part of the benchmark shares it.
+const app = await startLocalApp({ home, workers: 2, tell: console.error, log: () => undefined });
+for (const [name, run] of Object.entries({ growth, workers: secondWorker, flights: dividedFlights, parts })) {
+  if (flags.only === undefined || flags.only === name) await run(app);
 }
+await app.stop();
