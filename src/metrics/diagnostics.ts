@@ -138,7 +138,8 @@ function thinnedCurve() {
   const keep = (): void => {
     if (lastX === keptX && lastY === keptY) return;
     points.push([rounded(lastX, 4), rounded(lastY, 4)]);
-    [keptX, keptY] = [lastX, lastY];
+    keptX = lastX;
+    keptY = lastY;
   };
   return {
     isEmpty: (): boolean => points.length === 0,

@@ -20,6 +20,8 @@ export interface Outcomes extends StatedLoss {
 /** The total weight of each class. */
 export function classWeights({ label, weight, classCount }: Outcomes): Float64Array {
   const totals = new Float64Array(classCount);
+  // Without classes, every label would be an index out of bounds, which is very slow.
+  if (classCount === 0) return totals;
   for (let row = 0; row < label.length; row++) totals[label[row]] += weight ? weight[row] : 1;
   return totals;
 }

@@ -32,7 +32,11 @@ const hashesOf = (table: Table, names: string[]): Uint32Array =>
 /** For each wanted hash that the known ones hold, how often they do. */
 function matches(wanted: Uint32Array, known: Uint32Array): number[] {
   const counts = new Map(Array.from(wanted, (hash) => [hash | 0, 0]));
+  // Most known hashes are ruled out by their top bits, far quicker than by the map.
+  const mayBeWanted = new Uint8Array(2 ** 17);
+  for (const hash of wanted) mayBeWanted[hash >>> 15] = 1;
   for (let row = 0; row < known.length; row++) {
+    if (mayBeWanted[known[row] >>> 15] === 0) continue;
     const count = counts.get(known[row] | 0);
     if (count !== undefined) counts.set(known[row] | 0, count + 1);
   }

@@ -1,5 +1,5 @@
 import { rounded } from '../core/figures.ts';
-import { quantile } from './quantiles.ts';
+import { areWhole, quantile } from './quantiles.ts';
 
 /** Bin i counts the values from `start + i * step` up to, not including, the next. Far tails are counted apart. */
 export interface Histogram {
@@ -31,22 +31,22 @@ export function bulkRange(sorted: Float64Array): [number, number] {
  */
 export function histogramOf(values: Float64Array, sorted: Float64Array, centred = false): Histogram {
   const [low, high] = bulkRange(sorted).map((end) => Math.max(-FARTHEST, Math.min(FARTHEST, end || 0)));
-  const integers = !centred && sorted.every(Number.isInteger);
+  const integers = !centred && areWhole(sorted);
   const step = Math.max(roundStep(high / (MOST_BINS - 1) - low / (MOST_BINS - 1)), integers ? 1 : 0);
   const shift = centred ? 0.5 : 0;
   const start = rounded((Math.floor(low / step + shift) - shift) * step, 15);
   // The nudge puts 0.3 in the bin that starts at 0.3, though 0.3 / 0.1 is a little under 3.
   const place = (value: number): number => Math.floor(value / step - start / step + 1e-9);
-  const counts = new Array<number>(Math.min(Math.max(place(high), 0), MOST_BINS) + 1).fill(0);
+  const counts = new Int32Array(Math.min(Math.max(place(high), 0), MOST_BINS) + 1);
   let below = 0;
   let above = 0;
   for (let row = 0; row < values.length; row++) {
     const bin = place(values[row]);
     if (bin < 0) below++;
     else if (bin >= counts.length) above++;
-    else if (!Number.isNaN(bin)) counts[bin]++;
+    else if (!Number.isNaN(bin)) counts[bin | 0]++;
   }
-  return { start, step, counts, below, above, whole: integers && step === 1 };
+  return { start, step, counts: [...counts], below, above, whole: integers && step === 1 };
 }
 
 /** The least of 1, 2, 5, 10, 20 and so on that is at least `least`. */

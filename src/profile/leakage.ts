@@ -85,13 +85,14 @@ function meanByGroup({ ofRow, count }: Groups): Predictor {
   return ({ places, outcomes: { label, weight } }, held) => {
     const sums = new Float64Array(count);
     const totals = new Float64Array(count);
-    places.forEach((place, i) => {
-      sums[ofRow[place]] += (weight?.[i] ?? 1) * label[i];
-      totals[ofRow[place]] += weight?.[i] ?? 1;
-    });
+    for (let i = 0; i < places.length; i++) {
+      const w = weight ? weight[i] : 1;
+      sums[ofRow[places[i]]] += w * label[i];
+      totals[ofRow[places[i]]] += w;
+    }
     const overall = weightedMean(label, weight);
     const means = sums.map((sum, group) => (totals[group] > 0 ? sum / totals[group] : overall));
-    return gather(means, Uint32Array.from(gather(ofRow, held.places)));
+    return gather(means, new Uint32Array(gather(ofRow, held.places)));
   };
 }
 
@@ -102,18 +103,18 @@ function classesByGroup({ ofRow, count }: Groups): Predictor {
     const sizes = classWeights(outcomes);
     const parts = new Float64Array(count * classCount);
     const totals = new Float64Array(count);
-    places.forEach((place, i) => {
-      const part = (weight?.[i] ?? 1) / sizes[label[i]] || 0;
-      parts[ofRow[place] * classCount + label[i]] += part;
-      totals[ofRow[place]] += part;
-    });
+    for (let i = 0; i < places.length; i++) {
+      const part = (weight ? weight[i] : 1) / sizes[label[i]] || 0;
+      parts[ofRow[places[i]] * classCount + label[i]] += part;
+      totals[ofRow[places[i]]] += part;
+    }
     const width = outputWidth(classCount);
     const output = new Float64Array(held.places.length * width).fill(1 / classCount);
-    held.places.forEach((place, i) => {
-      const group = ofRow[place];
+    for (let i = 0; i < held.places.length; i++) {
+      const group = ofRow[held.places[i]];
       const first = (group + 1) * classCount - width;
       if (totals[group] > 0) for (let k = 0; k < width; k++) output[i * width + k] = parts[first + k] / totals[group];
-    });
+    }
     return output;
   };
 }

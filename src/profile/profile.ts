@@ -153,7 +153,7 @@ function summariseNumbers(values: Float64Array): Distribution {
     if (value < least) least = value;
     if (value > greatest) greatest = value;
     sum += value - median;
-    squares += (value - median) ** 2;
+    squares += (value - median) * (value - median);
     count++;
   }
   const mean = orNull(median + sum / count);

@@ -3,14 +3,43 @@ import { gather } from '../core/table.ts';
 import { sortTogether } from '../metrics/sort.ts';
 
 const SAMPLE_ROWS = 50_000;
+const FEW_VALUES = 256;
 
 /** The values that are not missing, ascending; of many, a sample that is the same on every call. */
 export function sortedSample(values: Float64Array): Float64Array {
   let present = withoutMissing(values.length > SAMPLE_ROWS ? gather(values, spreadRows(values.length)) : values);
   // A column that is nearly all missing leaves too little in a sample of its rows.
   if (values.length > SAMPLE_ROWS && present.length < SAMPLE_ROWS / 50) present = withoutMissing(values);
-  sortTogether(present, new Float64Array(present.length));
+  if (!sortFewValues(present)) sortTogether(present, new Float64Array(present.length));
   return present;
+}
+
+/** Sorts flags and codes by counting them. It leaves any other values as they are, and returns false. */
+function sortFewValues(values: Float64Array): boolean {
+  const counts = new Int32Array(FEW_VALUES);
+  for (let i = 0; i < values.length; i++) {
+    const code = values[i] & (FEW_VALUES - 1);
+    if (code !== values[i]) return false;
+    counts[code]++;
+  }
+  for (let code = 0, start = 0; start < values.length; start += counts[code++]) {
+    values.fill(code, start, start + counts[code]);
+  }
+  return true;
+}
+
+// The next two are loops because a typed array's own filter and every take ten times as long.
+
+export function distinctOf(sorted: Float64Array): Float64Array {
+  const distinct = new Float64Array(sorted.length);
+  let count = 0;
+  for (let i = 0; i < sorted.length; i++) if (i === 0 || sorted[i] !== sorted[i - 1]) distinct[count++] = sorted[i];
+  return distinct.subarray(0, count);
+}
+
+export function areWhole(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (!Number.isInteger(values[i])) return false;
+  return true;
 }
 
 function withoutMissing(values: Float64Array): Float64Array {

@@ -4,7 +4,7 @@ import { type Column, gather, rowsWhere } from '../core/table.ts';
 import type { Point } from '../metrics/diagnostics.ts';
 import { type Outcomes, weightedMean } from '../metrics/outcomes.ts';
 import { type Groups, groupByEdges, groupByLevel, takeLevels } from './groups.ts';
-import { quantile, quantileEdges, sortedSample } from './quantiles.ts';
+import { distinctOf, quantile, quantileEdges, sortedSample } from './quantiles.ts';
 
 /** The label among the sampled rows that share a feature's level, or a stretch of its values. */
 export interface LabelGroup {
@@ -51,7 +51,7 @@ export function groupFeature(feature: string, column: Column, rows: Uint32Array)
   }
   const values = gather(column.values, rows);
   const sorted = sortedSample(values);
-  const distinct = sorted.filter((value, i) => value !== sorted[i - 1]);
+  const distinct = distinctOf(sorted);
   if (distinct.length <= MOST_WHOLE_NUMBERS && distinct.every(Number.isInteger)) {
     const groups = groupByEdges(values, [...distinct]);
     return { feature, by: 'levels', members: membersOf(groups, (group) => orNull(distinct[group]) ?? '(missing)') };
@@ -70,11 +70,11 @@ function membersOf(
   { ofRow, count }: Groups,
   nameOf: (group: number, size: number) => string | number,
 ): GroupedFeature['members'] {
-  const lists = Array.from({ length: count }, (): number[] => []);
-  for (let place = 0; place < ofRow.length; place++) lists[ofRow[place]].push(place);
-  return lists.flatMap((places, group) =>
-    places.length > 0 ? [{ value: nameOf(group, places.length), places: Uint32Array.from(places) }] : [],
-  );
+  const sizes = new Int32Array(count);
+  for (let place = 0; place < ofRow.length; place++) sizes[ofRow[place]]++;
+  const lists = Array.from(sizes, (size) => new Uint32Array(size));
+  for (let place = ofRow.length - 1; place >= 0; place--) lists[ofRow[place]][--sizes[ofRow[place]]] = place;
+  return lists.flatMap((places, group) => (places.length > 0 ? [{ value: nameOf(group, places.length), places }] : []));
 }
 
 /** The label as numbers to average: itself, or for each class whether a row is of it. */
