@@ -81,6 +81,15 @@ it.each([
   await expectSameScores(set, fit(algorithm, set, params), fresh);
 });
 
+it.each(['sparse-linear', 'neural-net'])('%s gives our scores from flags alone, in one product', async (algorithm) => {
+  const [a, b] = [times(100, (i) => i % 2), times(100, (i) => Number(i % 3 === 0))];
+  const set = setOf(
+    { a, b },
+    times(100, (i) => 3.3 * a[i] - b[i] + i / 1000),
+  );
+  await expectSameScores(set, fit(algorithm, set), set.table);
+});
+
 it('multiplies out the interactions of a formula', async () => {
   const terms = [['x'], ['colour', 'size'], ['x', 'colour'], ['colour', 'size', 'shop'], ['x', 'time']];
   const set = { ...sales(500, 0), terms };
