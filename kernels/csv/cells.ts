@@ -1,10 +1,31 @@
 import { byteAt, MINUS, SPACE, setWord, wordAt, ZERO } from './bytes';
 
 const POWERS_OF_TEN = memory.data<f64>([
-  1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+  1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,
+  1e21, 1e22,
 ]);
 
-/** The twin of `quickNumber`. */
+/** The upper 26 bits, so that products of such halves are exact (Veltkamp). */
+function upperHalf(value: f64): f64 {
+  const spread = 134217729 * value;
+  return spread - (spread - value);
+}
+
+/** The nearest double to a quotient whose dividend has more digits than a double holds. NaN if it is nearly a tie. */
+function longQuotient(whole: i64, power: f64): f64 {
+  const near = <f64>whole;
+  const first = near / power;
+  const product = first * power;
+  const a = upperHalf(first);
+  const b = upperHalf(power);
+  // What rounding took from the product (Dekker).
+  const lost = a * b - product + a * (power - b) + (first - a) * b + (first - a) * (power - b);
+  const rest = (near - product - lost + <f64>(whole - <i64>near)) / power;
+  const quotient = first + rest * 1.000000001;
+  return quotient === first + rest * 0.999999999 ? quotient : f64.NaN;
+}
+
+/** The twin of `quickNumber`, but that it also reads the longer fractions in which programs print doubles. */
 function parseNumber(start: usize, end: usize, mark: u32): f64 {
   let at = start;
   while (at < end && byteAt(at) === SPACE) at++;
@@ -16,14 +37,16 @@ function parseNumber(start: usize, end: usize, mark: u32): f64 {
   for (; at < end; at++) {
     const digit = byteAt(at) - ZERO;
     if (digit <= 9) {
+      if (whole >= 100000000000000000) return f64.NaN;
       whole = whole * 10 + <i64>digit;
       digits++;
     } else if (byteAt(at) === mark && markAfter < 0) markAfter = digits;
     else return f64.NaN;
   }
-  if (digits === 0 || digits > 15) return f64.NaN;
-  const size =
-    markAfter < 0 ? <f64>whole : <f64>whole / load<f64>(POWERS_OF_TEN + ((<usize>(digits - markAfter)) << 3));
+  const decimals = markAfter < 0 ? 0 : digits - markAfter;
+  if (digits === 0 || digits - decimals > 15 || decimals > 22) return f64.NaN;
+  const power = load<f64>(POWERS_OF_TEN + ((<usize>decimals) << 3));
+  const size = digits > 15 ? longQuotient(whole, power) : decimals > 0 ? <f64>whole / power : <f64>whole;
   return negative ? 0 - size : size;
 }
 

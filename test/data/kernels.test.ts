@@ -55,6 +55,22 @@ test('numbers are parsed as the plain loop parses them', () => {
   fc.assert(property, { numRuns: 300 });
 });
 
+test('long fractions are parsed as JavaScript parses them, or left to it', () => {
+  const random = seededRandom(2);
+  const digits = (count) => Array.from({ length: count }, () => Math.floor(10 * random())).join('');
+  const printed = Array.from({ length: 20_000 }, (_, row) =>
+    String((random() - 0.5) / 3 + (row % 3) * 10 ** (row % 9)),
+  );
+  const drawn = Array.from(
+    { length: 20_000 },
+    (_, row) => `${digits(row % 17)}.${'0'.repeat(row % 7)}${digits(1 + (row % 19))}`,
+  );
+  const texts = [...printed, ...drawn, '562949953421312.0625', '562949953421312.188', '0.0000000000000000'];
+  const values = quickNumbers(cellsOf(texts), { format: 'decimal-point' });
+  expect(texts.filter((text, row) => !Number.isNaN(values[row]) && values[row] !== Number(text))).toEqual([]);
+  expect(printed.filter((text, row) => Number.isNaN(values[row]) && !text.includes('e'))).toEqual([]);
+});
+
 test('distinct cells are numbered as a Map numbers them', () => {
   const cell = fc.oneof(
     textsOf('1\0', 3),
