@@ -1,5 +1,5 @@
 // Bins go by rank alone, so that no value, however wild or common, changes how the others are seen.
-import { binOf, quantileEdges, sortedSample } from '../profile/quantiles.ts';
+import { areWhole, binOf, distinctOf, quantileEdges, sortedSample } from '../profile/quantiles.ts';
 import type { NumberReference, Tally } from './reference.ts';
 
 const BINS = 10;
@@ -15,7 +15,7 @@ const WILD_SHARE = 0.01;
 
 export function fitNumbers(values: Float64Array): NumberReference {
   const sorted = sortedSample(values);
-  const distinct = sorted.filter((value, at) => value !== sorted[at - 1]);
+  const distinct = distinctOf(sorted);
   const range = rangeOf(values);
   const heavy = distinct.length >= FEWEST_DISTINCT ? heavyValues(sorted) : [];
   const edges = edgesAround(heavy, sorted, distinct);
@@ -28,7 +28,7 @@ export function fitNumbers(values: Float64Array): NumberReference {
     missing,
     counts,
     edges,
-    whole: sorted.every(Number.isInteger),
+    whole: areWhole(distinct),
     range,
     ...(heavy.length > 0 && { masses: heavy.map((value, index) => ({ value, count: tally.masses[index] })) }),
     ...(usual && { usual: { range: usual, beyond: tally.unusual } }),
@@ -48,13 +48,16 @@ function rangeOf(values: Float64Array): NumberReference['range'] {
 /** The values that would each fill a bin. */
 function heavyValues(sorted: Float64Array): number[] {
   const reach = Math.ceil(sorted.length / BINS) - 1;
-  const starts = sorted.filter((value, at) => value !== sorted[at - 1] && value === sorted[at + reach]);
-  return Array.from(starts, (value) => value + 0);
+  const heavy: number[] = [];
+  for (let at = 0; at + reach < sorted.length; at++) {
+    if (sorted[at] === sorted[at + reach] && sorted[at] !== heavy.at(-1)) heavy.push(sorted[at] + 0);
+  }
+  return heavy;
 }
 
 /** Each heavy value gets a bin, and the others are cut as if those were not there. */
 function edgesAround(heavy: number[], sorted: Float64Array, distinct: Float64Array): number[] {
-  const others = sorted.filter((value) => !heavy.includes(value));
+  const others = heavy.length === 0 ? sorted : sorted.filter((value) => !heavy.includes(value));
   const bins = heavy.length > 0 ? Math.min(BINS, Math.ceil(others.length / FEWEST_IN_BIN)) : BINS;
   const cuts = quantileEdges(others, bins);
   const areProbabilities = sorted[0] >= 0 && sorted[sorted.length - 1] <= 1;
@@ -96,7 +99,7 @@ function count(
 ): Required<Tally> {
   const [least, greatest] = range ?? EVERYTHING;
   const [from, to] = usual ?? EVERYTHING;
-  const counts = new Array<number>(edges.length + 1).fill(0);
+  const counts = new Uint32Array(edges.length + 1);
   const bounds = Float64Array.from(edges);
   let missing = 0;
   let outside = 0;
@@ -112,7 +115,7 @@ function count(
     if (value < from || value > to) unusual++;
   }
   const masses = heavy.map((value) => occurrences(values, value));
-  return { rows: values.length, missing, counts, unseen: 0, unseenExamples: [], outside, unusual, masses };
+  return { rows: values.length, missing, counts: [...counts], unseen: 0, unseenExamples: [], outside, unusual, masses };
 }
 
 function occurrences(values: Float64Array, value: number): number {
