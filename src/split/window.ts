@@ -37,11 +37,11 @@ export class Calendar {
   }
 }
 
-/** The index of the day that holds the row of this rank, and how many rows come before that day. */
-export function dayHolding(days: Day[], rank: number): { index: number; before: number } {
+/** The index of the day that holds the row of this rank. */
+function dayHolding(days: Day[], rank: number): number {
   let [index, before] = [0, 0];
   while (index < days.length - 1 && before + days[index].rows <= rank) before += days[index++].rows;
-  return { index, before };
+  return index;
 }
 
 /** Rows that come at less than this share of the usual rate are strays. */
@@ -60,7 +60,7 @@ const median = (values: number[]): number => values.toSorted((a, b) => a - b)[va
  */
 export function endOfData(days: Day[]): number {
   const total = days.reduce((sum, { rows }) => sum + rows, 0);
-  const [low, middle, high] = [0.1, 0.5, 0.9].map((share) => dayHolding(days, share * (total - 1)).index);
+  const [low, middle, high] = [0.1, 0.5, 0.9].map((share) => dayHolding(days, share * (total - 1)));
   const bulk = days.slice(low, high + 1);
   const usualRows = median(bulk.map(({ rows }) => rows));
   const gaps = bulk.slice(1).map(({ day }, index) => day - bulk[index].day);

@@ -8,7 +8,7 @@ import { learners } from '../../learn/learners.ts';
 import type { Side } from '../../split/split.ts';
 import type { ModelPlan } from '../plan.ts';
 import type { RunContext } from './context.ts';
-import type { IngestedPiece } from './ingest.ts';
+import type { IngestedPiece } from './ingest-piece.ts';
 import { outcomeColumns } from './rows.ts';
 
 const MB = 2 ** 20;

@@ -8,7 +8,8 @@ import { layout } from '../../store/layout.ts';
 import { checkReadable, mergeRejectCounts, rejectWarnings, totalOf } from '../rejects.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { type Division, rowFilesOf, rowsOn, splitRuleOf } from './division.ts';
-import { type IngestedPiece, ingestPiece, listPieces, rejectsPath } from './ingest.ts';
+import { ingestPiece, listPieces } from './ingest.ts';
+import { type IngestedPiece, rejectsPath } from './ingest-piece.ts';
 import { planParts } from './memory.ts';
 import { placeRows } from './timeline.ts';
 
@@ -27,7 +28,7 @@ export interface SplitReply extends Pick<Division, 'parts'>, Pick<Dataset, 'fits
   rowFiles: number;
 }
 
-type Tally = Pick<Dataset, 'rules' | 'rejects'> & { rows: Omit<TrainingRows, 'train' | 'test'> };
+type Counts = Pick<Dataset, 'rules' | 'rejects'> & { rows: Omit<TrainingRows, 'train' | 'test'> };
 
 const MOST_FILE_WARNINGS = 10;
 
@@ -60,7 +61,7 @@ function checkFiles({ run, inputs: { files } }: RunContext, pieces: IngestedPiec
   }
 }
 
-function whyNoRows({ run: { files } }: RunContext, { rows, rules, rejects }: Tally): string {
+function whyNoRows({ run: { files } }: RunContext, { rows, rules, rejects }: Counts): string {
   if (rows.read === 0) return `There are no rows in ${listOf(files.map(({ name }) => name))}. Add data.`;
   const start = `Of ${counted(rows.read, 'row')}, none is left to train on`;
   if (rows.unsampled > 0) return `${start}. Raise split.sample.`;
@@ -91,7 +92,7 @@ function fewOf(warnings: string[]): string[] {
     : warnings;
 }
 
-function tallyOf({ run }: RunContext, pieces: IngestedPiece[]): Tally {
+function countsOf({ run }: RunContext, pieces: IngestedPiece[]): Counts {
   const total = (key: 'read' | 'filtered' | 'unsampled'): number => sum(pieces, (piece) => piece[key]);
   const rejects = mergeRejectCounts(pieces.flatMap((piece) => piece.rejects));
   return {
@@ -116,25 +117,25 @@ export const splitRows = trainingStep(
     pieces.sort((a, b) => a.file - b.file || a.piece - b.piece);
     const rejectsFile = await saveRejects(context, pieces);
     checkFiles(context, pieces);
-    const tally = tallyOf(context, pieces);
+    const counts = countsOf(context, pieces);
     const kept = sum(pieces, (piece) => piece.kept);
-    if (kept === 0) throw new InputError(whyNoRows(context, tally));
+    if (kept === 0) throw new InputError(whyNoRows(context, counts));
 
     const { warnings: ofWindow, ...placed } = await placeRows(context, pieces);
     const [train, test] = [rowsOn(placed, 'train'), rowsOn(placed, 'test')];
-    const rows = { ...tally.rows, ...(placed.window && { outsideWindow: kept - train - test }), train, test };
+    const rows = { ...counts.rows, ...(placed.window && { outsideWindow: kept - train - test }), train, test };
     const ofSides = judgeSides(context, rows);
     const { parts, taskRows } = planParts(context, rows, pieces);
     const conclusion = conclude(reading, [...pieces.map(({ findings }) => findings), ...joinFindings]);
     const warnings = [
       ...reading.warnings,
       ...fewOf(conclusion.warnings),
-      ...rejectWarnings(tally.rejects),
+      ...rejectWarnings(counts.rejects),
       ...ofWindow,
       ...ofSides,
     ];
     return {
-      ...tally,
+      ...counts,
       ...conclusion,
       division: { ...placed, parts },
       fitsOneTask: train + test <= taskRows,

@@ -1,15 +1,16 @@
 // The window and the cutoff, found in a few passes over the shards' times, so that no step holds them all.
 import { InputError } from '../../core/errors.ts';
 import { formatWallTime } from '../../core/figures.ts';
-import { concatenate, sum } from '../../core/numbers.ts';
+import { sum } from '../../core/numbers.ts';
 import { numbersOf } from '../../core/table.ts';
 import { counted } from '../../core/text.ts';
 import type { Shard } from '../../data/shards.ts';
 import type { TimeWindow } from '../../documents/version.ts';
-import { Calendar, dayHolding, dayOf, endOfData, timeBefore } from '../../split/window.ts';
+import { cutoffOf, type EachTime } from '../../split/cutoff.ts';
+import { Calendar, endOfData, timeBefore } from '../../split/window.ts';
 import type { RunContext } from './context.ts';
 import { type PieceId, type Placing, type ShardInfo, sideFinder, timesPath } from './division.ts';
-import type { IngestedPiece } from './ingest.ts';
+import type { IngestedPiece } from './ingest-piece.ts';
 import { readShards } from './rows.ts';
 
 /** Up to this many rows, the times are downloaded once for all passes. */
@@ -37,7 +38,7 @@ async function findWindow(
   by: string,
   last: string,
 ): Promise<{ window: TimeWindow; warnings: string[] }> {
-  const eachTime = (visit: (time: number) => void): Promise<void> =>
+  const eachTime: EachTime = (visit) =>
     pass(({ file }, times) => files[file].role === 'test' || columnIn(times, by).forEach(visit));
   const calendar = new Calendar();
   await eachTime((time) => calendar.add(time));
@@ -57,28 +58,15 @@ async function findWindow(
   return { window: { by, from, to }, warnings: [later > 0 ? strays : [], untimed > 0 ? missing : []].flat() };
 }
 
-/** The time from which the latest `split.test` of the rows lie, as `latestFrom` gives it for one array. */
+/** The time from which the latest `split.test` of the window's rows lie. */
 async function findCutoff(context: RunContext, pass: Pass, by: string, window?: TimeWindow): Promise<number> {
-  const inWindow = (piece: PieceId, times: Shard): Float64Array => {
-    const sideAt = sideFinder(context, { window }, piece, times);
-    return window ? columnIn(times, by).filter((_, row) => sideAt(row)) : columnIn(times, by);
-  };
-  const calendar = new Calendar();
-  await pass((piece, times) => {
-    for (const time of inWindow(piece, times)) calendar.add(time);
-  });
-  const days = calendar.days();
-  const rank = Math.floor(sum(days, ({ rows }) => rows) * (1 - context.run.spec.split.test));
-  const { index, before } = dayHolding(days, rank);
-  // The next day too, in case the first time of all reaches the rank.
-  const [first, last = first] = days.slice(index, index > 0 ? index + 1 : 2).map(({ day }) => day);
-  const found: Float64Array[] = [];
-  await pass((piece, times) =>
-    found.push(inWindow(piece, times).filter((time) => dayOf(time) >= first && dayOf(time) <= last)),
-  );
-  const near = concatenate(found).sort();
-  const ranked = near[rank - before];
-  const cutoff = index > 0 || ranked > near[0] ? ranked : near.find((time) => time > near[0]);
+  const eachTime: EachTime = (visit) =>
+    pass((piece, shard) => {
+      const sideAt = window && sideFinder(context, { window }, piece, shard);
+      const times = columnIn(shard, by);
+      for (let row = 0; row < times.length; row++) if (!sideAt || sideAt(row)) visit(times[row]);
+    });
+  const cutoff = await cutoffOf(eachTime, context.run.spec.split.test);
   if (cutoff !== undefined) return cutoff;
   throw new InputError(
     `split.by: no row is later than another in "${by}". Choose another timestamp, or remove split.by.`,
