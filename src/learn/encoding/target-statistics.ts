@@ -17,7 +17,7 @@ export interface Choices {
   averaged: Averaged[];
 }
 
-type Fitted = Statistics & { columns: TrainingColumns };
+type FittedStatistics = Statistics & { columns: TrainingColumns };
 
 const FOLDS = 10;
 const MOST_STRETCHES = 50;
@@ -41,7 +41,7 @@ function basisOf(set: TrainingSet, averaged?: Averaged[]): Basis {
   return { levels: new FittedLevels(set), targets, folds, isClustered: (set.group ?? set.time) !== undefined };
 }
 
-export function fitStatistics(set: TrainingSet, plan: StatisticsPlan): Fitted & { choices: Choices } {
+export function fitStatistics(set: TrainingSet, plan: StatisticsPlan): FittedStatistics & { choices: Choices } {
   const basis = basisOf(set);
   const { levels, targets, folds, isClustered } = basis;
   const subjects = chooseSubjects(plan, levels, targets, isClustered ? folds : undefined);
@@ -54,7 +54,7 @@ export function columnsLike(set: TrainingSet, { subjects, averaged }: Choices): 
   return statisticsOf(basisOf(set, averaged), subjects).columns;
 }
 
-function statisticsOf({ levels, targets, folds, isClustered }: Basis, subjects: Subject[]): Fitted {
+function statisticsOf({ levels, targets, folds, isClustered }: Basis, subjects: Subject[]): FittedStatistics {
   const names = [...new Set(subjects.flat())];
   const levelCells = names.map((name) => levels.of(name).cells);
   const columns: TrainingColumns = [];

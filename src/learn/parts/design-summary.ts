@@ -61,7 +61,7 @@ export function summariseDesign(set: TrainingSet): DesignSummary {
 }
 
 /** `shares` weigh the parts' means, and may add up to less than 1: the rest of the rows stand at the mean. */
-function pool(parts: Moments[], weights: number[], shares = weights): Moments {
+function mergeMoments(parts: Moments[], weights: number[], shares = weights): Moments {
   const total = sum(shares, Number);
   const origin = parts[shares.findIndex((share) => share > 0)]?.mean ?? 0;
   const mean = origin + (total > 0 ? sum([...parts.keys()], (p) => shares[p] * (parts[p].mean - origin)) / total : 0);
@@ -87,7 +87,7 @@ function mergeFeature(
         name,
         kind,
         mean:
-          pool(
+          mergeMoments(
             means,
             parts.map(({ present }) => present[feature]),
           ).mean + 0,
@@ -143,7 +143,7 @@ function mergeTerm(
   return {
     term: { features, ...(categories.length > 1 && { combinations: entries.map(({ levels }) => levels) }) },
     cells: entries.map(({ cells }) => ({
-      ...pool(cells, weights, shares),
+      ...mergeMoments(cells, weights, shares),
       share: sum([...cells.keys()], (p) => weights[p] * cells[p].share),
     })),
   };
@@ -157,7 +157,7 @@ export function mergeDesigns(parts: DesignSummary[]): DesignSummary {
   const terms = first.terms.map((_, term) => mergeTerm(parts, term, weights, merged));
   if (sum(terms, ({ cells }) => cells.length) > MOST_COLUMNS)
     throw new InputError('Its categories have too many levels in all parts together.');
-  const label = pool(
+  const label = mergeMoments(
     parts.map((part) => part.label),
     weights,
   );

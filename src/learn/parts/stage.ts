@@ -1,6 +1,6 @@
 // What stands between a table and a bare learner is fitted once, on the sample, and serves every part.
-import { allRows, type Feature } from '../../core/table.ts';
-import { applyEncoding } from '../../model/encoding.ts';
+import { allRows, type Column, type Feature, type Table } from '../../core/table.ts';
+import { type FittedEncoding, madeColumns } from '../../model/encoding.ts';
 import type { LogLabelModel } from '../../model/log-label.ts';
 import type { Model } from '../../model/model.ts';
 import { type Objective, objectiveOf } from '../../model/objective.ts';
@@ -41,6 +41,13 @@ export function withStage({ encoder, logLabel }: Stage, bare: Model): Model {
   return logLabel ? { ...logLabel, model } : model;
 }
 
+/** Unlike `applyEncoding`, this copies no column. */
+function withColumnsOf(encoding: FittedEncoding, { length, columns }: Table): Table {
+  const made = madeColumns(encoding, { length, columns }, allRows(length));
+  const added = made.map(([name, values]): [string, Column] => [name, { kind: 'number', values }]);
+  return { length, columns: new Map([...columns, ...added]) };
+}
+
 /**
  * A part as the bare learner reads it. The sample's statistics serve only rows that they can tell nothing of: not the
  * sample itself, and no part that shares its groups or its stretch of time. Those are cross-fitted on their own rows.
@@ -50,8 +57,6 @@ export function throughStage(stage: Stage, set: TrainingSet, isSample: boolean):
   const bare = { ...set, label: logScale ? logsOf(set, logScale) : set.label, objective, features, terms };
   if (!encoder) return bare;
   const table =
-    isSample || set.group || set.time
-      ? crossFittedTable(bare, encoder)
-      : applyEncoding(encoder.encoding, set.table, allRows(set.table.length));
+    isSample || set.group || set.time ? crossFittedTable(bare, encoder) : withColumnsOf(encoder.encoding, set.table);
   return { ...bare, table };
 }

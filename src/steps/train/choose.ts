@@ -75,7 +75,7 @@ export async function assembleBlend(
   const members = await Promise.all(
     Object.entries(weights).map(async ([name, weight]) => ({ name, weight, model: await open(name) })),
   );
-  return blendOf(members.map(({ model }) => objectiveOf(model))[0], members);
+  return blendOf(objectiveOf(members[0].model), members);
 }
 
 async function addBlend(
@@ -136,50 +136,52 @@ async function saveInterval(
   return [`${target}: an interval of ${coverage} needs ${rows}, so it is too narrow.`];
 }
 
+/** Adds to the choice what the kept predictions decide: the blend, the thresholds and the interval. */
+async function chooseOutOfFold(
+  context: RunContext,
+  plan: FitPlan,
+  target: TargetPlan,
+  { choice, singles, leader, table }: { choice: Choice; singles: Single[]; leader: Single; table: Table },
+): Promise<void> {
+  const { name, threshold } = target;
+  const spec = context.run.spec.targets[name];
+  const { models, warnings } = choice;
+  const { rows, ...kept } = keptRows(context, plan, new Workbench(context, table, target));
+  const ofFolds = singles.map(({ folds }) => folds);
+  const outputs = await keptPredictions(context, ofFolds);
+  const blend = blendName(spec);
+  if (blend) {
+    const outOfFold = { ...kept, outputs };
+    const { entrant, output, wins } = await addBlend(context, target, blend, { singles, leader, outOfFold });
+    models.push(entrant);
+    outputs.push(output);
+    if (wins) choice.best = blend;
+  }
+  if (typeof threshold === 'string') {
+    for (const [place, { result }] of models.entries())
+      result.threshold = bestThreshold(threshold, kept.outcomes, outputs[place]);
+  }
+  if (spec.interval) {
+    const ofBest = { ...kept, outputs: outputs.filter((_, place) => models[place].name === choice.best) };
+    warnings.push(...(await saveInterval(context, name, spec.interval, takeRows(table, rows), ofBest)));
+  }
+}
+
 /** Chooses a target's best model, and its blend's weights, its thresholds and its interval if it has them. */
 export const chooseModel = trainingStep('chooseModel', async (context, index): Promise<Choice> => {
   const plan = await planFits.result(context.blobs, context.job);
   const target = plan.targets[index];
-  const { name, metric, threshold } = target;
-  const spec = context.run.spec.targets[name];
-  const { singles, failed, warnings } = await gatherModels(context, plan, name);
+  const { metric, threshold } = target;
+  const { singles, failed, warnings } = await gatherModels(context, plan, target.name);
   const [leader] = ranked(singles, metric);
   if (leader.mean === null)
-    warnings.push(`${name}: ${metric} is undefined on every fold, so the lowest loss chose the model.`);
-  const models: Entrant[] = singles.map((single) => ({
-    name: single.name,
-    result: single.result,
-    curve: single.curve,
-  }));
+    warnings.push(`${target.name}: ${metric} is undefined on every fold, so the lowest loss chose the model.`);
+  const models: Entrant[] = singles.map(({ name, result, curve }) => ({ name, result, curve }));
   const choice = { best: leader.name, models, failed, warnings };
-
   if (target.keptShare > 0) {
-    await withRows(context, { division: plan.division, side: 'train' }, async (table) => {
-      const { rows, ...kept } = keptRows(context, plan, new Workbench(context, table, target));
-      const outputs = await keptPredictions(
-        context,
-        singles.map(({ folds }) => folds),
-      );
-      const blend = blendName(spec);
-      if (blend) {
-        const { entrant, output, wins } = await addBlend(context, target, blend, {
-          singles,
-          leader,
-          outOfFold: { ...kept, outputs },
-        });
-        models.push(entrant);
-        outputs.push(output);
-        if (wins) choice.best = blend;
-      }
-      if (typeof threshold === 'string') {
-        for (const [place, { result }] of models.entries())
-          result.threshold = bestThreshold(threshold, kept.outcomes, outputs[place]);
-      }
-      if (spec.interval) {
-        const ofBest = { ...kept, outputs: outputs.filter((_, place) => models[place].name === choice.best) };
-        warnings.push(...(await saveInterval(context, name, spec.interval, takeRows(table, rows), ofBest)));
-      }
-    });
+    await withRows(context, { division: plan.division, side: 'train' }, (table) =>
+      chooseOutOfFold(context, plan, target, { choice, singles, leader, table }),
+    );
   }
   if (typeof threshold === 'number') for (const { result } of models) result.threshold = threshold;
   return choice;

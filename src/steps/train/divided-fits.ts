@@ -17,14 +17,14 @@ import type { PartSets } from './part-sets.ts';
 import { refitModel } from './refit.ts';
 import { secondsSince } from './workbench.ts';
 
-interface Fit {
+interface Divided {
   /** A position in the plan's models. */
   model: number;
   stage: Stage;
   seconds: number;
 }
 
-interface Ongoing extends Fit {
+interface Ongoing extends Divided {
   state: unknown;
   parts: number[];
   /** In a first round that only stores each part as bins: where to cut, and the parts that the learner asked for. */
@@ -42,8 +42,8 @@ export interface Round {
 /** By model. */
 export type Visit = Record<number, { summary?: unknown; seconds: number } | { error: string }>;
 
-/** The parts that a round visits, in the order of its tasks. */
-export function partsOf({ ongoing }: Round): number[] {
+/** In the order of the round's tasks. */
+export function partsToVisit({ ongoing }: Round): number[] {
   return [...new Set(ongoing.flatMap(({ parts }) => parts))].sort((a, b) => a - b);
 }
 
@@ -98,7 +98,7 @@ export class DividedFits {
   /** The round after `last`, whose visits these are. */
   async advance(last: Round, visits: Visit[]): Promise<Round> {
     const round: Round = { ongoing: [], ended: { ...last.ended } };
-    const visited = partsOf(last);
+    const visited = partsToVisit(last);
     for (const { state, parts, binning, ...fit } of last.ongoing) {
       const own = parts.map((part) => visits[visited.indexOf(part)][fit.model]);
       const done = own.flatMap((visit) => ('error' in visit ? [] : visit));
@@ -137,7 +137,7 @@ export class DividedFits {
     return { summary, seconds: secondsSince(start) };
   }
 
-  async #note(round: Round, fit: Fit, next: Next<unknown>): Promise<void> {
+  async #note(round: Round, fit: Divided, next: Next<unknown>): Promise<void> {
     if ('error' in next) round.ended[fit.model] = next;
     else if ('state' in next) round.ongoing.push({ ...fit, ...next });
     else {
@@ -150,20 +150,20 @@ export class DividedFits {
     }
   }
 
-  #learnerOf({ model }: Fit): DividedLearner<unknown, unknown> {
+  #learnerOf({ model }: Divided): DividedLearner<unknown, unknown> {
     return dividedLearners[this.#context.models[model].algorithm] as DividedLearner<unknown, unknown>;
   }
 
-  #problemOf({ stage }: Fit): DividedProblem {
+  #problemOf({ stage }: Divided): DividedProblem {
     return { params: stage.params, sizes: this.#parts.sizes };
   }
 
   /** A part as the fit's learner reads it. */
-  #setOf(fit: Fit, part: number): Promise<TrainingSet> {
+  #setOf(fit: Divided, part: number): Promise<TrainingSet> {
     return this.#learnerOf(fit).readsBins ? this.#parts.binned(fit.model, part) : this.#dealtSet(fit, part);
   }
 
-  async #dealtSet({ model, stage }: Fit, part: number): Promise<TrainingSet> {
+  async #dealtSet({ model, stage }: Divided, part: number): Promise<TrainingSet> {
     return throughStage(stage, await this.#parts.dealt(this.#context.models[model], part), part === 0);
   }
 }

@@ -5,6 +5,7 @@ import { categoriesOf, labelColumn, rowsWhere, type Table, takeRows } from '../.
 import { counted, listOf } from '../../core/text.ts';
 import { INTERVAL_MODEL } from '../../documents/version.ts';
 import { fitLevels } from '../../features/levels.ts';
+import { constantOutput } from '../../gate/trial.ts';
 import { knownLabels } from '../../metrics/labels.ts';
 import type { Outcomes } from '../../metrics/outcomes.ts';
 import { mixOutputs } from '../../model/blend.ts';
@@ -36,10 +37,6 @@ export interface Predicted {
 }
 
 const MOST_STRAY_CLASSES = 20;
-
-function repeated(row: number[], count: number): Float64Array {
-  return new Float64Array(count * row.length).map((_, index) => row[index % row.length]);
-}
 
 function coverageOf(
   interval: Interval,
@@ -89,7 +86,7 @@ export async function predictTestRows(
     const interval = await readDocument<Interval>(context.blobs, context.artifacts.model(target.name, INTERVAL_MODEL));
     counts.interval = coverageOf(interval, table, outcomes, outputs.get(best) as Float64Array);
   }
-  return { table, outcomes, outputs: [...outputs.values(), repeated(target.baseline, table.length)], counts };
+  return { table, outcomes, outputs: [...outputs.values(), constantOutput(target.baseline, table.length)], counts };
 }
 
 /** An unknown class often means a misspelt label, and so fails the run if most rows have one. */

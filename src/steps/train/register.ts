@@ -9,8 +9,8 @@ import { type RunContext, runContext, stopped } from './context.ts';
 import { type Division, rowFilesOf, rowFilesOn, rowsIn } from './division.ts';
 import { type EvaluatedTarget, evaluatedTargets } from './evaluate.ts';
 import { tableVersions } from './inputs.ts';
+import { refitBest } from './learn-test-rows.ts';
 import { profileRows } from './profile-rows.ts';
-import { refitBest } from './serve.ts';
 import { splitRows } from './split-rows.ts';
 
 /** The first release cut rows into other files, and some may be left of a run that it began. */

@@ -3,7 +3,7 @@ import { readDocument, writeDocument } from '../../store/documents.ts';
 import type { RunJob } from '../../store/jobs.ts';
 import type { Step } from '../tasks.ts';
 import { type RunContext, trainingStep } from './context.ts';
-import { DividedFits, partsOf, type Round, type Visit } from './divided-fits.ts';
+import { DividedFits, partsToVisit, type Round, type Visit } from './divided-fits.ts';
 import { type ModelId, measuredPath, samplePath } from './model-paths.ts';
 import { PartSets } from './part-sets.ts';
 import { type FitPlan, planFits } from './plan-fits.ts';
@@ -39,7 +39,7 @@ export function roundsOf({ names, sides, models, pathOf, close }: Phase): Rounds
       const plan = await planFits.result(blobs, job);
       const fits = fitsOf(context, plan);
       const last = round > 0 ? await advance.result(blobs, job, 0, round - 1) : undefined;
-      const visits = await visit.results(blobs, job, last ? partsOf(last).length : 0, round - 1);
+      const visits = await visit.results(blobs, job, last ? partsToVisit(last).length : 0, round - 1);
       const next = await (last
         ? fits.advance(
             last,
@@ -52,13 +52,13 @@ export function roundsOf({ names, sides, models, pathOf, close }: Phase): Rounds
       }
       return next;
     },
-    (next) => partsOf(next).length,
+    (next) => partsToVisit(next).length,
   );
 
   const visit: Rounds['visit'] = trainingStep(names[1], async (context, index, round) => {
     const { blobs, job } = context;
     const [plan, asked] = await Promise.all([planFits.result(blobs, job), advance.result(blobs, job, 0, round)]);
-    return { fits: await fitsOf(context, plan).visit(asked, partsOf(asked)[index]) };
+    return { fits: await fitsOf(context, plan).visit(asked, partsToVisit(asked)[index]) };
   });
 
   return {

@@ -4,6 +4,7 @@ import { allRows, labelColumn, rowsWhere, type Table, weightColumn } from '../..
 import { decodeShard, type Shard } from '../../data/shards.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { Side } from '../../split/split.ts';
+import { PARALLEL_REQUESTS } from '../../store/blobs.ts';
 import { ColumnBuilder } from './column-builder.ts';
 import type { RunContext } from './context.ts';
 import {
@@ -32,18 +33,20 @@ export function modelColumns({ reading, run }: RunContext): string[] {
   return [...features, ...outcomeColumns(run.spec), FOLD, order].flat();
 }
 
-export function readShards({ blobs }: RunContext, paths: string[]): AsyncIterable<[number, Shard]> {
+export function readShards({ blobs }: RunContext, paths: string[], concurrency = 2): AsyncIterable<[number, Shard]> {
   const read = async (path: string, index: number): Promise<[number, Shard]> => [
     index,
     decodeShard(await blobs.read(path)),
   ];
-  return pMapIterable(paths, read, { concurrency: 2 });
+  return pMapIterable(paths, read, { concurrency });
 }
 
 /** Rows that lie in several blobs. */
 export interface RowSource {
   length: number;
   paths: string[];
+  /** How many to download at once, if they are small. */
+  concurrency?: number;
   pick(shard: Shard, index: number): Uint32Array;
 }
 
@@ -70,6 +73,7 @@ export function fromPart(context: RunContext, division: Division, id: PartId): R
   return {
     length: rowsIn(division, id),
     paths: rowFilesOn(division, side).map(({ index }) => slicePath(context, id, index)),
+    concurrency: PARALLEL_REQUESTS,
     pick: (slice) => allRows(slice.length),
   };
 }
@@ -87,13 +91,13 @@ export function thinned(source: RowSource, most: number): RowSource {
 
 export async function loadRows(
   context: RunContext,
-  { length, paths, pick }: RowSource,
+  { length, paths, concurrency, pick }: RowSource,
   wanted: string[],
 ): Promise<Table> {
   const names = [...new Set(wanted)];
   const builders: ColumnBuilder[] = [];
   let offset = 0;
-  for await (const [index, shard] of readShards(context, names.length > 0 ? paths : [])) {
+  for await (const [index, shard] of readShards(context, names.length > 0 ? paths : [], concurrency)) {
     const rows = pick(shard, index);
     for (const [place, name] of names.entries()) {
       const column = shard.stored(name);
