@@ -1,4 +1,4 @@
-// Times Fanfold and its peers in turn on the same rows, and prints a Markdown table. See README.md here.
+// Times Fanfold and its peers in turn on the same rows, and prints the tables of docs/performance.md. See README.md here.
 import { rmSync } from 'node:fs';
 import { mkdtemp, readFile } from 'node:fs/promises';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
@@ -9,12 +9,14 @@ import { commandWorks } from './commands.js';
 import { loadDataset, loadFlights, readSpec, writeArrays } from './dataset.js';
 import { learnerWorks } from './learners.js';
 import { shapeWorks } from './shapes.js';
+import { wholeRuns } from './shapes-commands.js';
 import { findPython, root } from './sides.js';
 
-const works = [...shapeWorks, ...learnerWorks, ...commandWorks];
+const works = [...shapeWorks, ...learnerWorks, ...commandWorks, ...wholeRuns];
 const REPEATS = 3;
 /** A goal is missed, however quick the fit, if our error is more than this times the peer's. */
 const MOST_ERROR_RATIO = 1.02;
+const MOST_UNFITTING_SHARE = 1 / 3;
 const FEW_LEVELS = 16;
 const pipNames = { sklearn: 'scikit-learn' };
 
@@ -42,10 +44,29 @@ function bestCategories({ features, train }) {
   return features.some(({ name }) => train.columns.get(name).levels?.length > FEW_LEVELS) ? 'native' : 'codes';
 }
 
-function median(runs) {
-  const sorted = runs.map(({ seconds }) => seconds).sort((a, b) => a - b);
+function median(runs, key = 'seconds') {
+  const sorted = runs.map((run) => run[key]).sort((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
+
+const timeOf = (runs, key) => `${Number(median(runs, key).toPrecision(3))} s`;
+const verdict = (goal, isMet) => `${goal}, ${isMet ? 'met' : '**missed**'}`;
+
+const headers = {
+  lightgbm: ['Table', 'LightGBM’s setting', 'Fanfold', 'LightGBM', 'Ratio', 'Goal', 'Our error over its', 'Runs'],
+  others: ['Work', 'Peer', 'Fanfold', 'Peer’s time', 'Ratio', 'Goal', 'Our quality', 'Peer’s quality', 'Runs'],
+  whole: [
+    'Table',
+    'Whole command',
+    'Fitting',
+    'Reading and storing',
+    'Profile',
+    'Evaluation',
+    'Not fitting',
+    'Goal',
+    'Runs',
+  ],
+};
 
 function installAdvice(lacking) {
   if (lacking.includes('lightgbm')) return 'install its peer with `pip install lightgbm`, or set LIGHTGBM_LIBRARY';
@@ -54,7 +75,7 @@ function installAdvice(lacking) {
   return `install its peer with \`apt-get install ${apt}\` or \`pip install ${pip}\``;
 }
 
-/** A row of the table, or why there is none. */
+/** A row of a table, or why there is none. */
 async function compare(work) {
   const lacking = work.needs.filter((name) => !python.versions[name]);
   if (lacking.length > 0) return { skipped: installAdvice(lacking) };
@@ -75,13 +96,28 @@ async function compare(work) {
   } while (ours.length < (flags.repeats ?? REPEATS));
   const ratio = median(ours) / median(theirs);
   const isAsGood = !(ours[0].error > MOST_ERROR_RATIO * theirs[0].error);
-  const goal = work.goal ? `≤ ${work.goal}, ${ratio <= work.goal && isAsGood ? 'met' : '**missed**'}` : '';
-  const timeOf = (runs) => `${Number(median(runs).toPrecision(3))} s`;
+  const goal = work.goal ? verdict(`≤ ${work.goal}`, ratio <= work.goal && isAsGood) : '';
   const part = ours[0].part ? ` (${ours[0].part.name} ${timeOf(ours.map((run) => run.part))})` : '';
-  const peer = theirs[0].setting ? `${work.peer}, ${theirs[0].setting}` : work.peer;
-  const seconds = [timeOf(ours) + part, timeOf(theirs)];
-  const qualities = [ours[0].quality, theirs[0].quality];
-  return { cells: [work.title, peer, ...seconds, ratio.toPrecision(2), goal, ...qualities, ours.length] };
+  const title = work.title ?? work.titleOf(context.dataset);
+  const times = [timeOf(ours) + part, timeOf(theirs), ratio.toPrecision(2), goal];
+  const [{ setting, error, quality }] = theirs;
+  if (!setting) return { table: 'others', cells: [title, work.peer, ...times, ours[0].quality, quality, ours.length] };
+  const errorRatio = (ours[0].error / error).toFixed(3);
+  return { table: 'lightgbm', cells: [title, setting.replaceAll('+', ', '), ...times, errorRatio, ours.length] };
+}
+
+async function timeWhole(work) {
+  const run = await work.prepare(folder);
+  const runs = [];
+  while (runs.length < (flags.repeats ?? REPEATS)) {
+    const times = await run();
+    runs.push({ ...times, share: 1 - times.fitting / times.seconds });
+    console.error(`${work.name}: ${times.seconds.toFixed(1)} s, of which ${times.fitting.toFixed(1)} s fitting`);
+  }
+  const times = ['seconds', 'fitting', 'reading', 'profile', 'evaluation'].map((key) => timeOf(runs, key));
+  const share = median(runs, 'share');
+  const goal = verdict('< 33%', share < MOST_UNFITTING_SHARE);
+  return { table: 'whole', cells: [work.title, ...times, `${Math.round(100 * share)}%`, goal, runs.length] };
 }
 
 async function loadGiven() {
@@ -117,17 +153,22 @@ const folder = await mkdtemp(join(tmpdir(), 'fanfold-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true })).on('SIGINT', () => process.exit(130));
 let loaded;
 
-const header = ['Work', 'Peer', 'Fanfold', 'Peer’s time', 'Ratio', 'Goal', 'Our quality', 'Peer’s quality', 'Runs'];
-const table = [header, header.map(() => '---')];
+const rows = [];
 const notes = new Set(await describeSetting());
 for (const work of works.filter(({ name }) => flags.only?.includes(name) ?? true)) {
   try {
-    const { cells, skipped } = await compare(work);
-    if (cells) table.push(cells);
-    else notes.add(`- Skipped ${work.name}: ${skipped}.`);
+    const row = await (wholeRuns.includes(work) ? timeWhole : compare)(work);
+    if (row.skipped) notes.add(`- Skipped ${work.name}: ${row.skipped}.`);
+    else rows.push(row);
   } catch (error) {
     notes.add(`- **Failed** ${work.name}: ${error.message}`);
     process.exitCode = 1;
   }
 }
-console.log([...table.map((cells) => `| ${cells.join(' | ')} |`), '', ...notes].join('\n'));
+for (const [name, header] of Object.entries(headers)) {
+  const own = rows.filter(({ table }) => table === name).map(({ cells }) => cells);
+  if (own.length === 0) continue;
+  for (const cells of [header, header.map(() => '---'), ...own]) console.log(`| ${cells.join(' | ')} |`);
+  console.log();
+}
+console.log([...notes].join('\n'));

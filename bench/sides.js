@@ -30,6 +30,11 @@ export function runFanfold(args) {
   return timed(() => runJson(process.execPath, [join(root, 'dist/src/cli/main.js'), ...args, '--json']));
 }
 
+/** What a script here prints, from a process of its own. */
+export function runScript(name) {
+  return runJson(process.execPath, [join(root, 'bench', name)]);
+}
+
 /** The first Python that has the most peers, with its version and theirs. */
 export function findPython() {
   const commands = process.env.PYTHON ? [process.env.PYTHON] : ['/usr/bin/python3', 'python3'];

@@ -53,6 +53,7 @@ start = time.process_time()
 call("DatasetCreateFromMat", *matrix(x), text, None, byref(rows))
 call("DatasetSetField", rows, b"label", c_void_p(y.ctypes.data), len(y), FLOAT32)
 call("BoosterCreate", rows, text, byref(booster))
+prepared = time.process_time() - start
 for _ in range(job["params"]["numTrees"]):
     call("BoosterUpdateOneIter", booster, byref(c_int()))
 seconds = time.process_time() - start
@@ -61,4 +62,4 @@ output = numpy.empty(len(test) * (job["classCount"] if job["classCount"] > 2 els
 written = byref(c_int64()), c_void_p(output.ctypes.data)
 call("BoosterPredictForMat", booster, *matrix(test), 0, 0, ALL_ROUNDS, b"num_threads=1", *written)
 output.tofile(folder / "output.f64")
-print(json.dumps({"seconds": seconds}))
+print(json.dumps({"seconds": seconds, "prepared": prepared}))
