@@ -7,6 +7,7 @@ export {
   squaredGradients,
   tweedieGradients,
 } from './trees/gradients';
+export { deferListing, listMasks, maskRows, splitMasks } from './trees/masks';
 export { beginTree, divideNode, findBestSplit } from './trees/node';
 export { partition } from './trees/partition';
 export { findRandomSplit } from './trees/random-split';

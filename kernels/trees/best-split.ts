@@ -4,6 +4,7 @@ import { aimCuts, costOfCutting, exactGain, gainOfScore, lengthOfCut, NO_CUT, sc
 import { drawFeatures, dropFeatures } from './draws';
 import { completeSparse, fillHistogram } from './histogram';
 import { MOST_ORDERS, nextClass, poolLevels, sortLevels, splitLevelsAt } from './levels';
+import { ensureListed } from './masks';
 import { measureNoise } from './noise';
 import { listFromHistogram, listFromRows } from './occupied';
 import { LISTED_BINS } from './places';
@@ -44,6 +45,7 @@ function rowCount(): u32 {
 }
 
 function nodeNoise(): f64 {
+  ensureListed(from, to);
   if (noise < 0) noise = noiseShare * measureNoise(node, from, to);
   return noise;
 }

@@ -3,6 +3,7 @@ import { needsHistogram, searchFeatures } from './best-split';
 import { copy, refineScales } from './cells';
 import { drawBelow } from './draws';
 import { fillHistogram, subtractHistogram } from './histogram';
+import { deferListing, ensureListed } from './masks';
 import { FEATURE_BYTES, featuresOf, Node } from './records';
 import { features, l2, minRows, nodeBytes, subtracts } from './settings';
 
@@ -29,6 +30,8 @@ export function beginTree(root: Node, count: u32, wanted: u32, from: usize, to: 
 
 export function findBestSplit(node: Node, from: usize, to: usize, seed: u32): i32 {
   let feature = searchFeatures(node, from, to, seed);
+  if (feature === 0) ensureListed(from, to);
+  deferListing(0, 0);
   if (feature === 0 && node.featureCount > 0 && refineScales(node, from, to, l2)) {
     if (inheritsHistogram(u32(to - from) >> 2)) fill(node, from, to, false);
     feature = searchFeatures(node, from, to, seed);

@@ -24,7 +24,7 @@ for (let mask: usize = 0; mask < 16; mask++) {
 }
 
 /** A bit for each of sixteen bins: its bit in the set of 256 at `set`. */
-function lookUp(set: usize, bins: v128): u32 {
+export function lookUp(set: usize, bins: v128): u32 {
   const sevens = v128.load(BITS, 16);
   const bytes = i16x8.shr_u(v128.andnot(bins, sevens), 3);
   const low = i8x16.swizzle(v128.load(set), bytes);

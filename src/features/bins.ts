@@ -72,7 +72,7 @@ export type Binner = (rows: Uint32Array, bins: Int32Array) => void;
 export function binnerOf(binning: Binning, table: Table): Binner {
   if (binning.kind === 'number') {
     const stored = storedBins(table, binning.name);
-    if (stored?.thresholds === binning.thresholds) return storedBinner(stored.bins);
+    if (stored?.thresholds === binning.thresholds) return (rows, bins) => copyBins(stored.bins, rows, bins);
     return numberBinner(binning.thresholds, numbersOf(table, binning.name));
   }
   const column = categoriesOf(table, binning.name);
@@ -81,11 +81,6 @@ export function binnerOf(binning: Binning, table: Table): Binner {
     binOfCode[code + 1] = 1 + (place === UNSEEN ? binning.levels.length : place);
   });
   return (rows, bins) => lookUp(binOfCode, column.codes, rows, bins);
-}
-
-/** For bins that are already known, a byte for each of the table's rows. */
-export function storedBinner(stored: Uint8Array): Binner {
-  return (rows, bins) => copyBins(stored, rows, bins);
 }
 
 function copyBins(stored: Uint8Array, rows: Uint32Array, bins: Int32Array): void {

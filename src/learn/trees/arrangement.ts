@@ -15,9 +15,9 @@ export function isLongAndNarrow(rows: number, features: number): boolean {
   return rows >= FEWEST_ROWS && features <= MOST_FEATURES;
 }
 
-/** What it takes to put the rows in order: two lists of them, three keys, and a byte for each bin. */
+/** What it takes to put the rows in order: two lists of them, three keys, a byte for each bin, and the nodes' masks. */
 export function arrangingBytes(rows: number, features: number): number {
-  return isLongAndNarrow(rows, features) ? (14 + features) * rows : 0;
+  return isLongAndNarrow(rows, features) ? (18 + features) * rows : 0;
 }
 
 /** Groups of rows that have the same bin of every feature. */

@@ -86,9 +86,12 @@ export function binnedColumns(
       const record = [bins, stride, ...members.map((f) => records[f].cells)];
       new Uint32Array(memory, slabRecords).set(record, SLAB_WORDS * slab);
     });
+    const passing = new Uint8Array(byColumn ? 0 : rows.length);
     for (const [f, { column, stride }] of inSlabs) {
-      const slab = new Uint8Array(memory, column, (rows.length - 1) * stride + 1);
-      writeDense(clustered?.binners[f] ?? binnerOf(binnings[f], table), rows, slab, stride, columnOf(f));
+      const bins = columnOf(f) ?? passing;
+      if (clustered) clustered.writeBins(f, bins);
+      else writeBins(binnerOf(binnings[f], table), rows, bins);
+      copyStrided(bins, new Uint8Array(memory, column, (rows.length - 1) * stride + 1), stride);
     }
     new Uint32Array(memory, groupEnds, ends.length).set(ends);
     if (!sparseStarts) return;
@@ -122,18 +125,16 @@ function chunksOf(features: number[], size: number): number[][] {
   return Array.from({ length: Math.ceil(features.length / size) }, (_, i) => features.slice(i * size, (i + 1) * size));
 }
 
-function writeDense(binner: Binner, rows: Uint32Array, slab: Uint8Array, stride: number, column?: Uint8Array): void {
-  const buffer = new Int32Array(BLOCK_ROWS);
+function writeBins(binner: Binner, rows: Uint32Array, to: Uint8Array): void {
+  const bins = new Int32Array(BLOCK_ROWS);
   forEachBlock(rows, (block, start) => {
-    const bins = block.length < BLOCK_ROWS ? buffer.subarray(0, block.length) : buffer;
     binner(block, bins);
-    copyStrided(bins, slab, start * stride, stride);
-    column?.set(bins, start);
+    for (let i = 0; i < block.length; i++) to[start + i] = bins[i];
   });
 }
 
-function copyStrided(bins: Int32Array, slab: Uint8Array, first: number, stride: number): void {
-  for (let i = 0, to = first; i < bins.length; i++, to += stride) slab[to] = bins[i];
+function copyStrided(bins: Uint8Array, slab: Uint8Array, stride: number): void {
+  for (let i = 0, to = 0; i < bins.length; i++, to += stride) slab[to] = bins[i];
 }
 
 function scatter({ rows, bins, commonBin }: RareRows, column?: Uint8Array): void {

@@ -91,7 +91,7 @@ export class Booster {
     const cellBytes = cellBytesFor(0, params.minInstancesPerNode > 1 && !hessiansCount);
     const workspace = openWorkspace(set, {
       ...{ rows, learnCount, scoreArrays: scoreArraysFor(classCount), maxDepth: params.maxDepth, summedClasses: 0 },
-      ...{ labelScale, merged },
+      ...{ labelScale, merged, isClustered: Boolean(clustered) },
       placeColumns: (layout) =>
         binnedColumns(
           layout,

@@ -1,7 +1,7 @@
 // Puts like rows side by side. A node then finds its rows in the same cache lines, whole stretches of them go one way
 // at a split, and the features of few values are summed a group at a time: kernels/trees/groups.ts.
 import type { Table } from '../../core/table.ts';
-import { type Binner, type Binning, binCount, binnerOf, storedBinner } from '../../features/bins.ts';
+import { type Binner, type Binning, binCount, binnerOf } from '../../features/bins.ts';
 import { BLOCK_ROWS } from '../../features/blocks.ts';
 import type { Arrangement } from './early-stopping.ts';
 
@@ -12,8 +12,8 @@ const FEWEST_IN_GROUP = 512;
 const MOST_GROUPS = 4096;
 
 export interface Clustered {
-  /** These give the bins that were found on the way, far quicker than from values that are no longer read in order. */
-  binners: Binner[];
+  /** Writes a feature's bins for the sorted rows. They were found on the way, while values were read in order. */
+  writeBins(feature: number, to: Uint8Array): void;
   /** For each group, the place after its last row; and the features that are constant in every group. */
   groups: { ends: Uint32Array; features: number[] };
 }
@@ -35,7 +35,12 @@ export function clusterRows(
   const byKey = new Uint32Array(learnCount);
   sortByKey(learned, keyOfRow, 2 ** KEY_BITS, byKey);
   const ends = sortByKey(byKey, groupOfRow, count, learned);
-  return { rows, binners: columns.map(storedBinner), groups: { ends, features } };
+  const writeBins = (f: number, to: Uint8Array): void => {
+    const isGrouped = features.includes(f);
+    if (isGrouped) ends.forEach((end, group) => void to.fill(columns[f][rows[end - 1]], ends[group - 1] ?? 0, end));
+    gatherBins(columns[f], rows, isGrouped ? learnCount : 0, to);
+  };
+  return { rows, writeBins, groups: { ends, features } };
 }
 
 /** A byte for each of the table's rows, of which only the listed ones are binned. */
@@ -48,6 +53,10 @@ function binsOfRows(binner: Binner, rows: Uint32Array, length: number): Uint8Arr
     for (let i = 0; i < block.length; i++) column[block[i]] = bins[i];
   }
   return column;
+}
+
+function gatherBins(column: Uint8Array, rows: Uint32Array, first: number, to: Uint8Array): void {
+  for (let i = first; i < rows.length; i++) to[i] = column[rows[i]];
 }
 
 /** Divides the rows by one feature after another, those of fewest bins first, until the groups would be too many. */

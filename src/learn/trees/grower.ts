@@ -3,6 +3,7 @@ import { mix } from '../../core/random.ts';
 import { ANY_NUMBER } from '../../model/tree-format.ts';
 import { configure, type KernelSettings, type TreeKernels } from './kernels.ts';
 import type { Node, Test } from './nodes.ts';
+import { type Masked, RowMasks } from './row-masks.ts';
 import type { Workspace } from './workspace.ts';
 
 type KernelRule = 'isEntropy' | 'l2' | 'minWeight' | 'minGain' | 'minLevelRows' | 'noiseShare';
@@ -23,6 +24,8 @@ export interface GrownNode extends Node {
   start: number;
   ridersStart: number;
   ridersEnd: number;
+  /** While it has these, its own range may not be written yet. */
+  masked?: Masked;
   branch?: { test: Test; left: GrownNode; right: GrownNode };
 }
 
@@ -39,6 +42,7 @@ export class Grower {
   private readonly scales: Float32Array;
   private readonly threshold: Float64Array;
   private readonly sums: Float64Array;
+  private readonly masks?: RowMasks;
 
   constructor(workspace: Workspace, rules: GrowthRules) {
     const { run, memory, at } = workspace;
@@ -50,7 +54,9 @@ export class Grower {
     this.scales = new Float32Array(memory.buffer, at.split + 64, 2);
     this.threshold = new Float64Array(memory.buffer, at.split + 40, 1);
     this.sums = new Float64Array(memory.buffer, at.sums, 1 + Math.max(1, run.classCount.value));
-    configure(run, { ...unruled, ...settings, ...quickestWay(workspace, rules) });
+    const way = quickestWay(workspace, rules);
+    if (at.masks.length > 0 && way.subtracts) this.masks = new RowMasks(workspace);
+    configure(run, { ...unruled, ...settings, ...way });
   }
 
   /** Learns from the first `count` listed rows; the others up to `end` are riders. Both end up listed leaf by leaf. */
@@ -58,6 +64,7 @@ export class Grower {
     const { run, at, columns } = this.workspace;
     run.beginTree(at.nodes, columns.records.length, this.rules.treeFeatures, at.list, at.list + 4 * count, seed);
     const root = nodeOf(0, count, count, end);
+    this.masks?.begin(root);
     this.growNode(root, at.nodes, 0, seed);
     return root;
   }
@@ -69,18 +76,23 @@ export class Grower {
     const { start, rows, ridersStart, ridersEnd } = node;
     const from = at.list + 4 * start;
     const to = from + 4 * rows;
-    const feature = depth < maxDepth && rows >= 2 * minRows ? this.find(address, from, to, seed | 0) : -1;
+    const maySplit = depth < maxDepth && rows >= 2 * minRows;
+    if (maySplit) this.masks?.beforeSearch(node);
+    const feature = maySplit ? this.find(address, from, to, seed | 0) : -1;
     if (feature < 0) {
+      this.masks?.release(node);
       if (node.sums !== NO_SUMS) return;
       run.sumRows(from, to);
       node.sums = this.sums.length === 2 ? [this.sums[0], this.sums[1]] : Array.from(this.sums);
       return;
     }
-    const leftRows = run.partition(feature, from, to);
+    const bySide = node.masked && this.masks?.split(node.masked, feature);
+    const leftRows = bySide ? bySide.leftRows : run.partition(feature, from, to);
     const leftRiders =
       ridersStart < ridersEnd ? run.partition(feature, at.list + 4 * ridersStart, at.list + 4 * ridersEnd) : 0;
     const left = nodeOf(start, leftRows, ridersStart, ridersStart + leftRiders);
     const right = nodeOf(start + leftRows, rows - leftRows, ridersStart + leftRiders, ridersEnd);
+    if (bySide) [left.masked, right.masked] = bySide.sides;
     node.branch = { test: this.readTest(feature), left, right };
     if (this.rules.roundsSums) {
       this.readSums(left, 12);
@@ -90,6 +102,7 @@ export class Grower {
     const smaller = left.rows <= right.rows ? left : right;
     const larger = smaller === left ? right : left;
     if (depth + 1 < maxDepth && larger.rows >= 2 * minRows) {
+      this.masks?.list(smaller);
       run.divideNode(address, at.list + 4 * smaller.start, at.list + 4 * (smaller.start + smaller.rows), larger.rows);
     }
     // The smaller child goes first, because the larger one's children will take over its memory.
@@ -124,7 +137,7 @@ export class Grower {
 }
 
 function nodeOf(start: number, rows: number, ridersStart: number, ridersEnd: number): GrownNode {
-  return { rows, sums: NO_SUMS, branch: undefined, start, ridersStart, ridersEnd };
+  return { rows, sums: NO_SUMS, branch: undefined, masked: undefined, start, ridersStart, ridersEnd };
 }
 
 /** How nodes get their sums. Those are integers, so the way changes the speed of a fit and not its result. */

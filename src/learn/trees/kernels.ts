@@ -7,6 +7,9 @@ type Address = number;
 /** Bounds a list of 32-bit row numbers, which ascend. */
 type Listed = [from: Address, to: Address];
 
+/** Bounds a node's rows as masks. */
+type Masks = [masks: Address, end: Address];
+
 /** The rows from `start` to `end`, with their scores and weights. */
 type Scored = [scores: Address, weights: Address, start: number, end: number];
 
@@ -33,7 +36,8 @@ export interface KernelSettings {
   spare: Address;
   /**
    * The split found last: 32 bytes with a bit for each bin that goes left, its last bin at 32, its threshold at 40, and
-   * for a target on bins, each side's Hessian and gradient as integers at 48 and their two scales at 64.
+   * for a target on bins, each side's Hessian and gradient as integers at 48 and their two scales at 64. `splitMasks` adds
+   * the end of each side's masks at 72.
    */
   split: Address;
   /** Doubles, from `sumRows`. */
@@ -105,6 +109,13 @@ export interface TreeKernels extends Record<keyof KernelSettings, WebAssembly.Gl
   findRandomSplit(node: Address, ...args: [...Listed, seed: number]): number;
   /** Moves the rows that the split sends left to the front, in order, and returns how many they are. */
   partition(feature: number, ...rows: Listed): number;
+  /** Returns the end of the masks. */
+  maskRows(masks: Address, ...rows: Listed): Address;
+  /** As `partition`, for a feature with a column of its own. The left rows stay, and the others go to `rights`. */
+  splitMasks(feature: number, ...args: [...Masks, rights: Address]): number;
+  listMasks(...args: [...Masks, ...Listed]): void;
+  /** Tells the next `findBestSplit`, which must subtract and have a histogram, to list its rows if it needs them. */
+  deferListing(...masks: Masks): void;
   /** The listed rows become the next node, and the parent becomes its other, larger child. */
   divideNode(parent: Address, ...args: [...Listed, largerRows: number]): void;
 }

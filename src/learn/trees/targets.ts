@@ -68,10 +68,9 @@ export function writeLabels(
   rows: Uint32Array,
   { center, unit }: LabelScale,
 ): void {
-  for (let i = 0; i < rows.length; i++) {
-    const scaled = (label[rows[i]] - center) / unit;
-    to[i] = Math.abs(scaled) < LARGEST_SCALED ? scaled : Math.sign(scaled) * LARGEST_SCALED;
-  }
+  // The first loop is kept short, so that its cache misses overlap.
+  for (let i = 0; i < rows.length; i++) to[i] = (label[rows[i]] - center) / unit;
+  for (let i = 0; i < rows.length; i++) if (Math.abs(to[i]) > LARGEST_SCALED) to[i] = Math.sign(to[i]) * LARGEST_SCALED;
 }
 
 /** Brings the first `learnCount` weights to a mean of 1, so that penalties mean the same whatever their unit. */

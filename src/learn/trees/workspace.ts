@@ -3,6 +3,7 @@ import type { TrainingSet } from '../learner.ts';
 import type { Merged } from './arrangement.ts';
 import { type Columns, FEATURE_BYTES, writeRecords } from './columns.ts';
 import { configure, lendKernels, type TreeKernels } from './kernels.ts';
+import { maskBytes } from './row-masks.ts';
 import { type LabelScale, writeLabels, writeWeights } from './targets.ts';
 
 export const ODDS_COUNT = 65_536;
@@ -19,7 +20,7 @@ export interface Shape {
 /** The training rows, numbered from 0, in the kernels' memory. It is valid until the next workspace is opened. */
 export interface Workspace extends Kernels<TreeKernels> {
   columns: Columns;
-  at: ReturnType<typeof planRows> & { nodes: number; split: number; sums: number };
+  at: ReturnType<typeof planRows> & { nodes: number; split: number; sums: number; masks: number[] };
   labelScale: LabelScale;
   labels: Float32Array;
   /** With a mean of 1, or for merged rows their counts. */
@@ -39,6 +40,8 @@ export interface Needs {
   summedClasses: number;
   /** What each row that is learned from stands for, if more than itself. */
   merged?: Merged;
+  /** Whether like rows lie side by side. */
+  isClustered?: boolean;
   placeColumns(layout: Layout): Columns;
 }
 
@@ -73,11 +76,14 @@ export function openWorkspace({ label, weight }: TrainingSet, needs: Needs): Wor
   const isWeighted = Boolean(weight ?? merged);
   const layout = new Layout();
   const columns = needs.placeColumns(layout);
+  const nodes = nodesInHand(learnCount, needs.maxDepth);
+  const usesMasks = needs.isClustered && columns.records.every(({ stride }) => stride === 1);
   const at = {
     ...planRows(layout, { rows: rows.length, isWeighted, scoreArrays }),
-    nodes: layout.reserve(nodesInHand(learnCount, needs.maxDepth) * columns.settings.nodeBytes),
+    masks: Array.from({ length: usesMasks ? nodes + 1 : 0 }, () => layout.reserve(maskBytes(learnCount))),
+    nodes: layout.reserve(nodes * columns.settings.nodeBytes),
     merged: merged ? layout.reserve(8 * learnCount) : 0,
-    split: layout.reserve(72),
+    split: layout.reserve(80),
     sums: layout.reserve(8 * (2 + summedClasses)),
     features: layout.reserve(FEATURE_BYTES * columns.records.length),
     scratch: layout.reserve(columns.scratchBytes),

@@ -57,7 +57,7 @@ it('groups the rows that are learned from by their features of fewest values, an
   const { table, features, rows: given } = visits(0, 200, 2);
   const learnCount = given.length - 100;
   const binnings = fitBins(table, features, given, 255);
-  const { rows, binners, groups } = clusterRows(table, { rows: given, learnCount }, binnings);
+  const { rows, writeBins, groups } = clusterRows(table, { rows: given, learnCount }, binnings);
   expect(rows.toSorted().join()).toBe(given.join());
   expect(rows.subarray(learnCount)).toEqual(given.subarray(learnCount));
 
@@ -67,7 +67,9 @@ it('groups the rows that are learned from by their features of fewest values, an
     return bins;
   };
   const bins = binnings.map((binning) => binsBy(binnerOf(binning, table)));
-  expect(binners.map(binsBy).join()).toBe(bins.join());
+  const written = binnings.map(() => new Uint8Array(rows.length));
+  for (const [f, to] of written.entries()) writeBins(f, to);
+  expect(written.join()).toBe(bins.join());
   expect(groups.features).toEqual([1, 0]);
   const differs = (end) => groups.features.some((f) => bins[f][end] !== bins[f][end - 1]);
   expect([...groups.ends]).toEqual(times(learnCount, (i) => i + 1).filter((end) => end === learnCount || differs(end)));

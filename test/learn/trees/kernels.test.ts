@@ -58,6 +58,29 @@ it('partitions rows in order, and leaves the rows beyond alone', () => {
   });
 });
 
+it('splits rows as masks, and lists each side without touching the rows beyond', () => {
+  forSomeLengths(({ run, place, length, draw }) => {
+    const [isCategory, last, missingLeft] = [draw(2), [1, 2, 200, 255][draw(4)], draw(2)];
+    const goesLeft = times(256, (bin) => (isCategory ? draw(2) : bin === 0 ? missingLeft : Number(bin <= last)));
+    const bins = place(Uint8Array, 2000, () => [0, 1, 2, 255, draw(256)][draw(5)]);
+    const split = place(Uint32Array, 20, (word) => (word === 8 ? last : 0));
+    for (const [bin, side] of goesLeft.entries()) split[bin >> 5] |= side << (bin & 31);
+    const features = place(Uint32Array, 8);
+    writeRecords(features.buffer, at(features), [{ isCategory, column: at(bins), stride: 1 }]);
+    configure(run, { split: at(split), features: at(features) });
+    const gaps = [0, 0.01, 0.8][draw(3)];
+    const rows = times(length, (i) => 5 + i + Math.floor(gaps * i));
+    const list = place(Uint32Array, length + 8, (i) => rows[i] ?? 7);
+    const [lefts, rights] = [0, 1].map(() => at(place(Uint32Array, 160)));
+    const leftRows = run.splitMasks(0, lefts, run.maskRows(lefts, at(list), end(list) - 32), rights);
+    run.listMasks(rights, split[19], at(list) + 4 * leftRows, end(list) - 32);
+    run.listMasks(lefts, split[18], at(list), at(list) + 4 * leftRows);
+    const sides = [1, 0].map((side) => rows.filter((row) => goesLeft[bins[row]] === side));
+    expect(leftRows).toBe(sides[0].length);
+    expect([...list]).toEqual([...sides.flat(), ...times(8, () => 7)]);
+  });
+});
+
 const sigmoid = (score) => 1 / (1 + Math.exp(-score));
 
 /** Each gives a row's Hessian, gradient and loss. */
