@@ -33,8 +33,8 @@ export class Child {
   constructor(heapMb: number, firstStep: string) {
     this.#process = fork(fileURLToPath(new URL('./child-main.js', import.meta.url)), [firstStep], {
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-      // Node's own limit on the heap may lie below a task's.
-      execArgv: [`--max-old-space-size=${heapMb}`],
+      // Node's own limit on the heap may lie below a task's. And the cores are for other children, not for the collector.
+      execArgv: [`--max-old-space-size=${heapMb}`, '--single-threaded-gc'],
       serialization: 'advanced',
     });
     this.#process.stderr?.on('data', (chunk: Buffer) => {

@@ -6,8 +6,8 @@ const IDLE_MS = 10 * 60_000;
 /** A child this large gives its memory back soon after its job stops using it. */
 const LARGE_MB = 500;
 const LARGE_IDLE_MS = 20_000;
-/** About what it takes to start a child. */
-const START_MS = 700;
+/** About what it takes to start a child and to compile its code again. */
+const START_MS = 1500;
 
 interface Idle {
   child: Child;
@@ -32,13 +32,15 @@ export class Children {
     if (this.#all.size === 0) this.#idle.push({ child: this.#start(heapMb, step) });
   }
 
-  /** Waits for a busy child, until waiting has cost as much as starting another would. So a small job needs only one. */
-  async awaitIdle(): Promise<void> {
-    while (this.#patienceMs > 0 && this.#idle.length === 0 && this.#all.size > 0) {
-      const since = performance.now();
-      await Promise.race([once(this.#returns, 'idle'), sleep(this.#patienceMs)]);
-      this.#patienceMs -= performance.now() - since;
-    }
+  /** Until waiting for a busy child has cost as much as starting another would. So a small job needs only one. */
+  get isWorthWaiting(): boolean {
+    return this.#patienceMs > 0 && this.#idle.length === 0 && this.#all.size > 0;
+  }
+
+  async awaitReturn(): Promise<void> {
+    const since = performance.now();
+    await Promise.race([once(this.#returns, 'idle'), sleep(this.#patienceMs)]);
+    this.#patienceMs -= performance.now() - since;
   }
 
   /** What a child holds for other work would count against this step's memory, so a large one is passed over. */

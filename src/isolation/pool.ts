@@ -77,7 +77,8 @@ class Pool {
     this.#queues.set(queue, admission);
 
     return admission.run({ group, memoryMb }, signal, async () => {
-      if (queue === 'tasks') await this.#children.awaitIdle();
+      // Nothing may be awaited between this check and the taking, or two tasks would count on one idle child.
+      while (queue === 'tasks' && this.#children.isWorthWaiting) await this.#children.awaitReturn();
       stopping.throwIfAborted();
       signal?.throwIfAborted();
       const available = capacity();

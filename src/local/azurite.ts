@@ -56,7 +56,7 @@ export async function startAzurite(folder: string, port = 0, tell = console.warn
   const child = fork(script, [folder, String(port), pidFile], {
     detached: true,
     stdio: ['ignore', 'pipe', 'ignore', 'ipc'],
-    execArgv: [],
+    execArgv: ['--single-threaded-gc'],
   });
   const reports = createInterface(child.stdout as Readable);
   const heard: Report = {};
