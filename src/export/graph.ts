@@ -4,7 +4,7 @@ import { Message } from './protobuf.ts';
 /** The name of a value in the graph. */
 export type Value = string;
 
-export const elementTypes = { float: 1, int64: 7, string: 8, double: 11 } as const;
+const elementTypes = { float: 1, int64: 7, string: 8, double: 11 } as const;
 type ElementType = keyof typeof elementTypes;
 
 /** ONNX 1.12, the first whose trees compare doubles. */

@@ -15,7 +15,7 @@ export type Model =
   LinearModel | SparseLinearModel | TreeModel | NeuralNetModel | EncodedModel | LogLabelModel | Blend<Model>;
 
 /** A model of any kind, for the kinds that hold others. */
-export const anyModel: Required<ModelKind<Model>> = {
+const anyModel: Required<ModelKind<Model>> = {
   predict,
   explain,
   describe: describeModel,

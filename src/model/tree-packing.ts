@@ -144,7 +144,7 @@ export function packTree(tree: Tree, features: TreeFeature[], width: number): Pa
   return Buffer.from(to.bytes.buffer, to.at - 4).toString('base64');
 }
 
-export function unpackTree(packed: PackedTree, features: TreeFeature[], width: number): Tree {
+function unpackTree(packed: PackedTree, features: TreeFeature[], width: number): Tree {
   const from = new PackedReader(packed);
   const tree: Tree = { feature: [0], split: [0], missingLeft: [0], next: [0], rows: [0], levelSets: [], values: [] };
   const leaf = new Float64Array(width);

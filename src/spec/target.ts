@@ -13,7 +13,7 @@ export const classificationMetrics = [
   'recall',
   'f1',
 ] as const;
-export const regressionMetrics = ['rmse', 'mae', 'r2', 'poissonDeviance', 'tweedieDeviance', 'quantileLoss'] as const;
+const regressionMetrics = ['rmse', 'mae', 'r2', 'poissonDeviance', 'tweedieDeviance', 'quantileLoss'] as const;
 export type MetricName = (typeof classificationMetrics)[number] | (typeof regressionMetrics)[number];
 
 /** Precision or recall alone is best at an extreme, so neither can choose a threshold. */

@@ -27,6 +27,7 @@ const tables = {
 const targets = {
   price: { task: 'regression', label: candidateOf('y', 'number', () => Math.exp(gaussian())) },
   count: { task: 'regression', label: candidateOf('y', 'number', () => Math.floor(Math.exp(1 + gaussian()))) },
+  answer: { task: 'classification', label: candidateOf('y', 'category', (row) => (row % 3 ? 'no' : 'yes')) },
   classes: { task: 'classification', label: candidateOf('y', 'category', (row) => `class ${row % 4}`) },
 };
 
@@ -50,7 +51,7 @@ function drafted(table, kind, totalRows, effort) {
     kind: type === 'number' ? type : 'category',
     text: type === 'text',
   }));
-  const size = { rows: totalRows, features, classCount: kind === 'classes' ? 4 : 0 };
+  const size = { rows: totalRows, features, classCount: { answer: 2, classes: 4 }[kind] ?? 0 };
   const singles = Object.values(spec.targets.y.models).filter(({ algorithm }) => algorithm !== 'blend');
   const costs = (cost) =>
     singles.map((model) => learners[model.algorithm][cost](size, expandGrid(model, [])[0].settings));
@@ -81,4 +82,10 @@ it('suits the models to the label and the columns', () => {
   expect(drafted('numbers', 'price', 20_000).models.net.params.logLabel).toBe(true);
   expect(drafted('levels', 'classes', 20_000).models.gbt.params).toMatchObject({ maxLevels: 50, pairs: 10 });
   expect(drafted('sparse', 'classes', 300).models.linear.algorithm).toBe('sparse-linear');
+});
+
+it('chooses among the models of two classes by log loss only where rows are few', () => {
+  expect(drafted('numbers', 'answer', 300).metric).toBe('logLoss');
+  expect(drafted('numbers', 'answer', 20_000).metric).toBeUndefined();
+  expect(drafted('numbers', 'price', 300).metric).toBeUndefined();
 });

@@ -37,14 +37,14 @@ export function hasUnitHessians({ link }: Objective): boolean {
 }
 
 /** The step that sums of Hessians and gradients call for. With a log link it is exact, not just Newton's. */
-export function stepFromSums({ link }: Objective, hessian: number, gradient: number, l2: number): number {
+function stepFromSums({ link }: Objective, hessian: number, gradient: number, l2: number): number {
   const newton = hessian + l2 > 0 ? gradient / (hessian + l2) : 0;
   if (link === 'identity') return newton;
   return Math.max(-LONGEST_STEP, Math.min(LONGEST_STEP, link === 'log' ? Math.log1p(Math.max(-1, newton)) : newton));
 }
 
 /** All classes step at once, and Friedman's factor keeps them from overshooting together. */
-export function softmaxDamping(classCount: number): number {
+function softmaxDamping(classCount: number): number {
   return classCount / (classCount - 1);
 }
 
