@@ -1,15 +1,16 @@
-import { levelKey } from '../core/text.ts';
+import { keyOfLevels } from '../core/text.ts';
 import { LEAF, type Tree, type TreeFeature, type TreeModel } from './tree-format.ts';
 import { packTree, plainTree } from './tree-packing.ts';
 
 /**
  * One model from several of one ensemble and objective, whose features and levels may differ. Boosted scores add up,
  * and a forest averages all the trees. A level that a model did not know goes right at its splits, as it did before.
+ * `exact` names the categories in which every spelling is a level of its own.
  */
-export function joinTrees(models: TreeModel[]): TreeModel {
+export function joinTrees(models: TreeModel[], exact: string[] = []): TreeModel {
   const [first] = models;
   const isForest = first.ensemble === 'forest';
-  const { features, places } = uniteFeatures(models);
+  const { features, places } = uniteFeatures(models, exact);
   const base = isForest ? first.base : first.base.map((_, k) => models.reduce((sum, each) => sum + each.base[k], 0));
   const trees = models.flatMap((model, m) => {
     const shifts = model.base.map((own, k) => (isForest ? own - base[k] : 0));
@@ -28,7 +29,7 @@ interface Place {
   levels?: number[];
 }
 
-function uniteFeatures(models: TreeModel[]): { features: TreeFeature[]; places: Place[][] } {
+function uniteFeatures(models: TreeModel[], exact: string[]): { features: TreeFeature[]; places: Place[][] } {
   const united = new Map<string, { index: number; feature: TreeFeature; levelPlaces: Map<string, number> }>();
   const placeOf = (own: TreeFeature): Place => {
     const key = `${own.kind} ${own.name}`;
@@ -37,9 +38,10 @@ function uniteFeatures(models: TreeModel[]): { features: TreeFeature[]; places: 
     united.set(key, entry);
     const { index, feature, levelPlaces } = entry;
     if (own.kind === 'number' || feature.kind === 'number') return { feature: index };
+    const keyOf = keyOfLevels({ exact: exact.includes(own.name) });
     const levels = own.levels.map((level) => {
-      const place = levelPlaces.get(levelKey(level)) ?? feature.levels.push(level) - 1;
-      levelPlaces.set(levelKey(level), place);
+      const place = levelPlaces.get(keyOf(level)) ?? feature.levels.push(level) - 1;
+      levelPlaces.set(keyOf(level), place);
       return place;
     });
     return { feature: index, levels };

@@ -9,7 +9,7 @@ import { rawScores, type TreeModel } from '../../model/trees.ts';
 import type { Fitted, Params, TrainingSet } from '../learner.ts';
 import { boosting } from '../trees/boosting.ts';
 import { seedOf } from '../trees/sampling.ts';
-import { apportion, type DividedLearner, type DividedProblem, type Next } from './divided.ts';
+import { apportion, type DividedLearner, type DividedProblem, exactFeatures, type Next } from './divided.ts';
 import { fitOne } from './fit-one.ts';
 import { joinPools, noiseShareOf, type Pool, poolOf, setOfPool, sumsInRow } from './pool.ts';
 
@@ -72,7 +72,7 @@ function grow(
   const run = fitOne(boosting, { ...set, offset }, { ...params, numTrees: rounds, earlyStoppingRounds: 0, seed });
   if (!fitted) return run;
   const curve = { train: [...(fitted.curve?.train ?? []), ...(run.curve?.train ?? [])] };
-  return { model: joinTrees([fitted.model, run.model]), curve, warnings: run.warnings };
+  return { model: joinTrees([fitted.model, run.model], exactFeatures(set)), curve, warnings: run.warnings };
 }
 
 /** A learner brings weights to a mean of 1, so limits that count rows must shrink as the rows did. */

@@ -1,7 +1,7 @@
 // A linear model's design for all parts: every level, and the moments of every column, from a summary of each part.
 import { InputError } from '../../core/errors.ts';
 import { sum } from '../../core/numbers.ts';
-import { categoriesOf, numbersOf } from '../../core/table.ts';
+import { numbersOf } from '../../core/table.ts';
 import { keyOfLevels } from '../../core/text.ts';
 import type { CategoryEncoding } from '../../features/cells.ts';
 import { rankLevels } from '../../features/levels.ts';
@@ -10,6 +10,7 @@ import { classWeights, takeOutcomes } from '../../metrics/outcomes.ts';
 import type { TrainingSet } from '../learner.ts';
 import { designOf } from '../linear/design.ts';
 import type { Moments } from '../linear/moments.ts';
+import { exactFeatures } from './divided.ts';
 
 /** One column of the design matrix. */
 export interface Cell extends Moments {
@@ -21,9 +22,9 @@ export interface DesignSummary {
   /** The sum of the weights' squares, over the square of their sum. */
   concentration: number;
   features: Encoding[];
-  /** For each feature: the weight of its rows that have a number, or whether its levels are exact. */
+  /** For each feature: the weight of its rows that have a number. */
   present: number[];
-  exact: boolean[];
+  exact: string[];
   terms: { term: Term; cells: Cell[] }[];
   label: Moments;
   classWeights: number[];
@@ -50,7 +51,7 @@ export function summariseDesign(set: TrainingSet): DesignSummary {
     present: features.map(({ name, kind }) =>
       kind === 'number' ? weightWith(numbersOf(table, name), rows, weight) : 0,
     ),
-    exact: features.map(({ name, kind }) => kind === 'category' && categoriesOf(table, name).exact === true),
+    exact: exactFeatures(set),
     terms: terms.map(({ term, columns }) => ({
       term,
       cells: columns.map(({ mean, deviation, share }) => ({ mean, deviation, share })),
@@ -96,7 +97,7 @@ function mergeFeature(
     };
   }
   const categories = own as CategoryEncoding[];
-  const keyOf = keyOfLevels({ exact: parts[0].exact[feature] });
+  const keyOf = keyOfLevels({ exact: parts[0].exact.includes(name) });
   // A part lists its commonest levels first, and that is all that their order is for.
   const votes = categories.flatMap(({ levels }, p) =>
     levels.map((level, rank) => ({ level, count: weights[p] / (1 + rank) })),

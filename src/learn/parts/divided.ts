@@ -1,3 +1,4 @@
+import { categoriesOf } from '../../core/table.ts';
 import type { Model } from '../../model/model.ts';
 import type { Fitted, Params, TrainingSet } from '../learner.ts';
 
@@ -29,6 +30,11 @@ export interface DividedLearner<State, Summary> {
     summaries: Summary[],
     sample: () => Promise<TrainingSet>,
   ): Next<State> | Promise<Next<State>>;
+}
+
+/** The features whose levels are compared as they are written, which a part's model or summary does not say. */
+export function exactFeatures({ table, features }: TrainingSet): string[] {
+  return features.flatMap(({ name, kind }) => (kind === 'category' && categoriesOf(table, name).exact ? name : []));
 }
 
 /** Shares out a whole number in proportion to sizes. */

@@ -7,7 +7,7 @@ import { meanLoss } from '../../../src/metrics/row-losses.ts';
 import { openModel, predict } from '../../../src/model/model.ts';
 import { afterStorage, dice, floats, repeat, sigmoid } from '../../support/synthetic.ts';
 import { tableOf } from '../../support/tables.ts';
-import { fit } from '../support.ts';
+import { fit, setOf as plainSet } from '../support.ts';
 import { dealt, PARTS } from './support.ts';
 
 /** Synthetic, with missing values, weights, a column far from zero, and levels that only some parts have. */
@@ -132,3 +132,18 @@ test.each([0, 3])('boosting on rows that repeat is that of all rows: %i classes'
   expect(lossOf(model, set)).toBeCloseTo(lossOf(fitWhole('gbt', set, params), set), 3);
   expect(rounds).toBe(2);
 });
+
+test.each(['gbt', 'random-forest', 'extra-trees', 'linear'])(
+  '%s across parts keeps apart the spellings of an exact category',
+  async (algorithm) => {
+    const { uniform, pick } = dice(1);
+    const code = repeat(2000, () => pick(['a', 'A', 'b', 'B']));
+    const set = plainSet(
+      { code, x: repeat(2000, uniform) },
+      code.map((level) => 'aAbB'.indexOf(level)),
+    );
+    set.table.columns.get('code').exact = true;
+    const { model } = await fitInParts(algorithm, set, {});
+    expect(lossOf(model, set)).toBeLessThan(0.1);
+  },
+);
