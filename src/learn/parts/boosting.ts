@@ -11,7 +11,7 @@ import { boosting } from '../trees/boosting.ts';
 import { seedOf } from '../trees/sampling.ts';
 import { apportion, type DividedLearner, type DividedProblem, exactFeatures, type Next } from './divided.ts';
 import { fitOne } from './fit-one.ts';
-import { joinPools, noiseShareOf, type Pool, poolOf, setOfPool, sumsInRow } from './pool.ts';
+import { joinPools, type Pool, poolOf, setOfPool, sumsInRow } from './pool.ts';
 
 interface Pooling {
   rounds: number;
@@ -76,8 +76,14 @@ function grow(
 }
 
 /** A learner brings weights to a mean of 1, so limits that count rows must shrink as the rows did. */
-function growOnPool({ params, sizes }: DividedProblem, state: Growing, set: TrainingSet): Fitted<TreeModel> {
+function growOnPool(
+  { params, sizes }: DividedProblem,
+  state: Growing,
+  pool: Pool,
+  sample: TrainingSet,
+): Fitted<TreeModel> {
   const rows = rowsOf(sizes.slice(state.unpooled));
+  const set = setOfPool(pool, sample, rows);
   const shrinkage = set.rows.length / rows;
   const shrunk = (name: string): number => Number(params[name]) * shrinkage;
   const limits = {
@@ -85,14 +91,10 @@ function growOnPool({ params, sizes }: DividedProblem, state: Growing, set: Trai
     subsamplingRate: 1,
     leafL2: shrunk('leafL2'),
     minChildWeight: shrunk('minChildWeight'),
+    minLevelRows: shrunk('minLevelRows'),
     minInstancesPerNode: Math.ceil(shrunk('minInstancesPerNode')),
   };
-  return grow(
-    { ...set, noiseShare: noiseShareOf(set, rows) },
-    { ...params, ...limits },
-    state,
-    state.rounds - sum(state.runs, ({ rounds }) => rounds),
-  );
+  return grow(set, { ...params, ...limits }, state, state.rounds - sum(state.runs, ({ rounds }) => rounds));
 }
 
 async function nextRun(
@@ -102,9 +104,7 @@ async function nextRun(
 ): Promise<Next<State>> {
   const { runs, done, unpooled, pool } = state;
   if (done < runs.length) return { state, parts: [runs[done].part] };
-  const fitted = pool
-    ? growOnPool(problem, state, setOfPool(pool, await sample()))
-    : (state.fitted as Fitted<TreeModel>);
+  const fitted = pool ? growOnPool(problem, state, pool, await sample()) : (state.fitted as Fitted<TreeModel>);
   const partsLearned = [...problem.sizes.keys()].filter(
     (part) => part >= unpooled || runs.some((run) => run.part === part),
   );

@@ -1,18 +1,10 @@
 // Rows with the same bins are one row to a tree, if their labels are added up. A table of categories and coarse
 // numbers repeats itself so much that all its parts may pool into what one task holds.
 import { concatenate } from '../../core/numbers.ts';
-import {
-  allRows,
-  type Binned,
-  type CategoryColumn,
-  type Column,
-  columnOf,
-  gather,
-  rowsWhere,
-  type Table,
-  takeColumn,
-} from '../../core/table.ts';
-import { classWeights } from '../../metrics/outcomes.ts';
+import { allRows, type Binned, type CategoryColumn, type Column, columnOf, takeColumn } from '../../core/table.ts';
+import { classWeights, weightedMean } from '../../metrics/outcomes.ts';
+import { regressionLoss } from '../../model/losses.ts';
+import { objectiveOf } from '../../model/objective.ts';
 import { hashValues } from '../../split/split.ts';
 import type { TrainingSet } from '../learner.ts';
 import { type ByteColumn, codeTypeOf, narrow, widen } from './binned.ts';
@@ -26,13 +18,13 @@ export interface Pool {
   length: number;
   /** In the order of the features. */
   columns: PackedColumn[];
-  /** For each row: the weight of each class, or the weight and the weighted sum of the label. */
+  /** For each row: the weight of each class, or the weight and the weighted sums of the label and its square. */
   sums: Packed;
   /** How many sums a row has. */
   width: number;
 }
 
-export const sumsInRow = ({ classCount }: TrainingSet): number => classCount || 2;
+export const sumsInRow = ({ classCount }: TrainingSet): number => classCount || 3;
 
 function packColumn(column: ByteColumn): PackedColumn {
   if ('bins' in column) return { thresholds: column.thresholds, bytes: Buffer.from(column.bins).toString('base64') };
@@ -87,7 +79,9 @@ export function poolOf(set: TrainingSet, most: number): Pool | undefined {
   return pooled(columns, rows, sumsInRow(set), most, (sums, at, row) => {
     const w = weight ? weight[row] : 1;
     sums[at + (classCount ? label[row] : 0)] += w;
-    if (classCount === 0) sums[at + 1] += w * label[row];
+    if (classCount > 0) return;
+    sums[at + 1] += w * label[row];
+    sums[at + 2] += w * label[row] * label[row];
   });
 }
 
@@ -121,42 +115,84 @@ export function joinPools(a: Pool, b: Pool, most: number): Pool | undefined {
   });
 }
 
-/** The pool as a learner reads it: a weighted row for each class that a distinct row has, or for its mean label. */
-export function setOfPool(pool: Pool, { features, classCount, objective, seed }: TrainingSet): TrainingSet {
-  const sums = unpack(pool.sums);
-  const { width } = pool;
-  const places = rowsWhere(sums.length, (at) => sums[at] > 0 && (classCount > 0 || at % 2 === 0));
-  const sources = places.map((at) => Math.floor(at / width));
-  const columns = new Map(columnsOf(pool).map((column, index) => [features[index].name, takeColumn(column, sources)]));
-  const table: Table = { length: places.length, columns };
-  const label = Float64Array.from(places, (at) => (classCount ? at % width : sums[at + 1] / sums[at]));
-  return {
-    table,
-    features,
-    rows: allRows(places.length),
-    label,
-    weight: gather(sums, places),
-    classCount,
-    objective,
-    seed,
+/** In a larger pool, each level has enough rows to stand out among their means, and one row each is quicker. */
+const MOST_SPREAD_ROWS = 50_000;
+
+/** Makes the rows that stand for one distinct row, from its sums. */
+type RowMaker = (sums: Float64Array) => [label: number, weight: number][];
+
+const eachClass: RowMaker = (sums) => [...sums.entries()];
+const meanLabel: RowMaker = ([weight, sum]) => [[sum / weight, weight]];
+
+/**
+ * Two labels, neither below `least`, with the mean and the variance of all. Trees split a category only if it beats the
+ * noise, and would take the differences between a few means for that.
+ */
+function spreadLabels(least: number): RowMaker {
+  return ([weight, sum, squares]) => {
+    const mean = sum / weight;
+    const variance = squares / weight - mean * mean;
+    const below = Math.min(Math.sqrt(variance), mean - least);
+    const above = variance / below;
+    if (!(above > 0 && Number.isFinite(above))) return [[mean, weight]];
+    return [
+      [mean - below, weight * (above / (below + above))],
+      [mean + above, weight * (below / (below + above))],
+    ];
   };
 }
 
+function rowMakerFor(pool: Pool, sample: TrainingSet): RowMaker {
+  if (sample.classCount > 0) return eachClass;
+  if (pool.length > MOST_SPREAD_ROWS) return meanLabel;
+  return spreadLabels(regressionLoss(objectiveOf(sample)).allowsNegative ? Number.NEGATIVE_INFINITY : 0);
+}
+
 /**
- * A learner takes each row for one draw of chance, and so would find too much noise in a class's row that stands for
- * many. This is the share of that noise which is real. A mean label varies just as its weight says.
+ * A learner takes each row for one draw of chance, and so would find too much noise in a row that stands for many.
+ * This is the share of that noise which is real.
  */
-export function noiseShareOf(set: TrainingSet, rowsPooled: number): number {
-  const { label, weight = new Float64Array(), classCount } = set;
-  if (classCount === 0) return 1;
-  const totals = classWeights(set);
-  const total = totals.reduce((a, b) => a + b);
+function noiseShareOf(set: TrainingSet & { weight: Float64Array }, rowsPooled: number): number {
+  const { label, weight, classCount } = set;
+  const total = weight.reduce((a, b) => a + b, 0);
+  const totals = classCount > 0 ? classWeights(set) : undefined;
+  const mean = weightedMean(label, weight);
   let [real, seen] = [0, 0];
   for (let row = 0; row < weight.length; row++) {
     const count = (rowsPooled * weight[row]) / total;
-    const surprise = (1 - totals[label[row]] / total) ** 2;
+    const surprise = (totals ? 1 - totals[label[row]] / total : label[row] - mean) ** 2;
     real += count * surprise;
     seen += count * count * surprise;
   }
   return seen > real ? real / seen : 1;
+}
+
+/** A pool of `rowsPooled` rows as boosting reads it: a few weighted rows for each distinct one. */
+export function setOfPool(pool: Pool, sample: TrainingSet, rowsPooled: number): TrainingSet & { noiseShare: number } {
+  const { features, classCount, objective, seed } = sample;
+  const sums = unpack(pool.sums);
+  const rowsFor = rowMakerFor(pool, sample);
+  const [sources, labels, weights]: number[][] = [[], [], []];
+  for (let row = 0; row < pool.length; row++) {
+    for (const [label, weight] of rowsFor(sums.subarray(row * pool.width, (row + 1) * pool.width))) {
+      if (!(weight > 0)) continue;
+      sources.push(row);
+      labels.push(label);
+      weights.push(weight);
+    }
+  }
+  const taken = Uint32Array.from(sources);
+  const columns = new Map(columnsOf(pool).map((column, index) => [features[index].name, takeColumn(column, taken)]));
+  const set = {
+    table: { length: taken.length, columns },
+    features,
+    rows: allRows(taken.length),
+    label: Float64Array.from(labels),
+    weight: Float64Array.from(weights),
+    classCount,
+    objective,
+    seed,
+  };
+  // A mean label varies just as its weight says.
+  return { ...set, noiseShare: rowsFor === meanLabel ? 1 : noiseShareOf(set, rowsPooled) };
 }

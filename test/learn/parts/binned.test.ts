@@ -32,7 +32,7 @@ test('trees that grow on a pool split at the same thresholds', () => {
   const [first, second] = [0, 1].map((half) =>
     poolOf({ ...binned, rows: binned.rows.filter((row) => row % 2 === half) }, ROWS),
   );
-  const { model } = fit('gbt', setOfPool(joinPools(first, second, ROWS), binned), params);
+  const { model } = fit('gbt', setOfPool(joinPools(first, second, ROWS), binned, ROWS), params);
   expect(predict(model, binned.table)).toEqual(predict(model, set.table));
 });
 

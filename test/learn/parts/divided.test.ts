@@ -5,6 +5,7 @@ import { dividedLearners } from '../../../src/learn/parts/divided-learners.ts';
 import { withStage } from '../../../src/learn/parts/stage.ts';
 import { meanLoss } from '../../../src/metrics/row-losses.ts';
 import { openModel, predict } from '../../../src/model/model.ts';
+import { objectiveFor } from '../../../src/model/objective.ts';
 import { afterStorage, dice, floats, repeat, sigmoid } from '../../support/synthetic.ts';
 import { tableOf } from '../../support/tables.ts';
 import { fit, setOf as plainSet } from '../support.ts';
@@ -147,3 +148,20 @@ test.each(['gbt', 'random-forest', 'extra-trees', 'linear'])(
     expect(lossOf(model, set)).toBeLessThan(0.1);
   },
 );
+
+test.each([
+  ['squared', {}],
+  ['poisson', {}],
+  ['log-loss', { minLevelRows: 10 }],
+])('boosting on a pool learns a lone category of many levels: %s, %j', async (loss, params) => {
+  const { uniform } = dice(1);
+  const shop = repeat(12_000, () => Math.floor(100 * uniform() ** 3));
+  const amounts = shop.map((code) => Math.floor(-3 * Math.exp(Math.cos(7 * code)) * Math.log(1 - uniform())));
+  const classCount = loss === 'log-loss' ? 2 : 0;
+  const label = classCount ? amounts.map((amount) => Number(amount > 1)) : amounts;
+  const objective = objectiveFor(classCount, { loss });
+  const set = plainSet({ shop: shop.map((code) => `shop ${code}`) }, label, { classCount, loss, objective });
+  const { model, rounds } = await fitInParts('gbt', set, params);
+  expect(rounds).toBe(2);
+  expect(lossOf(model, set)).toBeLessThan(1.01 * lossOf(fitWhole('gbt', set, params), set));
+});
