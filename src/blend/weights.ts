@@ -25,16 +25,17 @@ function slopeOf(outcomes: Outcomes): (label: number, value: number) => number {
 /** Where a rising function crosses 0, between `least` (at most 0) and 1. It errs towards 0, so no step overshoots. */
 function crossing(slopeAt: (step: number) => number, least: number): number {
   const direction = -Math.sign(slopeAt(0));
-  let [near, far] = [0, direction > 0 ? 1 : least];
+  const end = direction > 0 ? 1 : least;
+  let [near, far] = [0, end];
   const isDownhill = (step: number): boolean => direction * slopeAt(step) < 0;
   if (!direction || far === 0) return 0;
-  if (isDownhill(far)) return far;
   for (let round = 0; round < BISECTIONS; round++) {
     const middle = (near + far) / 2;
     if (isDownhill(middle)) near = middle;
     else far = middle;
   }
-  return near;
+  // The end is tried last: a Tweedie deviance dips wherever a prediction reaches 0, however high it rose on the way.
+  return far === end && isDownhill(end) ? end : near;
 }
 
 function withoutSlivers(weights: number[]): number[] {

@@ -65,3 +65,14 @@ test('a gain that comes from one group is noise', () => {
   const outputs = [off(3).map((x, row) => (clusters[row] === 0 ? x : 0)), off(-3.1)];
   expect([choose(outcomes, outputs).wins, choose(outcomes, outputs, clusters).wins]).toEqual([true, false]);
 });
+
+test('under the Tweedie loss, a poor model that predicts some zeros does not take all the weight', () => {
+  const { uniform, normal } = dice(5);
+  const means = floats(1000, () => Math.exp(normal()));
+  const label = means.map((mean) => Math.floor(-mean * Math.log(1 - uniform())));
+  const outcomes = { label, classCount: 0, loss: 'tweedie' };
+  const fair = means.map((mean) => mean * Math.exp(normal() / 2));
+  const poor = means.map((mean, row) => (row < 40 && label[row] === 0 ? 0 : mean * Math.exp(normal() - 1)));
+  const blended = mixOutputs(fitWeights(outcomes, [fair, poor]), [fair, poor]);
+  expect(meanLoss(outcomes, blended)).toBeLessThan(meanLoss(outcomes, fair));
+});
