@@ -8,7 +8,7 @@ import { sortTogether } from '../metrics/sort.ts';
 import { outputWidth, predictedClass } from '../model/output.ts';
 import type { MetricName } from '../spec/target.ts';
 
-/** Scores in order, cut into runs of about equal count: the middle score of each, and its weight. */
+/** Scores in order, cut into runs: the middle score of each, and its weight. */
 interface Sketch {
   scores: number[];
   weights: number[];
@@ -29,15 +29,19 @@ export interface MetricSummary {
 /** Shared among the outputs. With two classes, an AUC from these is within about 0.00001 of the exact one. */
 const RUNS = 4096;
 const FEWEST_RUNS = 256;
+/** A rare class's precision is settled among the highest scores, so a run is at most this share of those above it. */
+const TOP_SHARE = 1 / 64;
 
 function sketchOf(scores: Float64Array, weights: Float64Array, runs: number): Sketch {
   sortTogether(scores, weights);
   const sketch: Sketch = { scores: [], weights: [] };
-  const length = Math.ceil(scores.length / runs);
-  for (let start = 0; start < scores.length; start += length) {
-    const run = weights.subarray(start, start + length);
+  const longest = Math.ceil(scores.length / runs);
+  for (let end = scores.length; end > 0; ) {
+    const start = Math.max(0, end - Math.min(longest, 1 + Math.floor(TOP_SHARE * (scores.length - end))));
+    const run = weights.subarray(start, end);
     sketch.scores.push(scores[start + (run.length >> 1)]);
     sketch.weights.push(run.reduce((a, b) => a + b));
+    end = start;
   }
   return sketch;
 }

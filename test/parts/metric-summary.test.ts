@@ -3,7 +3,7 @@ import { measure, rankingMetrics } from '../../src/metrics/metrics.ts';
 import { takeOutcomes, takeOutput } from '../../src/metrics/outcomes.ts';
 import { dealtTo } from '../../src/parts/deal.ts';
 import { mergeMetrics, summariseMetrics } from '../../src/parts/metric-summary.ts';
-import { afterStorage, dice, floats, problem, repeat } from '../support/synthetic.ts';
+import { afterStorage, dice, floats, problem, repeat, sigmoid } from '../support/synthetic.ts';
 
 const ROWS = 60_000;
 const { uniform, pick } = dice(1);
@@ -48,4 +48,12 @@ test.each(Object.keys(cases))('summaries of parts merge into the metrics of all 
     value === null ? null : expect.closeTo(value, rankingMetrics.includes(metric) ? 3 : 8),
   ]);
   expect(mergeMetrics(summaries, outcomes.classCount)).toEqual(Object.fromEntries(whole));
+});
+
+test('the precision of a very rare class is not flattered', () => {
+  const { normal } = dice(5);
+  const outcomes = { label: floats(400_000, (row) => Number(row < 80)), classCount: 2 };
+  const output = outcomes.label.map((own) => sigmoid(normal() + 4 * own - 6));
+  const merged = mergeMetrics([summariseMetrics(outcomes, output)], 2);
+  expect(merged.averagePrecision).toBeCloseTo(measure(outcomes, output).averagePrecision, 3);
 });
