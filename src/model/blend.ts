@@ -18,6 +18,9 @@ export interface Blend<Model> {
   members: Member<Model>[];
 }
 
+/** A member that is one fold's model. No model of a pipeline can have such a name. */
+export const foldName = (fold: number): string => `fold ${fold + 1}`;
+
 export function blendOf<Model>(objective: Objective, members: Member<Model>[]): Blend<Model> {
   return { kind: 'blend', objective: { ...objective, link: 'identity' }, members };
 }
@@ -52,8 +55,8 @@ export function blendKind<Model extends { objective?: Objective; classCount?: nu
       return blendExplanations(objective, table.length, explained);
     },
     describe({ members }) {
-      // Equal weights are those of one model's folds, of which any one shows what they are.
-      if (members.length > 1 && members.every(({ weight }) => weight === members[0].weight)) {
+      // Of one model's folds, any one shows what they are.
+      if (members[0].name === foldName(0)) {
         const { summary = '', ...inside } = inner.describe(members[0].model);
         return {
           ...inside,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { blendKind, blendOf } from '../../src/model/blend.ts';
+import { blendKind, blendOf, foldName } from '../../src/model/blend.ts';
 import { applyLink, objectiveFor, scaleOf } from '../../src/model/objective.ts';
 import { dice, floats } from '../support/synthetic.ts';
 
@@ -10,6 +10,7 @@ const table = { length: ROWS, columns: new Map() };
 const blends = blendKind({
   explain: ({ explanation }) => explanation,
   predict: ({ objective, explanation }) => applyLink(objective, totalsOf(explanation)),
+  describe: () => ({}),
   validate: () => undefined,
 });
 
@@ -66,4 +67,11 @@ test('a blend whose weights were damaged is refused', () => {
   const blend = blendFor(objectiveFor(2), 1);
   blends.validate(blend);
   expect(() => blends.validate({ ...blend, members: blend.members.slice(1) })).toThrow(/add up to 1/);
+});
+
+test('two models that weigh the same are not described as folds', () => {
+  const summaryOf = (names) =>
+    blends.describe({ members: names.map((name) => ({ name, weight: 0.5, model: {} })) }).summary;
+  expect(summaryOf(['line', 'gbt'])).toBe('A weighted mean of line (50%), gbt (50%).');
+  expect(summaryOf([0, 1].map(foldName))).toMatch(/one from each fold/);
 });

@@ -3,7 +3,7 @@ import { allRows } from '../../core/table.ts';
 import type { ModelResult } from '../../documents/version.ts';
 import type { Fitted, Learned, LearningCurve } from '../../learn/learner.ts';
 import { ranked, type Standing, summariseFolds } from '../../metrics/selection.ts';
-import { blendOf } from '../../model/blend.ts';
+import { blendOf, foldName } from '../../model/blend.ts';
 import type { Model } from '../../model/model.ts';
 import { objectiveOf } from '../../model/objective.ts';
 import { readDocument, writeDocument } from '../../store/documents.ts';
@@ -44,7 +44,7 @@ async function averageOf({ blobs }: RunContext, folds: FoldResult[]): Promise<Ti
   const fits = await Promise.all(
     saved.map(({ path }) => readDocument<Pick<Fitted<Model>, 'model' | 'curve'>>(blobs, path)),
   );
-  const members = fits.map(({ model }, fold) => ({ name: `fold ${fold + 1}`, weight: 1 / fits.length, model }));
+  const members = fits.map(({ model }, fold) => ({ name: foldName(fold), weight: 1 / fits.length, model }));
   return {
     model: blendOf(objectiveOf(fits[0].model), members),
     curve: fits[0].curve,
