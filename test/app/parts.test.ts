@@ -80,6 +80,20 @@ describe('more rows than a task holds', () => {
     expect(stormy).toEqual(calm);
   }, 240_000);
 
+  test('spell a level in the same way, whatever the pieces', async () => {
+    // Most rows have capitals, but most pieces have more rows without.
+    const rows = visits(1800).map((row, index) =>
+      index < 600 || index % 5 < 2 ? { ...row, region: row.region.toUpperCase() } : row,
+    );
+    const modelOf = async (name, pieceBytes) => {
+      vi.stubEnv('FANFOLD_TASK_ROWS', '400');
+      vi.stubEnv('FANFOLD_PIECE_BYTES', pieceBytes);
+      const { run } = await app.train(tinySpec(name), { 'a.csv': rows });
+      return app.json(`models/${name}/artifacts/${run}/models/amount/linear.json`);
+    };
+    expect(await modelOf('cut', '12000')).toEqual(await modelOf('uncut', ''));
+  });
+
   test('keep a class that the sample lacks, pass the gate, and refit across the test rows too', async () => {
     vi.stubEnv('FANFOLD_TASK_ROWS', '200');
     const rows = visits(700).map((row, index) => ({ ...row, region: index < 4 ? `rare ${index}` : row.region }));

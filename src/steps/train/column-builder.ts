@@ -1,4 +1,4 @@
-import type { CategoryColumn, Codes, Column } from '../../core/table.ts';
+import type { CategoryColumn, Codes, Column, Table } from '../../core/table.ts';
 import type { StoredColumn } from '../../data/shards.ts';
 import { fitLevels, matchLevels } from '../../features/levels.ts';
 
@@ -19,11 +19,11 @@ function rerank(codes: Codes, ranks: Int32Array): void {
 
 /** Gathers one column from many shards into a single array. */
 export class ColumnBuilder {
-  readonly #column: Column;
+  readonly column: Column;
   readonly #codeOf = new Map<string, number>();
 
   constructor(like: StoredColumn, length: number) {
-    this.#column =
+    this.column =
       like.kind === 'category'
         ? { ...like, codes: new Int8Array(length), levels: [] }
         : { kind: like.kind, values: new Float64Array(length) };
@@ -31,7 +31,7 @@ export class ColumnBuilder {
 
   /** `rows` are ascending. */
   add(source: StoredColumn, rows: Uint32Array, offset: number): void {
-    const column = this.#column;
+    const { column } = this;
     if (column.kind !== 'category' && source.kind !== 'category') {
       if (rows.length === source.values.length) column.values.set(source.values, offset);
       else copyNumbers(source.values, rows, column.values.subarray(offset));
@@ -48,13 +48,15 @@ export class ColumnBuilder {
     this.#codeOf.set(level, code);
     return code;
   }
+}
 
-  /** Levels come out merged and ranked, whatever order the shards brought them in. */
-  finish(): Column {
-    const column = this.#column;
-    if (column.kind !== 'category') return column;
+/** Merges each category's spellings and ranks its levels, whatever order the shards brought them in. Changes the table. */
+export function settleLevels(table: Table): Table {
+  for (const [name, column] of table.columns) {
+    if (column.kind !== 'category') continue;
     const levels = fitLevels(column).map(({ level }) => level);
     rerank(column.codes, matchLevels(column, levels));
-    return { ...column, levels };
+    table.columns.set(name, { ...column, levels });
   }
+  return table;
 }

@@ -5,7 +5,7 @@ import { decodeShard, type Shard } from '../../data/shards.ts';
 import type { Spec } from '../../spec/schema.ts';
 import type { Side } from '../../split/split.ts';
 import { PARALLEL_REQUESTS } from '../../store/blobs.ts';
-import { ColumnBuilder } from './column-builder.ts';
+import { ColumnBuilder, settleLevels } from './column-builder.ts';
 import type { RunContext } from './context.ts';
 import {
   type Division,
@@ -89,7 +89,8 @@ export function thinned(source: RowSource, most: number): RowSource {
   };
 }
 
-export async function loadRows(
+/** Each spelling of a level is still a level of its own. */
+export async function loadAsSpelt(
   context: RunContext,
   { length, paths, concurrency, pick }: RowSource,
   wanted: string[],
@@ -106,5 +107,9 @@ export async function loadRows(
     }
     offset += rows.length;
   }
-  return { length, columns: new Map(builders.map((builder, place) => [names[place], builder.finish()])) };
+  return { length, columns: new Map(builders.map(({ column }, place) => [names[place], column])) };
+}
+
+export async function loadRows(context: RunContext, source: RowSource, wanted: string[]): Promise<Table> {
+  return settleLevels(await loadAsSpelt(context, source, wanted));
 }

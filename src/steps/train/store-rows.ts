@@ -9,10 +9,11 @@ import { takeLevels } from '../../profile/groups.ts';
 import type { Side } from '../../split/split.ts';
 import { layout, partName } from '../../store/layout.ts';
 import { fingerprintPath } from './artifacts.ts';
+import { settleLevels } from './column-builder.ts';
 import { type RunContext, trainingStep } from './context.ts';
 import { HASH, type RowFile, rowFilesOf, slicePath } from './division.ts';
 import { collectGarbage } from './garbage.ts';
-import { fromShards, loadRows, modelColumns } from './rows.ts';
+import { fromShards, loadAsSpelt, modelColumns } from './rows.ts';
 import { splitRows } from './split-rows.ts';
 import { releaseRows } from './warm-rows.ts';
 
@@ -82,13 +83,15 @@ export const storeRows = trainingStep('storeRows', async (context, index) => {
   if (parts > 1) names.push(...modelColumns(context), ...(side === 'test' ? [ROW, HASH] : []));
   releaseRows();
   collectGarbage((rowFile.end - rowFile.start) * names.length);
-  const table = await loadRows(context, fromShards(context, { ...division, shards }, [side]), names);
+  const table = await loadAsSpelt(context, fromShards(context, { ...division, shards }, [side]), names);
+  // A level's commonest spelling here depends on how the files were cut, so each part must find its own.
+  if (parts > 1) await deal(context, table, rowFile, parts);
+  settleLevels(table);
 
   await saveParquet(context, table, side, index);
   if (side === 'train' || run.spec.split.refit) {
     await blobs.write(fingerprintPath(artifacts, side, rowFile.index), fingerprintsOf(table, run.spec));
   }
-  if (parts > 1) await deal(context, table, rowFile, parts);
   const classesOf = (target: string): string[] =>
     parts > 1 && run.spec.targets[target].task === 'classification'
       ? fitLevels(categoriesOf(table, labelColumn(target)))
