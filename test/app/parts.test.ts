@@ -104,6 +104,7 @@ describe('more rows than a task holds', () => {
     spec.targets.town = town;
     const first = await app.train(spec, { 'a.csv': rows, 't.csv': visits(300, 2) });
     expect(first.targets.town.classes.names).toHaveLength(7);
+    expect(first.warnings).toContainEqual(expect.stringMatching(/class "rare \d" has no training row in the sample/));
     expect(Object.values(first.targets).map(({ refitted }) => refitted)).toEqual([true, true]);
     const second = await app.train(tinySpec('rare', {}, { ...changes, targets: spec.targets }), {
       't.csv': visits(300, 3),

@@ -1,11 +1,10 @@
 import { formatShare } from '../../core/figures.ts';
-import { type Column, categoriesOf, columnOf, labelColumn, type Table } from '../../core/table.ts';
+import { type Column, columnOf, type Table } from '../../core/table.ts';
 import { counted, listOf } from '../../core/text.ts';
 import type { DriftReferences } from '../../documents/version.ts';
 import { fitReference } from '../../drift/drift.ts';
-import { fitLevels } from '../../features/levels.ts';
 import { metricTitles } from '../../metrics/metric-names.ts';
-import type { Outcomes } from '../../metrics/outcomes.ts';
+import { classWeights, type Outcomes } from '../../metrics/outcomes.ts';
 import { copiedShare } from '../../profile/copies.ts';
 import { decisiveFeatures } from '../../profile/leakage.ts';
 import { type DataProfile, profileData } from '../../profile/profile.ts';
@@ -41,11 +40,12 @@ function targetWarnings(
   if (names.length === 2 && run.spec.targets[name].positive === undefined && !obviousPositives.test(names[1])) {
     warnings.push(`${name}: probabilities are those of "${names[1]}". Set "positive" to choose the class yourself.`);
   }
-  const rarest = fitLevels(categoriesOf(table, labelColumn(name))).at(-1);
-  if (rarest && !classes.oneVsRest && rarest.count < 2 * run.spec.folds) {
-    warnings.push(
-      `${name}: the class "${rarest.level}" has only ${counted(rarest.count, 'training row')}${isSample ? ' in the sample' : ''}.`,
-    );
+  const counts = classWeights({ ...labels, weight: undefined });
+  const fewest = Math.min(...counts);
+  if (fewest < 2 * run.spec.folds) {
+    const rows = fewest > 0 ? `only ${counted(fewest, 'training row')}` : 'no training row';
+    const rarest = names[counts.lastIndexOf(fewest)];
+    warnings.push(`${name}: the class "${rarest}" has ${rows}${isSample ? ' in the sample' : ''}.`);
   }
   return warnings;
 }
