@@ -113,6 +113,15 @@ describe('more rows than a task holds', () => {
   });
 });
 
+test('a sample without weight is not mistaken for all the training rows', async () => {
+  vi.stubEnv('FANFOLD_TASK_ROWS', '100');
+  const spec = tinySpec('light', {}, { features: ['minutes'] });
+  spec.targets.amount.weight = '(age = 99)::INT';
+  const rows = visits(700).map((row, index) => (index === 1 ? { ...row, age: 99 } : row));
+  const { body } = await app.tryToTrain(spec, { 'a.csv': rows });
+  expect(body.detail).toMatch(/weight is 0 for every row of the first of \d parts.*"filter"/);
+});
+
 test.each([
   [
     'trees',

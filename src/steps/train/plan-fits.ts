@@ -77,7 +77,21 @@ function withEveryClass(sample: CategoryColumn, elsewhere: string[]): CategoryCo
   return { ...sample, levels, codes: new Int32Array(allRows(levels.length)) };
 }
 
-function planTarget(context: RunContext, table: Table, name: string, classesElsewhere: string[]): TargetPlan {
+function weightless(target: string, { parts }: Division): InputError {
+  const fault =
+    parts.train > 1
+      ? `every row of the first of ${parts.train} parts, on which settings are chosen. Leave rows of weight 0 out under "filter"`
+      : 'every training row. Give some rows a weight';
+  return new InputError(`targets.${target}.weight is 0 for ${fault}.`);
+}
+
+function planTarget(
+  context: RunContext,
+  division: Division,
+  table: Table,
+  name: string,
+  classesElsewhere: string[],
+): TargetPlan {
   const spec = context.run.spec.targets[name];
   const classes =
     spec.task === 'classification'
@@ -88,9 +102,7 @@ function planTarget(context: RunContext, table: Table, name: string, classesElse
     throw new InputError(`targets.${name}.threshold: ${fault}. Name one as "positive", or remove it.`);
   }
   const labels = labelsFor(context, table, { name, classes });
-  if (labels.weight?.every((weight) => weight === 0)) {
-    throw new InputError(`targets.${name}.weight is 0 for every training row. Give some rows a weight.`);
-  }
+  if (labels.weight?.every((weight) => weight === 0)) throw weightless(name, division);
   return {
     name,
     metric: spec.metric ?? defaultMetric(labels.classCount, spec.loss),
@@ -116,6 +128,7 @@ export const planFits = trainingStep(
       const targets = Object.keys(run.spec.targets).map((name, index) =>
         planTarget(
           context,
+          division,
           table,
           name,
           rowFiles.flatMap(({ classes }) => classes[index]),
