@@ -5,7 +5,7 @@ type Weighted = Pick<Target, 'values' | 'weights'>;
 
 const MOST_SMOOTHING = 100;
 
-/** Sums by cell, and nothing else: so the tallies of several shards add up to that of all their rows. */
+/** Sums by cell, and nothing else: so a fold's rows can be taken out and put back. */
 export class Tally {
   readonly weights: Float64Array;
   readonly sums: Float64Array;

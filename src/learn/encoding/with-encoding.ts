@@ -22,9 +22,8 @@ const ofEncoding = {
 
 /** A learner as a pipeline file uses it: behind the encoding stage. */
 export interface StagedLearner extends Learner<Params, Model> {
-  /** The first half of `fit`, and the learner for what it gives. */
+  /** The first half of `fit`. */
   prepare(set: TrainingSet, params: Params): Prepared;
-  bare: Learner<Params, Model>;
 }
 
 export interface Prepared {
@@ -58,7 +57,6 @@ export function staged<Own>(learner: Learner<Own, Model>, maxLevels?: number): S
 
   return {
     ...bare,
-    bare,
     prepare,
     params: (bare.params as z.ZodObject).safeExtend(added) as z.ZodType<Params>,
     shareKey: (params) => stageKey(params) + bare.shareKey(own(params)),
