@@ -55,6 +55,9 @@ const LARGE_ROWS = 60_000;
 const FEW_ROWS_NOTE = 'Models are chosen by log loss, since on so few rows AUC is too noisy to choose by.';
 
 const cellsOf = (shape: TableShape): number => shape.rows * widthOf(shape);
+/** A text gives each row about a hundred n-grams. */
+const fitsSparse = (shape: TableShape): boolean => cellsOf(shape) + 100 * shape.texts * shape.rows < MOST_CELLS.sparse;
+const fitsNet = (shape: TableShape): boolean => cellsOf(shape) < MOST_CELLS.net && fitsSparse(shape);
 /** Where nearly all that is known of a row is words, trees and nets have little to add to a linear model. */
 const isAllWords = ({ texts, numbers, categories, isSparse }: TableShape): boolean =>
   isSparse || (texts === 1 && numbers + categories === 1);
@@ -72,28 +75,29 @@ function normal({ shape, linear, log }: Problem): Choice {
     const models = {
       linear,
       additive: linear.algorithm !== 'sparse-linear' && sparseLinear(shape),
-      gbt: boostedTrees(shape, 3, 1.2),
-      extra_trees: extraTrees(shape, 120),
-      net: !isAllWords(shape) && neuralNet(shape, 4, log),
-      smooth_net: neuralNet(shape, 4, { pieces: 2, weightDecay: 0.5 }),
+      gbt: boostedTrees(shape, 3, 0.8),
+      deep_gbt: !isAllWords(shape) && boostedTrees(shape, 6, 0.8, log),
+      extra_trees: extraTrees(shape, 150),
+      net: !isAllWords(shape) && neuralNet(shape, 8, log),
+      smooth_net: neuralNet(shape, 8, { pieces: 2, weightDecay: 0.5 }),
     };
-    return { folds: cells < 30_000 ? 8 : 5, models };
+    return { folds: cells < 30_000 ? 10 : 6, models };
   }
   const isLarge = shape.rows > LARGE_ROWS;
   const models = {
     linear,
-    gbt: boostedTrees(shape, isAllWords(shape) ? 3 : isLarge ? 8 : 7, 1.2),
+    shallow_gbt: !isLarge && !isAllWords(shape) && boostedTrees(shape, 4, 1.2, log),
+    gbt: boostedTrees(shape, isAllWords(shape) ? 3 : isLarge ? 8 : 7, isLarge ? 1.2 : 0.9),
     extra_trees: !isAllWords(shape) && shape.rows < 10_000 && cells < 1e6 && extraTrees(shape, 50),
-    net: shape.isSparse === isAllWords(shape) && cells < MOST_CELLS.net && neuralNet(shape, isLarge ? 40 : 15, log),
+    net: fitsNet(shape) && neuralNet(shape, isLarge ? 40 : 20, log),
   };
-  return { folds: isLarge || isAllWords(shape) ? 3 : shape.texts > 0 || cells > 1e6 ? 4 : 5, models };
+  return { folds: isLarge ? 3 : shape.texts > 0 || cells > 2e6 ? 4 : 5, models };
 }
 
 function best({ shape, linear, log }: Problem): Choice {
   const cells = cellsOf(shape);
   const isSmall = shape.rows < SMALL_ROWS;
   const isLarge = shape.rows > LARGE_ROWS;
-  const fitsNet = cells < MOST_CELLS.net;
   const models = {
     linear,
     additive: !isLarge && linear.algorithm !== 'sparse-linear' && sparseLinear(shape),
@@ -101,8 +105,8 @@ function best({ shape, linear, log }: Problem): Choice {
     gbt: boostedTrees(shape, isSmall ? 4 : 6, 0.6),
     deep_gbt: boostedTrees(shape, isSmall ? 6 : isLarge ? 10 : 9, 0.6, log),
     extra_trees: cells < MOST_CELLS.extraTrees && extraTrees(shape, isSmall ? 300 : 100),
-    net: fitsNet && neuralNet(shape, 30, { ...log, ...(isSmall ? { width: 128 } : { layers: 3 }) }),
-    smooth_net: fitsNet && neuralNet(shape, 15, isSmall ? { pieces: 2, weightDecay: 0.5 } : { pieces: 8 }),
+    net: fitsNet(shape) && neuralNet(shape, 30, { ...log, ...(isSmall ? { width: 128 } : { layers: 3 }) }),
+    smooth_net: fitsNet(shape) && neuralNet(shape, 15, isSmall ? { pieces: 2, weightDecay: 0.5 } : { pieces: 8 }),
   };
   return { folds: isSmall ? 10 : isLarge ? 4 : 6, models };
 }
@@ -115,7 +119,7 @@ export function portfolioFor({ task, label }: DraftTarget, facts: TableFacts): P
   const { loss, isSkewed, note } = labelShapeOf(values ?? new Float64Array(), whole);
   const needsSparse = shape.texts > 0 || shape.isSparse || shape.manyLevels > shape.numbers;
   const linear =
-    needsSparse && cellsOf(shape) + 100 * shape.texts * shape.rows < MOST_CELLS.sparse
+    needsSparse && fitsSparse(shape)
       ? sparseLinear(shape)
       : plainLinear(shape, values && (loss ? 1 : spreadOf(values)));
   const { folds, models } = { quick, normal, best }[effort]({ shape, linear, log: isSkewed ? { logLabel: true } : {} });
