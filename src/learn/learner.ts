@@ -85,7 +85,6 @@ export interface Learner<Params, Model> extends Declaration<Params> {
   fit(set: TrainingSet, candidates: Params[]): Iterable<Fit<Model>>;
   /** The most memory that `fit` takes beyond the table itself, so that a run too large is refused beforehand. */
   workingBytes(size: ProblemSize, params: Params): number;
-  /** The saved model's part of `workingBytes`, and how to lessen it: a sentence without its full stop. */
-  modelBytes?(size: ProblemSize, params: Params): number;
+  /** How to lessen the saved model's part of `workingBytes`: a sentence without its full stop. */
   smallerModel?: string;
 }

@@ -44,7 +44,6 @@ export const boosting: TreeLearner<BoostingParams> = sharingLearner(
       const trees = params.numTrees * outputWidth(classCount);
       return trees * treeWork(rows, summed * params.subsamplingRate, searched, params);
     },
-    modelBytes,
     workingBytes(size, params) {
       const { rows, features, classCount } = size;
       const cellBytes = cellBytesFor(0, params.minInstancesPerNode > 1);

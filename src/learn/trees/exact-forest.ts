@@ -55,7 +55,6 @@ export const exactForest: TreeLearner<ExactForestParams> = sharingLearner(
     losses: forestLosses,
     shareKey: (params) => keyOf({ ...params, numTrees: 0 }),
     work: ({ rows, features }, { numTrees }) => 40 * numTrees * features.length * Math.min(rows, MOST_EXACT_ROWS) ** 2,
-    modelBytes,
     workingBytes(size, params) {
       // The library copies the rows at every level of a tree.
       const copies = 3 * (params.maxDepth + 2) * Math.min(size.rows, MOST_EXACT_ROWS);

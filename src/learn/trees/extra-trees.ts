@@ -37,7 +37,6 @@ export const extraTrees: TreeLearner<ExtraTreesParams> = sharingLearner(
       const visits = rows * params.subsamplingRate * 1.4 * Math.log2(leaves + 1);
       return params.numTrees * (visits * (3 + drawn) + leaves * (300 + 30 * drawn));
     },
-    modelBytes,
     workingBytes(size, params) {
       const { rows, features } = size;
       const growing =

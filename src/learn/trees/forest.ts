@@ -25,7 +25,6 @@ export const forest: TreeLearner<ForestParams> = sharingLearner(
       const drawn = subsetOf(params, features.length, classCount) * (classCount > 2 ? 3 : 1);
       return params.numTrees * treeWork(0.7 * rows * params.subsamplingRate, 3 * drawn, drawn, params);
     },
-    modelBytes,
     workingBytes(size, params) {
       const { rows, features, classCount } = size;
       const nodes = nodesInHand(rows, params.maxDepth);
