@@ -41,6 +41,6 @@ async function prepare(folder, dataset, numTrees) {
 
 /** Each has enough trees to fit for about ten seconds. */
 export const wholeRuns = [
-  { name: 'whole-numbers', title: 'Synthetic, 100,000 × 100 numbers, 150 trees', load: numbers, numTrees: 150 },
-  { name: 'whole-sparse', title: 'Synthetic, 20,000 × 1,000, 2% ones, 2,000 trees', load: sparse, numTrees: 2000 },
+  { name: 'whole-numbers', title: 'Synthetic, 100,000 × 100 numbers, 300 trees', load: numbers, numTrees: 300 },
+  { name: 'whole-sparse', title: 'Synthetic, 20,000 × 1,000, 2% ones, 4,500 trees', load: sparse, numTrees: 4500 },
 ].map(({ load, numTrees, ...run }) => ({ ...run, prepare: (folder) => prepare(folder, load(), numTrees) }));
