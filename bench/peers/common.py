@@ -39,7 +39,8 @@ def feature_types(kinds):
 def train_booster(x, y, kinds, task, params):
     import xgboost
 
-    rows = xgboost.DMatrix(x, y, feature_types=feature_types(kinds), enable_categorical=True, nthread=1)
+    types = feature_types(kinds)
+    rows = xgboost.QuantileDMatrix(x, y, feature_types=types, enable_categorical=True, max_bin=255, nthread=1)
     return xgboost.train(boosting_params(params, task), rows, params["numTrees"])
 
 
