@@ -1,4 +1,4 @@
-import type { CategoryColumn } from '../core/table.ts';
+import type { CategoryColumn, Codes } from '../core/table.ts';
 import { compareText, keyOfLevels, levelKey } from '../core/text.ts';
 
 export const UNSEEN = -2;
@@ -24,12 +24,20 @@ export function rankLevels(spellings: Iterable<LevelCount>, keyOf = levelKey): L
 /** The levels that these rows use (by default all rows), commonest first. */
 export function fitLevels({ codes, levels, exact }: CategoryColumn, rows?: Uint32Array): LevelCount[] {
   const counts = new Uint32Array(levels.length + 1);
-  if (rows) for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
-  else for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
+  if (rows) countListed(counts, codes, rows);
+  else countAll(counts, codes);
   return rankLevels(
     levels.map((level, code) => ({ level, count: counts[code + 1] })),
     keyerFor({ levels, exact }),
   );
+}
+
+function countListed(counts: Uint32Array, codes: Codes, rows: Uint32Array): void {
+  for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
+}
+
+function countAll(counts: Uint32Array, codes: Codes): void {
+  for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
 }
 
 type Indexes = WeakMap<readonly string[], Map<string, number>>;

@@ -50,9 +50,14 @@ function binsOfRows(binner: Binner, rows: Uint32Array, length: number): Uint8Arr
   for (let start = 0; start < rows.length; start += BLOCK_ROWS) {
     const block = rows.subarray(start, start + BLOCK_ROWS);
     binner(block, bins);
-    for (let i = 0; i < block.length; i++) column[block[i]] = bins[i];
+    scatterBins(bins, block, column);
   }
   return column;
+}
+
+// A long loop has a function to itself. V8 compiles it while it runs, and starts again if code after it is new.
+function scatterBins(bins: Int32Array, rows: Uint32Array, column: Uint8Array): void {
+  for (let i = 0; i < rows.length; i++) column[rows[i]] = bins[i];
 }
 
 function gatherBins(column: Uint8Array, rows: Uint32Array, first: number, to: Uint8Array): void {
@@ -117,8 +122,20 @@ function addKeyPart(keyOfRow: Uint16Array, part: Int32Array, bins: Uint8Array, r
 /** A stable counting sort, which returns where each key's rows end. */
 function sortByKey(rows: Uint32Array, keyOfRow: Uint16Array, keys: number, sorted: Uint32Array): Uint32Array {
   const ends = new Uint32Array(keys + 1);
-  for (let i = 0; i < rows.length; i++) ends[keyOfRow[rows[i]] + 1]++;
-  for (let key = 1; key < keys; key++) ends[key] += ends[key - 1];
-  for (let i = 0; i < rows.length; i++) sorted[ends[keyOfRow[rows[i]]]++] = rows[i];
+  countKeys(rows, keyOfRow, ends);
+  accumulate(ends);
+  placeByKey(rows, keyOfRow, ends, sorted);
   return ends.subarray(0, keys);
+}
+
+function countKeys(rows: Uint32Array, keyOfRow: Uint16Array, counts: Uint32Array): void {
+  for (let i = 0; i < rows.length; i++) counts[keyOfRow[rows[i]] + 1]++;
+}
+
+function accumulate(counts: Uint32Array): void {
+  for (let key = 1; key < counts.length; key++) counts[key] += counts[key - 1];
+}
+
+function placeByKey(rows: Uint32Array, keyOfRow: Uint16Array, places: Uint32Array, sorted: Uint32Array): void {
+  for (let i = 0; i < rows.length; i++) sorted[places[keyOfRow[rows[i]]]++] = rows[i];
 }

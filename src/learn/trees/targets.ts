@@ -36,11 +36,16 @@ export function labelScaleOf(set: TrainingSet): LabelScale {
   const length = Math.min(rows.length, MEDIAN_SAMPLE);
   const sample = Float64Array.from({ length }, (_, i) => label[rows[Math.floor((i * rows.length) / length)]]);
   const center = sample.sort()[length >> 1] + 0;
-  let reach = 0;
-  for (let i = 0; i < rows.length; i++) reach = Math.max(reach, Math.abs(label[rows[i]] - center));
+  const reach = farthestFrom(center, label, rows);
   checkSize(Math.abs(center) + reach);
   // Dividing by a power of two loses no digits.
   return { center, unit: reach > 0 ? 2 ** Math.ceil(Math.log2(reach)) : 1 };
+}
+
+function farthestFrom(center: number, label: Float64Array, rows: Uint32Array): number {
+  let reach = 0;
+  for (let i = 0; i < rows.length; i++) reach = Math.max(reach, Math.abs(label[rows[i]] - center));
+  return reach;
 }
 
 function checkSize(label: number): void {
@@ -70,7 +75,13 @@ export function writeLabels(
 ): void {
   // The first loop is kept short, so that its cache misses overlap.
   for (let i = 0; i < rows.length; i++) to[i] = (label[rows[i]] - center) / unit;
-  for (let i = 0; i < rows.length; i++) if (Math.abs(to[i]) > LARGEST_SCALED) to[i] = Math.sign(to[i]) * LARGEST_SCALED;
+  clip(to);
+}
+
+function clip(labels: Float32Array): void {
+  for (let i = 0; i < labels.length; i++) {
+    if (Math.abs(labels[i]) > LARGEST_SCALED) labels[i] = Math.sign(labels[i]) * LARGEST_SCALED;
+  }
 }
 
 /** Brings the first `learnCount` weights to a mean of 1, so that penalties mean the same whatever their unit. */
