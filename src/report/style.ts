@@ -44,6 +44,7 @@ td { border-top: 1px solid var(--line); }
 .figure + :not(.figure, .bar) { padding-left: 20px; }
 .figure { text-align: right; font-variant-numeric: tabular-nums; }
 .prose { min-width: 10em; white-space: normal; overflow-wrap: anywhere; }
+th.prose { overflow-wrap: normal; }
 .phrase { min-width: 7.8em; white-space: normal; }
 .word { padding: 1px 6px; border-radius: 4px; background: var(--line); line-height: 1.9; }
 .bar { width: 40%; min-width: 90px; }
