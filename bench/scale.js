@@ -21,9 +21,7 @@ const fitting = ['fitFold', 'refitModel', 'advanceFits', 'visitPart'];
 const cpuOf = (steps) => steps.reduce((total, [, { cpu }]) => total + cpu, 0);
 const megabytes = (peak) => (peak ? `${peak.toFixed(0)} MB` : '');
 
-/** Every size has parts of the same rows, so that only their number differs. */
 async function parts(app) {
-  process.env.FANFOLD_TASK_ROWS ||= '3000000';
   const table = [];
   const azuritePid = await readFile(join(home, 'storage/azurite.pid'), 'utf8');
   let first;
