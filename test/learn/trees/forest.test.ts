@@ -97,6 +97,7 @@ it('works in about 40 bytes a row', () => {
 it('counts the size of a large model, and knows the remedy', () => {
   const size = { rows: 24_000, features: times(10, (i) => ({ name: `x${i}`, kind: 'number' })), classCount: 0 };
   const params = schema.parse({ numTrees: 2000, maxDepth: 16 });
-  expect(learner.workingBytes(size, params)).toBeGreaterThan(3e9);
+  const [all, oneTree] = [params, { ...params, numTrees: 1 }].map((own) => learner.workingBytes(size, own));
+  expect(all - oneTree).toBeGreaterThan(Math.max(3e9, 0.9 * all));
   expect(learner.smallerModel).toMatch(/fewer or shallower trees/);
 });
