@@ -10,7 +10,7 @@ const dist = join(import.meta.dirname, '../dist');
 
 // tsc keeps what it once compiled from a source that is gone, and a package would carry that.
 for (const name of await readdir(dist, { recursive: true })) {
-  const [, source] = /^((?:src|functions)\b.*?)\.(?:d\.ts|js)(?:\.map)?$/.exec(name) ?? [];
+  const [, source] = /^((?:src|functions)\b.*?)\.(?:d\.ts|js)$/.exec(name) ?? [];
   if (source && !existsSync(join(dist, '..', `${source}.ts`))) await rm(join(dist, name));
 }
 await bundleLibraries(dist);

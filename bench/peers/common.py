@@ -39,9 +39,9 @@ def feature_types(kinds):
 def train_booster(x, y, kinds, task, params):
     import xgboost
 
-    types = feature_types(kinds)
-    rows = xgboost.QuantileDMatrix(x, y, feature_types=types, enable_categorical=True, max_bin=255, nthread=1)
-    return xgboost.train(boosting_params(params, task), rows, params["numTrees"])
+    types, own = feature_types(kinds), boosting_params(params, task)
+    rows = xgboost.QuantileDMatrix(x, y, feature_types=types, enable_categorical=True, max_bin=own["max_bin"], nthread=1)
+    return xgboost.train(own, rows, params["numTrees"])
 
 
 def load_booster(path, threads=1):

@@ -7,6 +7,11 @@ export function meanOf(values: readonly number[]): number {
   return sum(values, (value) => value) / values.length;
 }
 
+/** Turns counts into their running totals, in place. */
+export function accumulate(counts: Int32Array | Uint32Array): void {
+  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+}
+
 export function concatenate(parts: Float64Array[]): Float64Array {
   const whole = new Float64Array(sum(parts, ({ length }) => length));
   let offset = 0;

@@ -1,7 +1,7 @@
 import { clip } from '../core/figures.ts';
 import type { CategoryColumn, Column, Feature } from '../core/table.ts';
 import { compareText, levelKey } from '../core/text.ts';
-import { fitLevels, matchLevels, UNSEEN } from '../features/levels.ts';
+import { countCodes, fitLevels, matchLevels, UNSEEN } from '../features/levels.ts';
 import { fitNumbers, tallyNumbers } from './numbers.ts';
 import type { CategoryReference, Reference, Tally } from './reference.ts';
 import { fitText, tallyText } from './text.ts';
@@ -41,8 +41,7 @@ export function tallyColumn(reference: Reference, column: Column): Tally {
 
 function tallyCategories(reference: CategoryReference, column: CategoryColumn): Tally {
   const { codes, levels } = column;
-  const byCode = new Uint32Array(levels.length + 1);
-  for (let row = 0; row < codes.length; row++) byCode[codes[row] + 1]++;
+  const byCode = countCodes(column);
   const counts = reference.counts.map(() => 0);
   const last = counts.length - 1;
   const unseenLevels: string[] = [];

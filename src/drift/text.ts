@@ -1,6 +1,7 @@
 // Text is watched by its length, and by how many of its words training knew.
 import { mixText, sampleRows } from '../core/random.ts';
 import { type CategoryColumn, gather } from '../core/table.ts';
+import { countCodes } from '../features/levels.ts';
 import { plainText, wordsOf } from '../features/ngrams.ts';
 import { binOf, quantileEdges } from '../profile/quantiles.ts';
 import type { Tally, TextReference } from './reference.ts';
@@ -21,10 +22,11 @@ function drawnWord(text: string): number | undefined {
 }
 
 /** The texts that rows have, and how many have each. */
-function textsOf({ codes, levels }: CategoryColumn): [text: string, rows: number][] {
-  const counts = new Uint32Array(levels.length + 1);
-  for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
-  return levels.flatMap((text, code): [string, number][] => (counts[code + 1] > 0 ? [[text, counts[code + 1]]] : []));
+function textsOf(column: CategoryColumn): [text: string, rows: number][] {
+  const counts = countCodes(column);
+  return column.levels.flatMap((text, code): [string, number][] =>
+    counts[code + 1] > 0 ? [[text, counts[code + 1]]] : [],
+  );
 }
 
 function count(column: CategoryColumn, edges: number[], isKnown: (word: number) => boolean): Required<Tally> {

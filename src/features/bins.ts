@@ -1,3 +1,4 @@
+import { accumulate } from '../core/numbers.ts';
 import {
   type Binned,
   type CategoryColumn,
@@ -117,7 +118,7 @@ function numberBinner(thresholds: number[], values: Float64Array): Binner {
   const [low, cellsPerUnit] = [first - margin, lastCell / (last - first + 2 * margin)];
   const before = new Int32Array(lastCell + 2);
   for (const threshold of thresholds) before[cellOf(threshold, low, cellsPerUnit, lastCell) + 1]++;
-  for (let cell = 1; cell < before.length; cell++) before[cell] += before[cell - 1];
+  accumulate(before);
   const padded = new Float64Array(thresholds.length + 2).fill(Number.POSITIVE_INFINITY);
   padded.set(thresholds);
   const grid = { thresholds: padded, low, cellsPerUnit, lastCell, before };

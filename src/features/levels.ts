@@ -1,4 +1,4 @@
-import type { CategoryColumn, Codes } from '../core/table.ts';
+import type { CategoryColumn } from '../core/table.ts';
 import { compareText, keyOfLevels, levelKey } from '../core/text.ts';
 
 export const UNSEEN = -2;
@@ -22,22 +22,25 @@ export function rankLevels(spellings: Iterable<LevelCount>, keyOf = levelKey): L
 }
 
 /** The levels that these rows use (by default all rows), commonest first. */
-export function fitLevels({ codes, levels, exact }: CategoryColumn, rows?: Uint32Array): LevelCount[] {
-  const counts = new Uint32Array(levels.length + 1);
-  if (rows) countListed(counts, codes, rows);
-  else countAll(counts, codes);
+export function fitLevels(column: CategoryColumn, rows?: Uint32Array): LevelCount[] {
+  const counts = rows ? countListed(column, rows) : countCodes(column);
   return rankLevels(
-    levels.map((level, code) => ({ level, count: counts[code + 1] })),
-    keyerFor({ levels, exact }),
+    column.levels.map((level, code) => ({ level, count: counts[code + 1] })),
+    keyerFor(column),
   );
 }
 
-function countListed(counts: Uint32Array, codes: Codes, rows: Uint32Array): void {
-  for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
+/** How many rows are missing, and then how many have each code. */
+export function countCodes({ codes, levels }: CategoryColumn): Uint32Array {
+  const counts = new Uint32Array(levels.length + 1);
+  for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
+  return counts;
 }
 
-function countAll(counts: Uint32Array, codes: Codes): void {
-  for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
+function countListed({ codes, levels }: CategoryColumn, rows: Uint32Array): Uint32Array {
+  const counts = new Uint32Array(levels.length + 1);
+  for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
+  return counts;
 }
 
 type Indexes = WeakMap<readonly string[], Map<string, number>>;

@@ -1,5 +1,6 @@
 // Puts like rows side by side. A node then finds its rows in the same cache lines, whole stretches of them go one way
 // at a split, and the features of few values are summed a group at a time: kernels/trees/groups.ts.
+import { accumulate } from '../../core/numbers.ts';
 import type { Table } from '../../core/table.ts';
 import { type Binner, type Binning, binCount, binnerOf } from '../../features/bins.ts';
 import { BLOCK_ROWS } from '../../features/blocks.ts';
@@ -130,10 +131,6 @@ function sortByKey(rows: Uint32Array, keyOfRow: Uint16Array, keys: number, sorte
 
 function countKeys(rows: Uint32Array, keyOfRow: Uint16Array, counts: Uint32Array): void {
   for (let i = 0; i < rows.length; i++) counts[keyOfRow[rows[i]] + 1]++;
-}
-
-function accumulate(counts: Uint32Array): void {
-  for (let key = 1; key < counts.length; key++) counts[key] += counts[key - 1];
 }
 
 function placeByKey(rows: Uint32Array, keyOfRow: Uint16Array, places: Uint32Array, sorted: Uint32Array): void {

@@ -1,12 +1,12 @@
 import type { TreeModel } from '../../model/tree-format.ts';
-import type { Declaration, Fitted, Learner, TrainingSet } from '../learner.ts';
+import type { Fitted, Learner, TrainingSet } from '../learner.ts';
 import { SMALLER_MODEL } from './cost.ts';
 import { usableRows } from './targets.ts';
 
 /** A candidate's outcome, before it has its number. */
 export type TreeFit = Fitted<TreeModel> | { error: string };
 
-export type TreeLearner<Params> = Learner<Params, TreeModel> & Declaration<Params>;
+export type TreeLearner<Params> = Learner<Params, TreeModel>;
 
 /** The same text for the same parameters, in whatever order they were given. */
 export function keyOf(params: object): string {

@@ -1,5 +1,5 @@
 // A histogram need not visit the rows in a feature's commonest bin: they are the node's total less the others.
-import { sum } from '../../core/numbers.ts';
+import { accumulate, sum } from '../../core/numbers.ts';
 import { allRows, type Codes, columnOf, type Feature, gather, type Table, takeColumn } from '../../core/table.ts';
 import type { Sparsity } from '../../features/bin-thresholds.ts';
 import { type Binning, binnerOf } from '../../features/bins.ts';
@@ -105,7 +105,7 @@ export function writeSparseRows(
 ): void {
   starts.fill(0);
   for (const each of rare) if (each) countEntries(starts, each);
-  for (let row = 1; row < starts.length; row++) starts[row] += starts[row - 1];
+  accumulate(starts);
   // Filling each row from its end leaves `starts` at its start.
   for (let f = rare.length - 1; f >= 0; f--) {
     const each = rare[f];
